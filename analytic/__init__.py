@@ -1,0 +1,6 @@
+"""Formulas: from a scenario to expected values and the best decisions."""
+
+from secondhand.analytic.solution import Solution
+from secondhand.analytic.solver import solve
+
+__all__ = ["Solution", "solve"]

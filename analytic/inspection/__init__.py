@@ -1,0 +1,1 @@
+"""Formulas and optimisers for inspection scenarios."""

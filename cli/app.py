@@ -1,0 +1,35 @@
+"""The `secondhand` command. Commands import what they need when they run, so that help is quick."""
+
+import io
+import sys
+
+import typer
+
+app = typer.Typer(
+    help="Decisions about used products, by formula and by simulation that checks it.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _root() -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except ValueError as error:
+        from secondhand.cli.terminal import warn
+        from secondhand.models.errors import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        warn(str(error), "error")
+        sys.exit(2)

@@ -1,0 +1,27 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Source = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled example's name.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Change a key of the scenario. Repeatable."),
+]
+Runs = Annotated[int | None, typer.Option(min=2, help="Lifecycles to simulate; with a stock, replications.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="Repeats a result. Drawn and printed if left out.")]
+Jobs = Annotated[int | None, typer.Option(help="Worker processes. All cores if left out.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
+Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")]
+Precision = Annotated[
+    str | None,
+    typer.Option(metavar="SHARE", help="Run until the objective's 95% interval is within, say, 0.1%."),
+]
+Log = Annotated[
+    Path | None, typer.Option(metavar="FILE.csv", help="Write every simulated event to this file.")
+]
+Folder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for tables and figures.")]

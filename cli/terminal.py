@@ -1,0 +1,68 @@
+"""Writing to the terminal. Everything goes through here, so that users' text is never read as markup."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from time import monotonic
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, TaskID
+from rich.table import Table
+from rich.text import Text
+
+from secondhand.models.files import printable
+
+
+def _console() -> Console:
+    return Console(width=None if sys.stdout.isatty() else 110, highlight=False)
+
+
+def say(text: str = "", style: str = "") -> None:
+    _console().print(Text(printable(text), style), soft_wrap=True)
+
+
+def heading(text: str) -> None:
+    say()
+    say(text, "bold")
+
+
+def warn(text: str, prefix: str = "note") -> None:
+    print(f"{prefix}: {printable(text)}", file=sys.stderr)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) -> None:
+    """The first `words` columns hold words and go left; the others hold numbers and go right."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, show_header=any(header), padding=(0, 0, 0, 1))
+    for index, title in enumerate(header):
+        grid.add_column(Text(printable(title)), justify="left" if index < words else "right", overflow="fold")
+    for row in rows:
+        grid.add_row(*(Text(printable(cell)) for cell in row))
+    _console().print(grid)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """A callback (label, done, total). Its bar shows on standard error once the work has lasted a second."""
+    console = Console(stderr=True)
+    bar, start = Progress(console=console, transient=True, disable=not console.is_terminal), monotonic()
+    tasks: dict[str, TaskID] = {}
+
+    def update(label: str, done: int, total: int) -> None:
+        if label not in tasks:
+            tasks[label] = bar.add_task(label)
+        bar.update(tasks[label], completed=done, total=total)
+        if monotonic() - start > 1:
+            bar.start()
+
+    try:
+        yield update
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,1 @@
+"""The published studies and the worked ones, a script each."""

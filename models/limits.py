@@ -1,0 +1,16 @@
+"""Limits that turn a run without end, or without memory, into a prompt refusal."""
+
+SCENARIO_BYTES = 20_000_000  # a saved plan for a long horizon is the only large thing in a scenario
+TABLE_BYTES = 200_000_000
+NESTING = 16
+MAGNITUDE = 1e100  # squares of sums must stay finite
+COMPONENTS = 500
+VISITS = 1_000
+PERIODS = 3_000
+LEVELS = 100
+STATES = 100_000_000
+SOCKETS = 10_000
+SWEEP_POINTS = 100_000
+EVENTS_PER_LIFECYCLE = 100_000
+LOGGED_EVENTS = 5_000_000
+RUNS = 10**12

@@ -1,0 +1,103 @@
+"""Reading and writing scenario files, and finding the bundled examples."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from secondhand.models import limits, paths
+from secondhand.models.base import plain
+from secondhand.models.errors import InputError, naming, suggestion
+from secondhand.models.files import PathLike, decode, read_bytes, write_text
+from secondhand.models.inspection import Inspection
+from secondhand.models.ownership import Ownership
+from secondhand.models.references import require_format, resolve_files
+from secondhand.models.resale import Resale
+from secondhand.models.scenario import FORMAT, Scenario
+
+KINDS: dict[str, type[Scenario]] = {"resale": Resale, "ownership": Ownership, "inspection": Inspection}
+EXAMPLES = Path(__file__).with_name("examples")
+
+
+def examples() -> dict[str, Path]:
+    """The bundled scenarios and tables. A scenario goes by its bare name, a table by its file name."""
+    return {path.name.removesuffix(".toml"): path for path in sorted(EXAMPLES.iterdir())}
+
+
+def _parse(text: str) -> dict[str, Any]:
+    # tomllib takes quadratic time over a key of many dotted parts, so that is refused unread.
+    if any(line.partition("=")[0].count(".") > 5_000 for line in text.split("\n") if "," not in line):
+        raise RecursionError
+    table = tomllib.loads(text)
+    level: list[Any] = [table]
+    for _ in range(limits.NESTING):
+        tables = [item.values() if isinstance(item, dict) else item for item in level]
+        level = [item for items in tables for item in items if isinstance(item, dict | list)]
+    if level:
+        raise RecursionError
+    return table
+
+
+def _toml(text: str) -> dict[str, Any]:
+    try:
+        return _parse(text)
+    except RecursionError:
+        raise InputError(f"is nested deeper than the limit of {limits.NESTING} levels") from None
+    except ValueError as error:
+        raise InputError(f"is not valid TOML: {error}; mend that line") from None
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: TOML, or else a bare word."""
+    try:
+        table = _toml(f"value = {text}")
+    except InputError as error:
+        if text.lstrip().startswith(("{", "[")):
+            raise InputError(error.problem, f"{text:.60}") from None
+        return text.strip()
+    return table["value"] if len(table) == 1 else text.strip()
+
+
+def loads(text: str, values: Mapping[str, Any] | None = None, folder: PathLike = ".") -> Scenario:
+    """The scenario in a TOML text, with `values` set by path. Files that it names are in `folder`."""
+    table = _toml(text)
+    require_format(table.pop("format", FORMAT), FORMAT)
+    resolve_files(table, Path(folder))
+    for path, value in (values or {}).items():
+        if len(path.split(".")) > limits.NESTING:
+            raise InputError(f"is nested deeper than the limit of {limits.NESTING} levels", f"{path:.60}")
+        paths.assign(table, path, plain(value))
+    resolve_files(table, Path())
+    kind = table.get("kind")
+    if not isinstance(kind, str) or kind not in KINDS:
+        problem = "is missing" if kind is None else f"{kind!r:.60} is unknown"
+        raise InputError(f"{problem}; {suggestion(kind, KINDS)}", "kind")
+    return KINDS[kind].from_table(table)
+
+
+def load(source: PathLike, values: Mapping[str, Any] | None = None) -> Scenario:
+    """The scenario in a file, or the bundled example of that name, with `values` set by path."""
+    path = Path(source)
+    names = [example.stem for example in EXAMPLES.glob("*.toml")]
+    with naming(str(source)):
+        if str(source) in names and not os.path.isfile(path):
+            path = EXAMPLES / f"{source}.toml"
+        elif not os.path.exists(path):
+            mend = "check the path" if path.suffix else suggestion(path.name, sorted(names))
+            raise InputError(f"no such file or bundled example; {mend}")
+        return loads(decode(read_bytes(path, limits.SCENARIO_BYTES)), values, path.parent)
+
+
+def dumps(scenario: Scenario) -> str:
+    """The scenario as a TOML text that stands alone."""
+    try:
+        return tomli_w.dumps({"format": FORMAT} | scenario.as_table())
+    except TypeError:
+        raise InputError("a SciPy distribution cannot be saved; use a named `dist` in its place") from None
+
+
+def save(scenario: Scenario, path: PathLike) -> None:
+    write_text(path, dumps(scenario))

@@ -1,0 +1,1 @@
+"""NumPy engines that play many lifecycles to an array."""

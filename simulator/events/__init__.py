@@ -1,0 +1,1 @@
+"""SimPy processes that play one lifecycle at a time."""
