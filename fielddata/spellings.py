@@ -82,8 +82,8 @@ def doubtful_numbers(texts: Collection[str]) -> list[str]:
     return [text for text in texts if ("." in text or "," in text) and len(decimal_marks(text)) == 2]
 
 
-def to_number(text: str, decimal: str) -> float:
-    if is_empty(text):
+def to_number(text: str, decimal: str, endless: bool = False) -> float:
+    if is_empty(text) or (endless and text.lower() in ("inf", "infinity", "∞")):
         return math.nan
     bare = _bare(text)
     if not _NUMBER[decimal].fullmatch(bare):

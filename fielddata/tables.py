@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -68,9 +68,7 @@ class Table:
         if chosen in self.columns:
             return chosen
         for alias in aliases if chosen is None else [chosen]:
-            found = [name for name in self.columns if key(name) == key(alias) != ""] or [
-                name for name in self.columns if key(re.sub(r"[(\[].*[)\]]$", "", name)) == key(alias) != ""
-            ]
+            found = self._by_key.get(key(alias), [])
             if len(found) > 1:
                 raise InputError(
                     f"both {found[0]!r} and {found[1]!r} could be {alias!r}; rename one", "", self.source
@@ -89,16 +87,19 @@ class Table:
         """The values as trimmed text."""
         return self._read(column, str, object)
 
-    def numbers(self, column: str, whole: bool = False) -> Array:
-        """Floats, NaN where empty. With `whole`, as for a count, 1,234 can only be in thousands."""
+    def numbers(self, column: str, whole: bool = False, endless: bool = False) -> Array:
+        """Floats, NaN where empty. With `whole`, as for a count, 1,234 can only be in thousands.
+        With `endless`, "inf" counts as empty."""
         cells = self._cells[column]
         if cells.dtype.kind in "iuf":
             values = cells.astype(float)
         else:
             typed = np.array([is_numeric(cell) for cell in cells], bool)
             mark = self._decimal(column, whole)
-            values = self._read(column, lambda text: spellings.to_number(text, mark), float, skip=typed)
+            values = self._read(column, lambda text: spellings.to_number(text, mark, endless), float, typed)
             values[typed] = [max(min(cell, 1e300), -1e300) for cell in cells[typed]]
+        if endless:
+            values[values >= 1e300] = np.nan
         self.require(
             ~(np.abs(values) > limits.MAGNITUDE), column, f"is beyond the limit of {limits.MAGNITUDE:g}"
         )
@@ -126,16 +127,18 @@ class Table:
 
     def flags(self, column: str) -> Array:
         """True for yes, true, 1 or failed; False for no, false, 0 or censored. Empty is refused."""
-        meanings = spellings.flag_words({spellings.word_of(text) for text in self._distinct(column)[1]})
+        problem = "is not a flag; write yes or no, true or false, 1 or 0, failed or censored"
+        return self.coded(column, spellings.flag_words(self.vocabulary(column)), problem).astype(bool)
 
-        def read(text: str) -> bool:
-            if (word := spellings.word_of(text)) not in meanings:
-                raise BadCell(
-                    text, "is not a flag; write yes or no, true or false, 1 or 0, failed or censored"
-                )
-            return meanings[word]
+    def coded(self, column: str, codes: Mapping[str, int], problem: str) -> Array:
+        """The code of each row's word. A word that has none is refused with `problem`."""
 
-        return self._read(column, read, bool)
+        def read(text: str) -> int:
+            if (word := spellings.word_of(text)) not in codes:
+                raise BadCell(text, problem)
+            return codes[word]
+
+        return self._read(column, read, int)
 
     def vocabulary(self, column: str) -> set[str]:
         """The distinct `words` of a column."""
@@ -148,6 +151,16 @@ class Table:
         texts = [text for text in self._distinct(column)[1][:50] if not is_empty(text)]
         dated = [text for text in texts if not spellings.decimal_marks(text) and dates.readings(text)]
         return 2 * len(dated) > len(texts)
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[str]]:
+        """The columns under their plain names, and failing that without a unit in brackets."""
+        full: dict[str, list[str]] = {}
+        short: dict[str, list[str]] = {}
+        for name in self.columns:
+            full.setdefault(key(name), []).append(name)
+            short.setdefault(key(re.split(r"[(\[]", name)[0]), []).append(name)
+        return short | full | {"": []}
 
     def _distinct(self, column: str) -> tuple[Array, list[str]]:
         """Each row's place among the column's distinct texts, and those texts."""
