@@ -57,7 +57,7 @@ def unmarked_events(table: Table, unused: list[str], pooled: bool, lacks_claim_d
     """The events of a file that marks none: all failures, unless there is reason to doubt it."""
     name = Path(table.source).stem.lower()
     for column in unused:
-        if holds_events(table, column, False):
+        if holds_events(table, column, False) or table.vocabulary(column) & {"censored", "suspended"}:
             raise InputError(
                 f"has no known event column, but {column!r} looks like one; name it with --event (1 is a "
                 "failure) or --censored (1 is still working), or give --all-failed",

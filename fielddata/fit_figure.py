@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from secondhand.fielddata.layout import DAYS_IN
+from secondhand.fielddata.likelihoods import LIFE_MODELS, REPEAT_MODELS
 from secondhand.fielddata.nonparametric import mean_cumulative_count, share_failed
 from secondhand.fielddata.results import Fit, FitResult, Group
 from secondhand.fielddata.samples import Histories, Lives, on_the_clock
 from secondhand.models.base import Array
-from secondhand.models.drawing import drawing, save_figure
+from secondhand.models.drawing import COLOURS, drawing, save_figure
 from secondhand.models.errors import InputError
 from secondhand.models.files import PathLike, printable
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PANELS = 36
+_COLOUR_OF = dict(zip(REPEAT_MODELS, (COLOURS[i] for i in (0, 1, 2, 4, 3)), strict=True))
+_COLOUR_OF |= dict(zip(LIFE_MODELS, COLOURS, strict=False))
 
 
 def expected_claims(fit: Fit, histories: Histories, ages: Array) -> Array:
@@ -64,7 +67,14 @@ def _draw_group(axes: "Axes", group: Group, unit: str) -> None:
             else 100 * fit.distribution.cdf(ages - first, first)
         )
         label = f"{fit.model} (AIC {fit.aic:.1f})"
-        axes.plot(ages, curve, "--" if rank else "-", linewidth=1 if rank else 2, label=label)
+        axes.plot(
+            ages,
+            curve,
+            "--" if rank else "-",
+            linewidth=1 if rank else 2,
+            label=label,
+            color=_COLOUR_OF[fit.model],
+        )
     title = f"{group.units:,} units, {group.failures:,} failures"
     axes.set_title(title if group.name is None else f"{printable(group.name):.40}: {title}")
     axes.set_xlabel("age" + (f" ({unit}{'s' * (unit in DAYS_IN)})" if unit else ""))

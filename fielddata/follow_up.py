@@ -74,6 +74,7 @@ def settle_dates(records: Records, layout: Layout, repeats: bool) -> None:
     )
     if layout.warranty is not None:
         end = np.fmin(end, sold + layout.warranty * days)
+        records.notes.append(f"each unit is watched for {layout.warranty:g} {records.time_unit}s at most")
     elif np.isnan(records["end"]).all() and layout.as_of is not None:
         records.notes.append(
             "every failure up to --as-of is taken as recorded; if claims stop with the warranty, give --warranty"
@@ -173,6 +174,10 @@ def check_histories(records: Records) -> None:
                 f"{open_ended} units have no closing row and count as watched until their last event only; "
                 "if they ran on without a claim, the fit overstates the claims"
             )
+    if np.isin(records["unit"], records["unit"][kinds == FAILED]).all():
+        records.notes.append(
+            "every unit has a claim; if units without one were left out, the fit overstates the claims"
+        )
     if frame[kinds == FAILED].duplicated(["unit", "age"]).any():
         records.notes.append("several claims on a unit at one age all count, and are mended by one repair")
     if (records["entry"] > 0).any():

@@ -95,6 +95,8 @@ def _is_title(row: Row, below: list[Row], width: int) -> bool:
         return False
     if len(after.cells) > len(row.cells):
         return True
+    if 2 * len(filled) <= len(after.cells) and all(map(_is_name, after.cells)):  # headings over the header
+        return _heads_values(after, below[1:])
     set_apart = after.line > row.line + 1 or text_of(filled[0]).startswith("#") or any(map(_is_value, filled))
     phrase = width == 1 and " " in text_of(filled[0])
     # A title may run over several lines before the header comes.

@@ -42,6 +42,10 @@ def _has_repeats(records: Records, layout: Layout, causes: bool, asked: bool) ->
     if not follow_up.has_shared_units(records):
         return False
     if "sold" in records:  # a unit listed once as sold and once as claimed is no repeat
+        problem = f"must be 1 in a row that shares its id with another; {follow_up.NOT_IDS}"
+        records.require(
+            ~frame.duplicated("unit", keep=False).to_numpy() | (records["count"] == 1), "count", problem
+        )
         claims = frame[records["kind"] == FAILED]
         repeats = (
             claims.duplicated(["unit", "by"] if causes else ["unit"]).any()

@@ -111,7 +111,7 @@ def find_columns(table: Table, layout: Layout, parts: tuple[str, ...], pooled: b
     for part in parts:
         chosen = layout.columns.get(part)
         if chosen not in (None, NO_COLUMN) or chosen in table.columns:
-            optional = pooled and part not in ("time", "entry")
+            optional = pooled and part != "time"
             if column := table.find([str(chosen)], None if optional else chosen):
                 found[part] = column
     for part in (part for part in parts if part not in layout.columns):

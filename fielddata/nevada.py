@@ -46,15 +46,19 @@ def _unwrapped(months: list[int]) -> list[int]:
     return [months[0] + int(step) for step in np.cumsum([0, *np.diff(months) % 12])]
 
 
-def _return_periods(table: Table, columns: list[str]) -> tuple[str, list[int], str]:
-    """The kind of the columns' periods, their numbers, and the date order that puts them in a row."""
+def _return_periods(table: Table, columns: list[str]) -> tuple[str, dict[str, int], str]:
+    """The kind of the columns' periods, their numbers in order, and the date order that puts them in a row."""
     for order in [table.reading.date_order] if table.reading.date_order else ["dmy", "mdy"]:
         periods = [period for name in columns if (period := _period(name, order))]
         if len(periods) == len(columns) and len({kind for kind, _ in periods}) == 1:
             kind, numbers = periods[0][0], [number for _, number in periods]
-            numbers = _unwrapped(numbers) if kind == "name" else numbers
-            if all(later == earlier + 1 for earlier, later in pairwise(numbers)):
-                return kind, numbers, order
+            if kind == "name":  # the run starts at the month whose predecessor is missing
+                first = next((month for month in numbers if (month - 1) % 12 not in numbers), None)
+                numbers = (
+                    _unwrapped(numbers) if first is None else [first + (n - first) % 12 for n in numbers]
+                )
+            if all(later == earlier + 1 for earlier, later in pairwise(sorted(numbers))):
+                return kind, {name: n for n, name in sorted(zip(numbers, columns, strict=True))}, order
     raise InputError(
         "the columns of returns must be consecutive months, or periods numbered 1, 2, 3, with none left out"
     )
@@ -70,14 +74,21 @@ def _ship_periods(table: Table, taken: list[str], order: str) -> tuple[str, list
     raise InputError("needs a column that gives each shipment's month, such as 2024-03")
 
 
-def _ages(table: Table, shipments: list[Period], kind: str, periods: list[int], blank: Array) -> Array:
+def _ages(table: Table, shipments: list[Period], kind: str, periods: list[int], returns: Array) -> Array:
     """The age at each cell of the chart; NaN where that age has not been reached."""
-    shipped = [number for _, number in shipments]
-    if kind == "number" and blank[:, -1].any() and not blank[:, 0].any():
+    shipped, blank = [number for _, number in shipments], np.isnan(returns)
+    unreached = np.logical_and.accumulate(blank[:, ::-1], axis=1)[:, ::-1]
+    steps = np.diff(unreached.sum(axis=1))
+    staircase = unreached.any() and ((steps >= 0).all() or (steps <= 0).all())
+    # Numbered shipments under numbered periods are a calendar, unless returns would precede them.
+    early = (np.add.outer(-np.array(shipped), periods) < 0) & (returns > 0)
+    if kind == "number" and staircase and (shipments[0][0] != "number" or early.any()):
         table.notes.append(
             "the columns are ages, and empty cells at the end of a row are ages not yet reached"
         )
-        return np.where(np.logical_and.accumulate(blank[:, ::-1], axis=1)[:, ::-1], np.nan, periods)
+        return np.where(unreached, np.nan, periods)
+    if kind == shipments[0][0] == "number" and staircase and not blank[:, 0].any():
+        raise InputError("its columns may be ages or periods; name the shipments by month, as in 2024-03")
     if kind != shipments[0][0]:
         raise InputError(
             "names shipments and returns in different ways; give both as months such as 2024-03, or if "
@@ -103,12 +114,13 @@ def read_chart(table: Table, found: dict[str, str], layout: Layout) -> tuple[pd.
     columns = [name for name in return_columns(table, table.reading.date_order) if name not in found.values()]
     if not columns:
         raise InputError("has no columns of returns; name them by their months, such as 2024-03")
-    kind, periods, order = _return_periods(table, columns)
+    kind, numbered, order = _return_periods(table, columns)
+    columns, periods = list(numbered), list(numbered.values())
     month, shipments = _ship_periods(table, [*columns, *found.values()], order)
     shipped = table.numbers(found["shipped"], whole=True)
     table.require(shipped >= 0, found["shipped"], "must be the number of units shipped")
     returns = np.column_stack([table.numbers(name, whole=True) for name in columns])
-    ages = _ages(table, shipments, kind, periods, np.isnan(returns))
+    ages = _ages(table, shipments, kind, periods, returns)
     observed = np.logical_or.accumulate(~np.isnan(returns).all(axis=0)[::-1])[::-1]
     if layout.as_of is not None:
         if kind != "month":

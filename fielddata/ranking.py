@@ -10,7 +10,7 @@ from secondhand.fielddata.results import Estimate, Fit, Group
 from secondhand.fielddata.samples import Histories, Sample, on_the_clock
 from secondhand.models import limits
 
-_FEW = 10  # failures, below which the intervals cover clearly less than they claim
+_FEW = 10  # failures, below which large-sample theory is a poor guide
 _PARAMETERS = {"exponential": 1, "weak": 3, "kijima1": 3, "kijima2": 3}
 
 
@@ -69,7 +69,7 @@ def _cautions(group: Group, unreached: dict[str, float]) -> list[str]:
     ]
     if group.failures < _FEW:
         notes.append(
-            f"with so few failures ({group.failures}), the truth lies outside the intervals more often than 5%"
+            f"with so few failures ({group.failures}), the intervals are rough and may be too narrow"
         )
     if rivals := [fit.model for fit in group.fits[1:] if fit.aic < best.aic + 2]:
         notes.append(

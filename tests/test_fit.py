@@ -90,7 +90,7 @@ def test_a_model_on_its_boundary_is_listed_as_failed():
 def test_a_parameter_that_runs_to_zero_is_no_fit():
     # Seen only from age 1, with a hazard that falls faster than 1/age: beyond any Weibull.
     frame = ages([1.01, 1.02, 1.05, 1.1, 1.3], [1000], 20).assign(entry=1)
-    with pytest.raises(InputError, match="keeps rising as .* runs to 0"):
+    with pytest.raises(InputError, match=r"keeps rising as .* runs to 0"):
         fit(frame, dist="weibull")
 
 

@@ -62,6 +62,7 @@ SAVED = {
     "french": "id;age;failed;sold\n007;1\u202f234,5;VRAI;4 mars 2024\nZoë;20;FAUX;31 janv. 2024\n",
     "american": 'id,age,failed,sold\n007,"1,234.5",Failed,"Mar 4th, 2024"\nZoë,20,Censored,1/31/24 1:30 PM',
     "title": "Claims, all depots\nExported,2024-05-01\n\n" + CLEAN.replace("\n", "\n,,,\n"),
+    "headings": "Unit,,Claim,\n" + CLEAN,
     "padded title": "Claims,,,\n,,,\n" + CLEAN,
     "spaces": " ID , Age (days) ,FAILED, sold,\n 007 , 1234.5 , Yes , 20240304,\nZoë,20, no ,2024/1/31,\n",
     "xlsx": workbook(Cover=[["Our claims"]], Data=[["Claims"], [], *ROWS]),
