@@ -60,7 +60,9 @@ def _slope_and_curvature(surface: Surface, point: Array, axes: Array) -> tuple[A
     for i, j in combinations(range(len(steps)), 2):
         both = 2 * height - surface(point + steps[i] + steps[j]) - surface(point - steps[i] - steps[j])
         curvature[i, j] = curvature[j, i] = (both - curvature[i, i] - curvature[j, j]) / 2
-    return (up - down) / (2 * _STEP), curvature / _STEP**2
+    # The slope bears shorter steps, and needs them: its error goes straight into the estimate.
+    slope = np.array([surface(point + step / 20) - surface(point - step / 20) for step in steps]) * 10 / _STEP
+    return slope, curvature / _STEP**2
 
 
 def _polish(surface: Surface, point: Array) -> tuple[Array, Array] | None:
@@ -69,7 +71,7 @@ def _polish(surface: Surface, point: Array) -> tuple[Array, Array] | None:
     axes = 0.02 * np.eye(len(point))
     for _ in range(12):
         slope, curvature = _slope_and_curvature(surface, point, axes)
-        if not np.isfinite(curvature).all():
+        if not np.isfinite([slope, *curvature]).all():
             return None
         bends, directions = np.linalg.eigh(curvature)
         # Steps of the wrong size can fake a saddle, so the verdict waits until they are right.
@@ -78,7 +80,7 @@ def _polish(surface: Surface, point: Array) -> tuple[Array, Array] | None:
         if np.diag(covariance).max() > _FLAT**2:
             return None
         stepped = point + axes @ inverse @ slope
-        point = stepped if surface(stepped) >= surface(point) else point
+        point = stepped if surface(stepped) >= surface(point) - 1e-9 else point
         if bends.min() > 0.5 and bends.max() < 2 and slope @ inverse @ slope < 1e-5:
             return point, (covariance + covariance.T) / 2
         try:
