@@ -5,6 +5,8 @@ import sys
 
 import typer
 
+from secondhand.cli import answering, dealing, exploring, fitting
+
 app = typer.Typer(
     help="Decisions about used products, by formula and by simulation that checks it.",
     no_args_is_help=True,
@@ -13,10 +15,18 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-
-@app.callback()
-def _root() -> None:
-    pass
+for command in (
+    answering.run,
+    answering.solve,
+    answering.simulate,
+    answering.examples,
+    exploring.sweep,
+    exploring.compare,
+    fitting.fit,
+    dealing.quote,
+    dealing.forecast,
+):
+    app.command()(command)
 
 
 def main() -> None:

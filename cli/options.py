@@ -19,9 +19,19 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.
 Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")]
 Precision = Annotated[
     str | None,
-    typer.Option(metavar="SHARE", help="Run until the objective's 95% interval is within, say, 0.1%."),
+    typer.Option(
+        metavar="SHARE", help="Run until the objective's 95% interval is within, say, 0.1% either way."
+    ),
 ]
 Log = Annotated[
     Path | None, typer.Option(metavar="FILE.csv", help="Write every simulated event to this file.")
 ]
 Folder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for tables and figures.")]
+Engine = Annotated[
+    str | None, typer.Option(metavar="events|batch", help="The fastest that can, if left out.")
+]
+Confidence = Annotated[str, typer.Option(metavar="SHARE", help="For quantiles and reserves.")]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(metavar="PATH=VALUES", help="Values as 1,2,3 or as LOW:HIGH:COUNT. Repeatable."),
+]

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -14,6 +14,11 @@ from rich.table import Table
 from rich.text import Text
 
 from secondhand.models.files import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from secondhand.experiments.sections import Section
 
 
 def _console() -> Console:
@@ -41,6 +46,42 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) 
     for row in rows:
         grid.add_row(*(Text(printable(cell)) for cell in row))
     _console().print(grid)
+
+
+def show(sections: Iterable["Section"]) -> None:
+    for number, section in enumerate(sections):
+        say("\n" * bool(number) + section.title, "bold")
+        for line in section.lines:
+            say(f"  {line}")
+        if section.rows:
+            table(section.header, section.rows, section.words)
+
+
+def frame(data: "pd.DataFrame", columns: Iterable[str], most: int) -> None:
+    """The first rows of those of the `columns` that the data has."""
+    from secondhand.experiments.advice import figure
+
+    names = [name for name in dict.fromkeys(columns) if name in data]
+    rows = [
+        [
+            "" if value is None else figure(value) if isinstance(value, float) else str(value)
+            for value in row.values()
+        ]
+        for row in records(data[names].head(most))
+    ]
+    table(
+        [name.removeprefix("component.").replace(".", "\n") for name in names],
+        rows + [["..."]] * (len(data) > most),
+        0,
+    )
+
+
+def records(data: "pd.DataFrame") -> list[dict[Any, Any]]:
+    """The rows as JSON takes them: empty cells are None, and dates are text."""
+    rows = data.astype(object).where(data.notna(), None).to_dict("records")
+    return [
+        {k: v if isinstance(v, int | float | str | None) else str(v) for k, v in row.items()} for row in rows
+    ]
 
 
 def print_json(document: Any) -> None:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from secondhand.fielddata.layout import DAYS_IN
 from secondhand.fielddata.likelihoods import LIFE_MODELS, REPEAT_MODELS
 from secondhand.fielddata.nonparametric import mean_cumulative_count, share_failed
 from secondhand.fielddata.results import Fit, FitResult, Group
@@ -14,6 +13,7 @@ from secondhand.models.base import Array
 from secondhand.models.drawing import COLOURS, drawing, save_figure
 from secondhand.models.errors import InputError
 from secondhand.models.files import PathLike, printable
+from secondhand.models.units import DAYS_IN
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

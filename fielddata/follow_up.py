@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from secondhand.fielddata.events import FAILED, OVERHAULED, WORKING
-from secondhand.fielddata.layout import DAYS_IN, Layout
+from secondhand.fielddata.layout import Layout
 from secondhand.fielddata.records import Records
 from secondhand.models.base import Array
+from secondhand.models.units import DAYS_IN
 
 NOT_IDS = "if the column does not name single units, give --id none"
 

@@ -8,8 +8,8 @@ from secondhand.fielddata.spellings import key
 from secondhand.fielddata.tables import Table
 from secondhand.models import limits
 from secondhand.models.errors import InputError, suggestion
+from secondhand.models.units import DAYS_IN
 
-DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 USAGE = ("hours", "cycles", "km", "miles", "mileage", "distance", "odometer")
 _PLURALS = [f"{unit}s" for unit in DAYS_IN]
 

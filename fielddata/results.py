@@ -12,6 +12,7 @@ from secondhand.models.distributions import distribution
 from secondhand.models.files import PathLike, require_writable, write_text
 from secondhand.models.lifetime import Distribution
 from secondhand.models.references import FIT_FORMAT
+from secondhand.models.storage import inline
 
 
 class Estimate(NamedTuple):
@@ -20,14 +21,6 @@ class Estimate(NamedTuple):
     value: float
     low: float
     high: float
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return json.dumps(value) if isinstance(value, str) else f"{value:.7g}"
 
 
 def _group_key(group: str | None) -> dict[str, Any]:
@@ -70,7 +63,9 @@ class Fit:
 
     def as_toml(self) -> str:
         """The lines to paste into a scenario."""
-        return f"life = {_toml(self.life)}" + (f"\nrepair = {_toml(self.repair)}" if self.repair else "")
+        return f"life = {inline(self.life, 7)}" + (
+            f"\nrepair = {inline(self.repair, 7)}" if self.repair else ""
+        )
 
     def as_table(self) -> dict[str, Any]:
         names = [name for name in self.parameters if name != "effect"]

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 from secondhand.models import limits
 from secondhand.models.base import Model, NonNegative, Positive, Share
 from secondhand.models.decisions import Decision, Domain, fixed, is_open
-from secondhand.models.distributions import Life
+from secondhand.models.distributions import Life, mean_of
 from secondhand.models.errors import InputError
 from secondhand.models.refurbishment import Refurbishment, TimeInDefect, quantile_of_sum
 from secondhand.models.scenario import Metric, Scenario
@@ -214,6 +214,29 @@ class Inspection(Scenario):
             if most and plan and plan.interval and not plan.times
             else most
         )
+
+    def cautions(self) -> list[str]:
+        rule, found = self.refurbishment, []
+        if self.stock and self.reused and self.reused.share is not None:
+            found.append("reused.share is not used: with a stock, that share is a result.")
+        if self.inspection and self.inspection.times is not None and self.inspection.interval is not None:
+            found.append("inspection.interval is not used, as inspection.times is given.")
+        if isinstance(rule, TimeInDefect) and rule.limit is not None and rule.limit_quantile is not None:
+            found.append("refurbishment.limit is not used, as limit_quantile is given.")
+        return found
+
+    def workload(self) -> float:
+        cycle = 3 + len(self.part.defects) + self.inspections_within(self.typical_life())
+        return cycle * (self.stock.sockets * sum(self.window()) / self.typical_life() if self.stock else 1)
+
+    def window(self) -> tuple[float, float]:
+        """The warm-up of a stock, and the time for which it is then watched."""
+        stock = self.stock
+        assert stock is not None
+        turnover = self.typical_life() + mean_of(stock.lead_time) + mean_of(stock.refurbish_time)
+        # The slowest cycle of all may be that of a large order being used up.
+        turnover = max(turnover, self.typical_life() * fixed(stock.order_quantity) / stock.sockets)
+        return 15 * turnover if stock.warm_up is None else stock.warm_up, stock.horizon or 60 * turnover
 
     def require_finite(self) -> None:
         endless = any(

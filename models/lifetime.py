@@ -46,7 +46,7 @@ class Distribution(Model):
             middle = np.asarray(low + (high - low) // 2)
             reached = self.cumulative_hazard(middle.view(float)) >= target
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return high.view(float)
+        return np.where(self.cumulative_hazard(0.0) >= target, 0.0, high.view(float))
 
     @quiet
     def hazard_gained(self, age: Values, time: Values) -> Array:
@@ -76,13 +76,18 @@ class Distribution(Model):
         """Turn unit exponential variates into exact further lives from `age`."""
         return array(np.maximum(self.age_at(self.cumulative_hazard(age) + exponential) - age, 0))
 
+    def draw_fresh(self, exponential: Values) -> Array:
+        """As `draw` from age 0, but for an amount such as a cost or a past age, which may be exactly 0."""
+        return self.age_at(exponential) if self.has_atoms else self.draw(0.0, exponential)
+
     def sampler(self) -> Callable[[float, float], float]:
         """`draw` for one plain float at a time, as the event engine needs it."""
         return lambda age, exponential: float(self.draw(age, exponential))
 
     def sample(self, rng: np.random.Generator, size: int, age: Values = 0.0) -> Array:
         """`size` further lives of units working at `age`."""
-        return self.draw(age, rng.standard_exponential(size))
+        variates = rng.standard_exponential(size)
+        return self.draw(age, variates) if np.any(age) else self.draw_fresh(variates)
 
     def mean_residual_life(self, age: Values) -> Array:
         # The trapezoid rule in ln(hazard gained) converges geometrically and has no time unit.

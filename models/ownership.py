@@ -160,6 +160,12 @@ class Ownership(Scenario):
             reached[period + 1, :, 1:] = (moves @ after[:, :-1]) > 0
         return reached
 
+    def workload(self) -> float:
+        """Counts the worst state that each period can see."""
+        ages = np.arange(self.periods) * self.period_length
+        failures = np.array([law.hazard_gained(ages, self.period_length) for law in self.levels])
+        return float(sum(1 + failures[reached].max() for reached in self.reachable(self.actions())))
+
     def require_finite(self) -> None:
         if not isinstance(self.plan, Plan):
             return

@@ -58,10 +58,14 @@ class Plan(Model):
     def interventions(self) -> Iterator[tuple[str, str, str]]:
         """(periods, level, what to do) wherever that is not to keep; like periods in a row are joined."""
         told: dict[tuple[int, int], list[str]] = {}
+        oldest = {step[:2]: step.to_age for step in sorted(self.steps)}
         for step in sorted(self.steps):
             if step.action != "keep":
-                text = f"{step.action} at age {_range(step.from_age, step.to_age)}"
-                told.setdefault((step.level, step.period), []).append(text)
+                onwards = step.to_age == oldest[step[:2]]
+                ages = (
+                    f"from age {step.from_age}" if onwards else f"at age {_range(step.from_age, step.to_age)}"
+                )
+                told.setdefault((step.level, step.period), []).append(f"{step.action} {ages}")
         rows = []
         numbered = enumerate(sorted(told.items()))
         for (level, _, text), run in groupby(numbered, lambda e: (e[1][0][0], e[1][0][1] - e[0], e[1][1])):

@@ -1,6 +1,6 @@
 """What the dealer pays for a unit and its upgrades, and what the unit sells for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -37,20 +37,21 @@ class PowerCost(Model):
 
 @quiet
 def upgrade_price(
-    cost: float | ResidualLifeCost | PowerCost, life: Distribution, age: Values
-) -> Callable[[Values], Array]:
-    """The price of an upgrade at `age`, as a function of its degree. Degree 0 costs nothing."""
-    base: Values = 0.0
-    factor: Values = 0.0
-    exponent: Values = 1.0
+    cost: float | ResidualLifeCost | PowerCost | None, life: Distribution, age: Values, degree: Values
+) -> Array:
+    """The price of an upgrade of this degree at `age`. Degree 0 costs nothing."""
+    degree = array(degree)
+    if cost is None or not degree.any():
+        return np.zeros(degree.shape)
+    price: Values
     if isinstance(cost, ResidualLifeCost):
-        base, factor = cost.fixed, cost.full - cost.fixed
         exponent = cost.steepness * life.mean_residual_life(age) / age
+        price = cost.fixed + (cost.full - cost.fixed) * degree**exponent
     elif isinstance(cost, PowerCost):
-        factor, exponent = cost.scale * array(age) ** cost.age_exponent, cost.degree_exponent
+        price = cost.scale * degree**cost.degree_exponent * array(age) ** cost.age_exponent
     else:
-        base = cost
-    return lambda degree: np.where(array(degree) > 0, base + factor * array(degree) ** exponent, 0.0)
+        price = cost
+    return np.where(degree > 0, price, 0.0)
 
 
 class StraightLine(Model):

@@ -1,6 +1,8 @@
 """Other files that a scenario names: saved fits and saved plans. They are read in at loading."""
 
 import json
+import math
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,7 @@ from secondhand.models import limits, paths
 from secondhand.models.errors import InputError, naming, suggestion
 from secondhand.models.files import decode, read_bytes
 from secondhand.models.plan import Plan
+from secondhand.models.units import conversion
 
 FIT_FORMAT = 1
 
@@ -21,7 +24,18 @@ def require_format(found: object, newest: int) -> None:
         )
 
 
-def _chosen_fit(reference: dict[str, Any], folder: Path) -> dict[str, Any]:
+def _in_unit(life: dict[str, Any], factor: float) -> dict[str, Any]:
+    """A fitted life with its times multiplied. On their free scales the parameters only shift, so errors hold."""
+    changed = {"scale": life["scale"] * factor} if "scale" in life else {}
+    changed |= {"mu": life["mu"] + math.log(factor)} if "mu" in life else {}
+    return (
+        life
+        | changed
+        | ({"parts": [_in_unit(part, factor) for part in life["parts"]]} if "parts" in life else {})
+    )
+
+
+def _chosen_fit(reference: dict[str, Any], folder: Path, time_unit: str) -> dict[str, Any]:
     """The best fit in the saved file, among those of the wanted `group` and `model`."""
     for key in reference.keys() - {"fit", "group", "model"}:
         raise InputError(f"unknown key beside `fit`; {suggestion(key, ['group', 'model'])}", key)
@@ -30,8 +44,10 @@ def _chosen_fit(reference: dict[str, Any], folder: Path) -> dict[str, Any]:
         try:
             saved = json.loads(decode(read_bytes(path, limits.SCENARIO_BYTES)))
             require_format(saved["format"], FIT_FORMAT)
-            fits = [dict(fit, life=dict(fit["life"])) for fit in saved["fits"]]
-            fits[0]
+            factor = conversion(str(saved.get("time_unit", "")), time_unit)
+            fits = [dict(fit, life=_in_unit(dict(fit["life"]), factor)) for fit in saved["fits"]]
+            if not fits:
+                raise InputError("holds no fit; see its reasons under `failed`")
         except InputError:
             raise
         except (ValueError, LookupError, TypeError, RecursionError):
@@ -53,20 +69,32 @@ def _chosen_fit(reference: dict[str, Any], folder: Path) -> dict[str, Any]:
     return fits[0]
 
 
-def resolve_files(table: dict[str, Any], folder: Path) -> None:
-    """Replace each `{ fit = "FILE" }`, and `plan = "FILE.csv"`, by what the file holds."""
+def resolve_files(table: dict[str, Any], folder: Path, typed: Collection[str]) -> None:
+    """Replace each `{ fit = "FILE" }`, and `plan = "FILE.csv"`, by what the file holds.
+
+    Files are sought beside the scenario, in `folder`; but those at `typed` paths in the working folder.
+    """
+
+    def home(path: str) -> Path:
+        return Path() if any(f"{path}.fit.".startswith(f"{given}.") for given in typed) else folder
+
     for path, value in list(paths.walk(table)):
         if isinstance(value, str) and path.endswith((".life", ".good")) and value.lower().endswith(".json"):
             value = {"fit": value}
         if not (isinstance(value, dict) and isinstance(value.get("fit"), str)):
             continue
-        fit = _chosen_fit(value, folder)
+        fit = _chosen_fit(value, home(path), str(table.get("time_unit", "")))
         error = fit.get("uncertainty")
         law = {"dist": "fitted", "estimate": fit["life"], **error} if isinstance(error, dict) else fit["life"]
         paths.assign(table, path, law)
         # A life fitted along with imperfect repair means nothing without that repair.
-        repair = path.removesuffix("life") + "repair"
-        if "repair" in fit and path.endswith(".life") and repair not in dict(paths.walk(table)):
-            paths.assign(table, repair, fit["repair"])
+        owner = dict(paths.walk(table)).get(path.removesuffix(".life"))
+        if (
+            "repair" in fit
+            and path.endswith(".life")
+            and isinstance(owner, dict)
+            and owner.get("on_failure") == "repair"
+        ):
+            owner.setdefault("repair", fit["repair"])
     if isinstance(plan := table.get("plan"), str) and plan.lower().endswith(".csv"):
-        table["plan"] = Plan.from_csv(folder / plan).as_table()
+        table["plan"] = Plan.from_csv(home("plan") / plan).as_table()

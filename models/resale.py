@@ -11,13 +11,13 @@ from secondhand.models import limits
 from secondhand.models.base import NonNegative, Values
 from secondhand.models.components import Component, Group
 from secondhand.models.decisions import fixed, is_open, span
-from secondhand.models.distributions import Amount
+from secondhand.models.distributions import Amount, Fitted
 from secondhand.models.errors import InputError, suggestion
 from secondhand.models.lifetime import Distribution, array
 from secondhand.models.prices import CobbDouglas, HazardPrice, Purchase, Sale
 from secondhand.models.scenario import Metric, Scenario
 from secondhand.models.warranty import TIE, Maintenance, Screening, Usage, Warranty
-from secondhand.models.workload import require_finite_resale
+from secondhand.models.workload import resale_events
 
 _COSTS = {
     "purchase_cost": "purchase",
@@ -161,7 +161,23 @@ class Resale(Scenario):
         return {path: 0 for path in self.decisions() if path != "warranty.length"}
 
     def require_finite(self) -> None:
-        require_finite_resale(self)
+        self.workload()
+
+    def cautions(self) -> list[str]:
+        found = []
+        if any(isinstance(c.life, Fitted) and c.imperfect_repair for c in self.component):
+            found.append(
+                "The effect of repair is taken as known; only the fitted life's error is carried through."
+            )
+        if self.warranty.renewing and any(component.minimally_repaired for component in self.component):
+            found += [
+                "If a repaired part's hazard rises without bound, a renewing warranty has a remote chance of "
+                "never ending. These figures leave that chance, under 1 in a billion, aside."
+            ]
+        return found
+
+    def workload(self) -> float:
+        return resale_events(self)
 
     def blocks(self) -> list[Block]:
         named = {component.name: component for component in self.component}

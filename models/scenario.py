@@ -57,6 +57,14 @@ class Scenario(Model):
     def require_finite(self) -> None:
         """Refuse a settled scenario whose lifecycles would not end, or not in any useful time."""
 
+    def cautions(self) -> list[str]:
+        """What a user might wrongly take the scenario to say."""
+        return []
+
+    def workload(self) -> float:
+        """Roughly how many events a lifecycle of the settled scenario holds. It sizes a simulation."""
+        raise NotImplementedError
+
     def open_decisions(self) -> dict[str, Any]:
         return {path: value for path, value in self.decisions().items() if is_open(value)}
 

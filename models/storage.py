@@ -1,5 +1,6 @@
 """Reading and writing scenario files, and finding the bundled examples."""
 
+import json
 import os
 import tomllib
 from collections.abc import Mapping
@@ -65,12 +66,12 @@ def loads(text: str, values: Mapping[str, Any] | None = None, folder: PathLike =
     """The scenario in a TOML text, with `values` set by path. Files that it names are in `folder`."""
     table = _toml(text)
     require_format(table.pop("format", FORMAT), FORMAT)
-    resolve_files(table, Path(folder))
-    for path, value in (values or {}).items():
+    values = dict(values or {})
+    for path in values:
         if len(path.split(".")) > limits.NESTING:
             raise InputError(f"is nested deeper than the limit of {limits.NESTING} levels", f"{path:.60}")
-        paths.assign(table, path, plain(value))
-    resolve_files(table, Path())
+        paths.assign(table, path, plain(values[path]))
+    resolve_files(table, Path(folder), values.keys())
     kind = table.get("kind")
     if not isinstance(kind, str) or kind not in KINDS:
         problem = "is missing" if kind is None else f"{kind!r:.60} is unknown"
@@ -97,6 +98,16 @@ def dumps(scenario: Scenario) -> str:
         return tomli_w.dumps({"format": FORMAT} | scenario.as_table())
     except TypeError:
         raise InputError("a SciPy distribution cannot be saved; use a named `dist` in its place") from None
+
+
+def inline(value: Any, digits: int = 15) -> str:
+    """A value as TOML on one line."""
+    value = plain(value)
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {inline(item, digits)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(inline(item, digits) for item in value) + "]"
+    return f"{value:.{digits}g}" if isinstance(value, float) else json.dumps(value, default=str)
 
 
 def save(scenario: Scenario, path: PathLike) -> None:

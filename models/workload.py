@@ -1,4 +1,4 @@
-"""A rough count of the events in a resale lifecycle, made only to refuse those that would not end."""
+"""A rough count of the events in a resale lifecycle, to size runs and to refuse those that would not end."""
 
 import math
 from typing import TYPE_CHECKING
@@ -47,10 +47,11 @@ def _failures(component: Component, age: float, length: float, renewing: bool) -
 
 
 @quiet
-def require_finite_resale(scenario: "Resale") -> None:
+def resale_events(scenario: "Resale") -> float:
     screening, usage, attempts = scenario.screening_time, scenario.usage, 1.0
     rates = [quantile_of(usage.rate, share) for share in (0.5, _HIGH)] if usage else [1.0]
     most = f"{limits.EVENTS_PER_LIFECYCLE:,}"
+    events = float(len(scenario.component) * (1 + len(scenario.visits()[0])))
     for block in scenario.blocks():
         counts = []
         for component in block.members:
@@ -60,6 +61,7 @@ def require_finite_resale(scenario: "Resale") -> None:
             if not max(attempts, tested) <= limits.EVENTS_PER_LIFECYCLE:
                 problem = f"a unit would fail over {most} times in screening before one is sold; shorten it"
                 raise InputError(problem, "screening.duration")
+            events += tested
             wear = max(
                 float(scenario.warranty.cover(scenario.length_of(component), rate))
                 * float(usage.pace(rate) if usage else 1.0)
@@ -75,3 +77,5 @@ def require_finite_resale(scenario: "Resale") -> None:
                 problem = f"{block.name!r} would fail over {most} times in one warranty"
                 mend = "shorten it, or check the life and the past age"
             raise InputError(f"{problem}; {mend}", "warranty.length")
+        events += sorted(counts)[block.needed - 1]
+    return events + attempts

@@ -1,0 +1,30 @@
+"""Simulation: from a settled scenario to estimates, by SimPy processes or by NumPy arrays."""
+
+from secondhand.simulator.policies import (
+    Check,
+    CheckPolicy,
+    Claim,
+    ClaimPolicy,
+    Finding,
+    Inspect,
+    InspectionPolicy,
+    Replace,
+)
+from secondhand.simulator.result import Interrupted, Result
+from secondhand.simulator.runner import simulate
+from secondhand.simulator.workers import cluster
+
+__all__ = [
+    "Check",
+    "CheckPolicy",
+    "Claim",
+    "ClaimPolicy",
+    "Finding",
+    "Inspect",
+    "InspectionPolicy",
+    "Interrupted",
+    "Replace",
+    "Result",
+    "cluster",
+    "simulate",
+]

@@ -1,0 +1,93 @@
+"""Turning what was typed into scenarios, values and policies."""
+
+import runpy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from secondhand.models import limits
+from secondhand.models.base import number, whole
+from secondhand.models.errors import InputError, naming, suggestion
+from secondhand.models.files import require_writable
+from secondhand.models.scenario import Scenario
+from secondhand.models.storage import load, parse_value
+
+
+def _pairs(texts: list[str] | None, flag: str, example: str) -> Iterator[tuple[str, str]]:
+    for text in texts or ():
+        path, equals, value = text.partition("=")
+        if not (equals and path.strip() and value.strip()):
+            raise InputError(f"{text!r:.60} is not PATH=VALUE; write it like {example}", flag)
+        yield path.strip(), value.strip()
+
+
+@contextmanager
+def scenario_from(source: str, settings: list[str] | None, *outputs: Path | None) -> Iterator[Scenario]:
+    """The scenario, once the `outputs` are known to be writable. Errors within the block name its file."""
+    given = [path for path in outputs if path]
+    for index, path in enumerate(given):
+        require_writable(path, [source])
+        if any(path.resolve() == other.resolve() for other in given[:index]):
+            raise InputError("is named for two outputs; give each its own file", source=str(path))
+    with naming(source):
+        yield load(
+            source, {path: parse_value(text) for path, text in _pairs(settings, "--set", "past_age=3")}
+        )
+
+
+def _values(text: str) -> list[Any]:
+    if text.count(":") == 2 and not text.startswith(("{", "[", '"')):
+        low, high, count = text.split(":")
+        if not 2 <= whole(count) <= limits.SWEEP_POINTS:
+            raise InputError(f"COUNT in LOW:HIGH:COUNT must be from 2 to {limits.SWEEP_POINTS:,}")
+        steps = [float(f"{value:.12g}") for value in np.linspace(number(low), number(high), whole(count))]
+        return [int(step) for step in steps] if all(step.is_integer() for step in steps) else steps
+    if text.startswith(("{", "[", '"')):
+        return list(parse_value(f"[{text}]"))
+    if ":" in text or not all(item.strip() for item in text.split(",")):
+        raise InputError(f"{text!r:.60} is neither a list such as 1,2,3 nor a range LOW:HIGH:COUNT")
+    return [parse_value(item) for item in text.split(",")]
+
+
+def variations(texts: list[str] | None) -> dict[str, list[Any]]:
+    found: dict[str, list[Any]] = {}
+    for path, text in _pairs(texts, "--vary", "past_age=1,2,3"):
+        try:
+            if path in found:
+                raise InputError("is given twice; list all its values at once")
+            found[path] = _values(text)
+        except InputError as error:
+            raise InputError(error.problem, f"--vary {path}") from None
+    return found
+
+
+def share(text: str | None, flag: str) -> float | None:
+    """A share typed as 0.95 or as 95%."""
+    if text is None:
+        return None
+    try:
+        value = float(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)
+    except ValueError:
+        value = 0.0
+    if not 0 < value < 1:
+        raise InputError(f"must be a share between 0 and 1, written like 5% or 0.05, not {text!r:.60}", flag)
+    return value
+
+
+def policy_from(text: str) -> Any:
+    """The function that FILE.py:NAME names. The file is run, as any script of the user's would be."""
+    file, _, name = text.rpartition(":")
+    if not Path(file).is_file():
+        raise InputError(
+            f"{text!r} must be an existing script and a function in it, like rules.py:my_rule", "--policy"
+        )
+    try:
+        found = {key: value for key, value in runpy.run_path(file).items() if callable(value)}
+    except Exception as error:
+        raise InputError(f"failed to run ({type(error).__name__}: {error})", source=file) from None
+    if name not in found:
+        raise InputError(f"defines no function {name!r}; {suggestion(name, found)}", source=file)
+    return found[name]

@@ -1,0 +1,202 @@
+"""A table of units whose columns override a scenario, and the best decisions for each unit."""
+
+from collections.abc import Collection, Iterator
+from difflib import get_close_matches
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from secondhand.analytic.resale.units import solve_units, varies_by_unit
+from secondhand.fielddata.layout import unit_in
+from secondhand.fielddata.spellings import key
+from secondhand.fielddata.tables import Table
+from secondhand.models import paths
+from secondhand.models.base import Array, Model, plain
+from secondhand.models.errors import InputError, NoFormula
+from secondhand.models.resale import Resale
+from secondhand.models.storage import parse_value
+from secondhand.models.units import conversion
+from secondhand.simulator.workers import Progress, in_order
+
+_BATCH = 1000
+_NUMBER_OR_TABLE = (
+    "past_age",
+    "purchase",
+    "sale",
+    "claim_cost",
+    "upgrade_cost",
+    "replacement_cost",
+    "upgrade",
+)
+_NOT_BY_UNIT = (
+    "kind",
+    "time_unit",
+    "currency",
+    "name",
+    "dist",
+    "form",
+    "group",
+    "screening",
+    "usage",
+    "maintenance",
+)
+
+
+class Batch(NamedTuple):
+    """Rows that differ only in `values`. The scenario is that of the first of them."""
+
+    rows: Array
+    scenario: Resale
+    values: dict[str, Array]
+
+
+def _known_paths(model: Model, prefix: str = "") -> Iterator[str]:
+    """Every path at which the scenario holds, or could hold, a single value."""
+    for name, value in model:
+        if isinstance(value, Model):
+            yield from _known_paths(value, f"{prefix}{name}.")
+        elif isinstance(value, tuple) and value and isinstance(value[0], Model):
+            for label, item in zip(paths.labels(value), value, strict=True):
+                yield from _known_paths(item, f"{prefix}{name}.{label}.")
+        if name in _NUMBER_OR_TABLE or not (isinstance(value, Model | tuple | dict) or name in _NOT_BY_UNIT):
+            yield prefix + name
+
+
+def overriding_columns(
+    scenario: Resale, table: Table, spoken_for: Collection[str | None] = ()
+) -> dict[str, str]:
+    """The column for each path that has one. Notes on the others go to the table."""
+    known = [*dict.fromkeys([*_known_paths(scenario), *scenario.decisions(), "warranty.length"])]
+    found = {path: column for path in known if (column := table.find([path])) and column not in spoken_for}
+    by_key = {key(path): path for path in known} | {"age": "past_age", "warranty": "warranty.length"}
+    for column in (name for name in table.columns if name not in {*found.values(), *spoken_for}):
+        close = get_close_matches(key(column), by_key, 1, 0.72)
+        if close and by_key[close[0]] not in found:
+            table.notes.append(f"The column {column!r} changes nothing; did you mean {by_key[close[0]]!r}?")
+        elif column.lower().startswith(("component.", "warranty.", "screening.", "maintenance.")):
+            table.notes.append(f"The column {column!r} changes nothing, as the scenario has no such key.")
+    used = ", ".join(found.values()) or "none, so every unit is as the scenario says"
+    table.notes.append(f"Columns that override the scenario: {used}.")
+    return found
+
+
+def _column(scenario: Resale, table: Table, path: str, column: str) -> Array:
+    """Numbers where the path takes them, or else each cell as TOML; NaN where a cell is empty."""
+    if path.endswith((".on_failure", ".terms", ".renewing", ".model")):
+        cells = [text.lower() for text in table.texts(column)]
+        words = {"yes": True, "no": False}
+        return np.array([words.get(text, parse_value(text)) if text else np.nan for text in cells], object)
+    if "optimize" in table.vocabulary(column):
+        return np.array(
+            [parse_value(text.lower()) if text else np.nan for text in table.texts(column)], object
+        )
+    try:
+        timed = path.endswith(("age", "length", "duration"))
+        factor = conversion(unit_in(column) or "", scenario.time_unit) if timed else 1.0
+    except InputError as error:
+        raise InputError(error.problem, f"column {column!r}", table.source) from None
+    return np.asarray(table.numbers(column) * factor)
+
+
+class Inventory:
+    def __init__(self, scenario: Resale, table: Table, spoken_for: Collection[str | None] = ()) -> None:
+        if not len(table):
+            raise InputError("has no rows; list the units below the header", source=table.source)
+        self.scenario, self.table = scenario, table
+        self.columns = overriding_columns(scenario, table, spoken_for)
+        self.values = {path: _column(scenario, table, path, column) for path, column in self.columns.items()}
+        for path, column in self.columns.items():
+            if len(blank := np.flatnonzero(pd.isna(self.values[path]))):
+                where = f"{len(blank)} empty cells, the first on line {table.lines[blank[0]]}"
+                table.notes.append(
+                    f"The column {column!r} has {where}; the scenario's own value is used there."
+                )
+
+    def unit(self, row: int) -> Resale:
+        values = {path: column[row] for path, column in self.values.items() if not pd.isna(column[row])}
+        try:
+            return self.scenario.with_values(values)
+        except InputError as error:
+            raise self.at_row(row, error) from None
+
+    def at_row(self, row: int, error: InputError) -> InputError:
+        if error.key in self.columns:
+            return self.table.error(row, self.columns[error.key], error.problem)
+        return self.table.error(row, None, str(error))
+
+    def batches(self, rows: Array) -> list[Batch]:
+        shared = {p: v for p, v in self.values.items() if varies_by_unit(p) and v.dtype.kind == "f"}
+        groups: dict[str, list[int]] = {}
+        for row in rows.tolist():
+            signature = [np.isnan(v[row]) if p in shared else plain(v[row]) for p, v in self.values.items()]
+            groups.setdefault(repr(signature), []).append(row)
+        found = []
+        for members in map(np.array, groups.values()):
+            given = {path: values for path, values in shared.items() if not np.isnan(values[members[0]])}
+            for values in given.values():  # every limit on these is a bound, so the extremes speak for all
+                for extreme in (np.argmin, np.argmax):
+                    self.unit(members[extreme(values[members])])
+            for some in np.array_split(members, -(-len(members) // _BATCH)):
+                found.append(
+                    Batch(some, self.unit(some[0]), {path: values[some] for path, values in given.items()})
+                )
+        return found
+
+    def solved(
+        self, rows: Array, with_metrics: bool, jobs: int | None, progress: Progress | None
+    ) -> Iterator[tuple[Batch, dict[str, Array]]]:
+        """Each batch, with its open decisions and its metrics by name."""
+        batches = self.batches(rows)
+        outcomes = in_order(partial(_solve, batches, with_metrics), len(batches), jobs)
+        for done, (batch, outcome) in enumerate(zip(batches, outcomes, strict=True), 1):
+            if isinstance(outcome, tuple):
+                row, error = outcome
+                raise (
+                    error
+                    if isinstance(error, NoFormula) and not error.key.startswith("warranty.length")
+                    else self.at_row(row, error)
+                )
+            if (
+                not outcome.pop("converged")
+                and (note := "A search did not converge; try `solve` on that unit.") not in self.table.notes
+            ):
+                self.table.notes.append(note)
+            if progress:
+                progress("solving units", done, len(batches))
+            yield batch, outcome
+
+
+def _checked(batch: Batch, with_metrics: bool) -> dict[str, Any]:
+    if not with_metrics and not batch.scenario.open_decisions():
+        found, converged = dict[str, Array](), True
+    else:
+        found, converged, _ = solve_units(batch.scenario, batch.values, len(batch.rows), with_metrics)
+    if not all(np.isfinite(values).all() for values in found.values()):
+        raise InputError("has no finite cost; check the ages and lives")
+    chosen = batch.values | {path: found[path] for path in batch.scenario.open_decisions()}
+    for row in {int(np.argmax(values)) for values in (*batch.values.values(), found.get("claims", [0]))}:
+        batch.scenario.with_values({path: values[row] for path, values in chosen.items()}).require_finite()
+    return {**found, "converged": converged}
+
+
+def _solve(batches: list[Batch], with_metrics: bool, index: int) -> dict[str, Any] | tuple[int, InputError]:
+    """The batch's results, or else the row at fault and why."""
+    batch = batches[index]
+    try:
+        return _checked(batch, with_metrics)
+    except InputError as error:
+        for half in np.array_split(np.arange(len(batch.rows)), 2) if len(batch.rows) > 1 else ():
+            smaller = Batch(
+                batch.rows[half], batch.scenario, {path: v[half] for path, v in batch.values.items()}
+            )
+            if isinstance(outcome := _solve([smaller], with_metrics, 0), tuple):
+                return outcome
+        return int(batch.rows[0]), error
+
+
+def require_resale(scenario: object) -> Resale:
+    if not isinstance(scenario, Resale):
+        raise InputError('must be "resale" for this; the other kinds have no units to sell', "kind")
+    return scenario

@@ -1,0 +1,110 @@
+"""The test of whether the routes agree.
+
+Each estimate is set against the formula's value or, with no formula, against the other engine's. A gap g is
+too large when g² > z²·(se² + g·jump/runs), `jump` being what one event adds to a run. The second term makes
+this the score test where events are rare, so a run that saw none does not claim to be exact. z is such that
+the chance of any false alarm, over all metrics and engines, is within the stated rate by Hunter's (1976)
+bound, which credits metrics for moving together.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from secondhand.models.base import Array
+from secondhand.models.errors import InputError
+from secondhand.simulator.result import Result
+from secondhand.simulator.spread import require_share
+
+FALSE_ALARM_RATE = 0.001
+_FORMULA_ERROR = 2e-6  # relative; twice what the quadrature promises
+
+
+class Gap(NamedTuple):
+    metric: str
+    engine: str
+    expected: float
+    found: float
+    allowed: float
+
+    @property
+    def too_large(self) -> bool:
+        return not abs(self.found - self.expected) <= self.allowed
+
+
+@dataclass(frozen=True)
+class Verdict:
+    gaps: tuple[Gap, ...]
+    false_alarm_rate: float
+
+    @property
+    def agree(self) -> bool:
+        return not self.disagreements
+
+    @property
+    def disagreements(self) -> list[Gap]:
+        return [gap for gap in self.gaps if gap.too_large]
+
+    def smallest_gap(self, metric: str) -> float:
+        """The smallest error in this metric that the test would more likely than not have found."""
+        return min(gap.allowed for gap in self.gaps if gap.metric == metric)
+
+
+def _tail_per_test(covariances: Sequence[Array], rate: float) -> float:
+    """The one-sided tail to allow each estimate, so that all together raise false alarms at `rate`."""
+    closest = []
+    for covariance in covariances:
+        errors = np.sqrt(np.diag(covariance))
+        correlation = np.abs(covariance / np.outer(errors, errors))
+        closest += [min(correlation[i, :i].max(initial=0), 1 - 1e-12) for i in range(len(errors))]
+    slope = np.sqrt((1 - np.array(closest)) / (1 + np.array(closest)))
+    low, high = 0.0, 40.0
+    for _ in range(50):
+        z = (low + high) / 2
+        # For each estimate: the chance that it is beyond z while the closest one before it is not.
+        alone = 4 * (special.owens_t(z, slope) + special.owens_t(z, 1 / slope)) - 2 * special.ndtr(-z)
+        low, high = (z, high) if alone.sum() > rate else (low, z)
+    return float(special.ndtr(-max(high, 1.0)))
+
+
+def judge(
+    expected: Mapping[str, float] | None, results: Sequence[Result], rate: float = FALSE_ALARM_RATE
+) -> Verdict:
+    """Test the results against the `expected` metrics; with None, test the others against the first."""
+    require_share(rate, "false_alarm_rate")
+    names, base = list(results[0].metrics), None
+    if expected is None:
+        base, *results = results
+        expected = {name: estimate.mean for name, estimate in base.metrics.items()}
+    for name in expected.keys() - set(names):
+        raise InputError(f"is no metric of this scenario; use one of: {', '.join(names)}", name)
+    covariances = [r.reading.covariance + (base.reading.covariance if base else 0) for r in results]
+    judged = np.array([name in expected for name in names])
+    moving = [
+        judged & (np.diag(c) > (1e-12 * r.reading.means) ** 2)
+        for c, r in zip(covariances, results, strict=True)
+    ]
+    tail = _tail_per_test([c[m][:, m] for c, m in zip(covariances, moving, strict=True)], rate)
+    # A profit near 0 is the difference of larger sums, and is only as exact as they are.
+    sizes = {
+        name: abs(expected.get("cost", 0) if name == "profit" else 0) + abs(value)
+        for name, value in expected.items()
+    }
+    gaps = []
+    for result, covariance in zip(results, covariances, strict=True):
+        z = -special.stdtrit(min(result.runs, base.runs if base else math.inf) - 1, tail)
+        unseen = (
+            z**2
+            * np.maximum(result.reading.jumps / result.runs, base.reading.jumps / base.runs if base else 0)
+            / 2
+        )
+        allowed = unseen + np.sqrt(unseen**2 + z**2 * np.maximum(np.diag(covariance), 0))
+        for name, found, most in zip(names, result.reading.means, allowed, strict=True):
+            if name in expected:
+                slack = _FORMULA_ERROR * sizes[name] + 1e-12 * abs(found)
+                gaps.append(Gap(name, result.engine, expected[name], float(found), float(most + slack)))
+    return Verdict(tuple(gaps), rate)

@@ -1,0 +1,66 @@
+"""One lifecycle's accounts and luck. Every cost passes through `note`, so the log adds up to the totals."""
+
+import math
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import simpy
+
+from secondhand.models.lifetime import Distribution
+from secondhand.simulator.streams import Streams
+from secondhand.simulator.summary import Columns
+
+Steps = Generator[simpy.Event, Any, None]
+Log = list[tuple[Any, ...]] | None
+
+
+class Books:
+    def __init__(self, unit: int, blank: dict[str, float], streams: Streams, log: Log) -> None:
+        self.env = simpy.Environment()
+        self.unit, self.totals, self.streams, self.log = unit, blank.copy(), streams, log
+        self._variates: dict[tuple[str, ...], Iterator[float]] = {}
+
+    def note(
+        self,
+        event: str,
+        subject: str = "",
+        age: float = math.nan,
+        cost: float = 0.0,
+        account: str = "",
+        revenue: float = 0.0,
+        action: str = "",
+    ) -> None:
+        if cost:
+            self.totals[account] += cost
+            self.totals["cost"] += cost
+        if self.log is not None:
+            self.log.append(
+                (self.unit, float(self.env.now), event, subject, action, age, cost, revenue, account)
+            )
+
+    def variate(self, *name: str) -> float:
+        """The next unit exponential from the named source."""
+        if name not in self._variates:
+            self._variates[name] = self.streams.tied(*name).of_unit(self.unit)
+        return next(self._variates[name])
+
+    def amount(self, amount: float | Distribution, *name: str) -> float:
+        return amount if isinstance(amount, float | int) else float(amount.draw_fresh(self.variate(*name)))
+
+    def happens(self, chance: float, *name: str) -> bool:
+        return chance >= 1 or (chance > 0 and math.exp(-self.variate(*name)) < chance)
+
+
+def play_each(
+    story: Callable[[Books], Steps], names: Iterable[str], streams: Streams, log: Log, to_the_end: bool = True
+) -> Columns:
+    """Run `story` once for each lifecycle of the chunk: until nothing is left to happen, or until it returns."""
+    blank = dict.fromkeys(names, 0.0)
+    rows: list[Sequence[float]] = []
+    for unit in range(streams.size):
+        books = Books(unit, blank, streams, log)
+        process = books.env.process(story(books))
+        books.env.run(None if to_the_end else process)
+        rows.append([*books.totals.values()])
+    return dict(zip(blank, np.array(rows).T, strict=True))

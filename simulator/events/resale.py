@@ -1,0 +1,106 @@
+"""The story of a unit for resale: bought, screened, upgraded, sold, and served until its warranty ends."""
+
+import math
+from collections.abc import Generator
+from functools import lru_cache
+from typing import Any
+
+import simpy
+
+from secondhand.models.components import Component
+from secondhand.models.decisions import fixed
+from secondhand.models.prices import upgrade_price
+from secondhand.models.resale import Resale
+from secondhand.simulator.events.books import Books, Log, Steps, play_each
+from secondhand.simulator.events.warranty import Terms, UnitInService
+from secondhand.simulator.policies import ClaimPolicy
+from secondhand.simulator.streams import Streams
+from secondhand.simulator.summary import Columns
+
+Ages = tuple[float, ...]
+Trial = Generator[simpy.Event, Any, bool]
+
+
+class Dealer:
+    def __init__(self, scenario: Resale, streams: Streams, policy: ClaimPolicy | None) -> None:
+        self.scenario, self.terms = scenario, Terms(scenario, streams, policy)
+        self.duration, self.degrees = scenario.screening_time, [fixed(c.upgrade) for c in scenario.component]
+        self.own_ages = [(component.name, component.past_age) for component in scenario.component]
+        self.samplers = {component.name: component.life.sampler() for component in scenario.component}
+        self.prices = lru_cache(maxsize=1)(self._prices)  # units of one age all cost the same
+
+    def story(self, books: Books) -> Steps:
+        scenario = self.scenario
+        age = books.amount(scenario.past_age, "past age")
+        ages = tuple(
+            [age if own is None else books.amount(own, name, "past age") for name, own in self.own_ages]
+        )
+        purchase, upgrades, sale, virtual_ages = self.prices(age, ages)
+
+        books.note("bought", "", age, purchase, "purchase_cost")
+        if scenario.handling_cost:
+            books.note("handled", "", age, scenario.handling_cost, "handling_cost")
+        if self.duration:
+            while not (yield from self.screen(books, age, ages)):
+                books.note("bought", "", age, purchase, "screening_cost")
+        for event, subject, new_age, cost in upgrades:
+            books.note(event, subject, new_age, cost, "upgrade_cost")
+        books.note("sold", "", age + self.duration, revenue=sale)
+
+        yield from UnitInService(books, self.terms, virtual_ages).warranty()
+
+        if scenario.sale is not None:
+            books.totals.update(sale_price=sale, profit=sale - books.totals["cost"])
+
+    def screen(self, books: Books, age: float, ages: Ages) -> Trial:
+        """Run a unit on the bench. It is scrapped if a part that cannot be repaired fails."""
+        env, screening, time, culprit = books.env, self.scenario.screening, math.inf, ""
+        assert screening is not None
+        parts = list(zip(self.scenario.component, ages, strict=True))
+        for part, own in parts:
+            if (
+                not part.repairable
+                and (life := self.samplers[part.name](own, books.variate(part.name, "test"))) < time
+            ):
+                time, culprit = life, part.name
+        passed, time = time > self.duration, min(time, self.duration)
+        for part, own in parts:
+            if part.repairable:
+                env.process(self.repair_on_bench(books, part, own, time))
+        yield env.timeout(time)
+        cost = screening.fixed_cost + screening.cost_per_time * time
+        books.note(
+            "screened" if passed else "scrapped",
+            "" if passed else culprit,
+            age + time,
+            cost,
+            "screening_cost",
+        )
+        return passed
+
+    def repair_on_bench(self, books: Books, part: Component, age: float, time_left: float) -> Steps:
+        while (life := self.samplers[part.name](age, books.variate(part.name, "test"))) <= time_left:
+            yield books.env.timeout(life)
+            age, time_left = age + life, time_left - life
+            cost = books.amount(part.claim_cost, part.name, "test cost")
+            books.note("repaired in screening", part.name, age, cost, "screening_cost")
+
+    def _prices(
+        self, age: float, ages: Ages
+    ) -> tuple[float, list[tuple[str, str, float, float]], float, dict[str, float]]:
+        """The purchase price, the upgrades as log entries, the sale price, and the virtual ages at the sale."""
+        scenario, virtual = self.scenario, {}
+        upgrades = [("set up", "", math.nan, scenario.upgrade_setup_cost)] if any(self.degrees) else []
+        for part, own, degree in zip(scenario.component, ages, self.degrees, strict=True):
+            virtual[part.name] = (1 - degree) * (own + self.duration)
+            if degree:
+                cost = float(upgrade_price(part.upgrade_cost, part.life, own + self.duration, degree))
+                upgrades.append(("upgraded", part.name, virtual[part.name], cost))
+        purchase = float(scenario.purchase_price(age, ages))
+        sale = float(scenario.sale_price(purchase, self.terms.length, sum(self.degrees) / len(self.degrees)))
+        return purchase, upgrades, sale, virtual
+
+
+def play(scenario: Resale, streams: Streams, log: Log, policy: ClaimPolicy | None) -> Columns:
+    accounts = [f"{block.path}.warranty_cost" for block in scenario.blocks()]
+    return play_each(Dealer(scenario, streams, policy).story, [*scenario.metrics(), *accounts], streams, log)

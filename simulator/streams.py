@@ -1,0 +1,87 @@
+"""Random numbers. Everything random is made from unit exponential variates.
+
+Chunk i of a run draws from SeedSequence(seed, spawn_key=(i,)), so a seed gives one result on any number of
+workers. Tied streams go further: the k-th variate of a unit from a named source is a function of just those,
+so a change of policy shifts no other draw. NumPy has no vectorised access by position, hence SplitMix64
+(Steele, Lea and Flood, 2014), whose output at any position is a hash of that position.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from secondhand.models.base import Array, Values
+from secondhand.models.lifetime import Distribution
+
+Source = Callable[[Array], Array]
+"""Gives the next variate of each listed lane."""
+
+
+class TiedSource:
+    def __init__(self, key: int, size: int) -> None:
+        self.key, self.used = np.uint64(key), np.zeros(size, np.int64)
+
+    def _at(self, units: Array, places: Array) -> Array:
+        bits = ((units << 32) + places).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + self.key
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+            bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
+        bits ^= bits >> np.uint64(31)
+        return np.asarray(-np.log(((bits >> np.uint64(12)).astype(np.int64) + 0.5) * 2.0**-52))
+
+    def __call__(self, lanes: Array) -> Array:
+        self.used[lanes] += 1
+        return self._at(lanes, self.used[lanes])
+
+    @cached_property
+    def _first(self) -> list[list[float]]:
+        first: list[list[float]] = self._at(np.arange(len(self.used))[:, None], np.arange(1, 9)).tolist()
+        return first
+
+    def of_unit(self, unit: int) -> Iterator[float]:
+        """One unit's variates as plain floats. They are made in blocks, as NumPy is slow one at a time."""
+        yield from self._first[unit]
+        for start in count(9, 128):
+            yield from self._at(np.array([unit]), np.arange(start, start + 128)).tolist()
+
+
+class Streams:
+    """The random numbers of one chunk of `size` lifecycles."""
+
+    def __init__(self, seed: int, chunk: int, size: int, engine: str, tied: bool = False) -> None:
+        self.size, self.engine, self.is_tied = size, engine, tied
+        self._seeds = np.random.SeedSequence(seed, spawn_key=(chunk,))
+        self._generator = np.random.Generator(np.random.SFC64(self._seeds))
+        self._sources: dict[tuple[str, ...], TiedSource] = {}
+
+    @cached_property
+    def lanes(self) -> Array:
+        return np.arange(self.size)
+
+    def tied(self, *name: str) -> TiedSource:
+        if name not in self._sources:
+            # The engine is part of the name, so that the engines' errors are independent.
+            text = repr((self._seeds.generate_state(4).tolist(), self.engine, name)).encode()
+            key = int.from_bytes(hashlib.blake2b(text, digest_size=8).digest())
+            self._sources[name] = TiedSource(key, self.size)
+        return self._sources[name]
+
+    def _untied(self, lanes: Array) -> Array:
+        variates = self._generator.random(len(lanes))
+        np.log(variates, out=variates)  # the vectorised logarithm beats the ziggurat
+        return np.negative(variates, out=variates)
+
+    def source(self, *name: str) -> Source:
+        """A source for the batch engine. Only comparisons pay for tying it."""
+        return self.tied(*name) if self.is_tied else self._untied
+
+    def amount(self, amount: float | Distribution, lanes: Array, *name: str) -> Values:
+        """A fixed amount as it is, or a draw of a random one for each lane."""
+        return amount.draw_fresh(self.source(*name)(lanes)) if isinstance(amount, Distribution) else amount
+
+    def happens(self, chance: float, lanes: Array, *name: str) -> Array:
+        if chance in (0, 1):
+            return np.full(len(lanes), bool(chance))
+        return np.asarray(self.source(*name)(lanes) > -np.log(chance))

@@ -1,0 +1,44 @@
+"""What a chunk hands back: a summary of fixed size that merges with others."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from secondhand.models.base import Array, Values
+
+Columns = dict[str, Values]
+"""What happened in each lifecycle of a chunk. A plain number stands for the same in all."""
+
+
+@dataclass(frozen=True)
+class Moments:
+    names: tuple[str, ...]
+    count: int
+    mean: Array
+    scatter: Array
+    """Sums of products of deviations from the mean; unlike raw sums, they lose no digits to a large mean."""
+    least: Array
+    most: Array
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Values], count: int) -> Self:
+        values = list(columns.values())
+        least = np.array([v.min() if isinstance(v, np.ndarray) else v for v in values], dtype=float)
+        most = np.array([v.max() if isinstance(v, np.ndarray) else v for v in values], dtype=float)
+        varying, mean = np.flatnonzero(least != most), least.copy()
+        deviations = np.empty((len(varying), count))
+        for row, column in zip(deviations, varying, strict=True):
+            row[:] = values[column]
+            mean[column] = row.sum() / count
+            row -= mean[column]
+        scatter = np.zeros((len(values), len(values)))
+        scatter[np.ix_(varying, varying)] = deviations @ deviations.T
+        return cls(tuple(columns), count, mean, scatter, least, most)
+
+    def __add__(self, other: Self) -> Self:
+        count, gap = self.count + other.count, other.mean - self.mean
+        scatter = self.scatter + other.scatter + np.outer(gap, gap) * (self.count * other.count / count)
+        least, most = np.minimum(self.least, other.least), np.maximum(self.most, other.most)
+        return type(self)(self.names, count, self.mean + gap * (other.count / count), scatter, least, most)
