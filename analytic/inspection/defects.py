@@ -15,8 +15,6 @@ from secondhand.analytic.inspection.table import Table
 from secondhand.models.base import Array
 from secondhand.models.lifetime import Distribution
 
-_MASS_TOLERANCE = 3e-8
-
 
 class Sudden:
     """No defect stage: the part fails as its good time ends."""
@@ -54,7 +52,7 @@ class Staged:
         working = (sums[onset.GOOD_TIME] + sums[onset.DEFECT_TIME]) / times
         if isinstance(self._rest, Sudden):
             return np.array([working])
-        if np.abs(later + failed - self._first.cdf(times)).max() > _MASS_TOLERANCE:
+        if np.abs(later + failed - self._first.cdf(times)).max() > 2 * EXACT.tolerance:
             raise beyond_accuracy()
         return np.array([working, failed, later])
 
