@@ -1,0 +1,165 @@
+"""The search for the best inspection policy: published optima, awkward optima, and sampled rivals."""
+
+import numpy as np
+import pytest
+
+from secondhand.analytic import solve
+from secondhand.models import InputError, Inspection, Weibull, load
+
+INTERVAL, COUNT, AGE, SHARE = "inspection.interval", "inspection.count", "replacement.age", "reused.share"
+
+
+def best(example, changes=None):
+    solution = solve(load(example).with_values(changes or {}))
+    assert solution.converged
+    return solution
+
+
+def printed(text):
+    """A number to the digits given."""
+    return pytest.approx(float(text), abs=0.51 * 10.0 ** -len(text.partition(".")[2]))
+
+
+def replacement(shape, scale, penalty, price=1):
+    part = {"good": Weibull(shape=shape, scale=scale), "price": price, "failure_penalty": penalty}
+    return Inspection(part=part, replacement={"age": "optimize"})
+
+
+@pytest.mark.parametrize(
+    ("example", "changes", "interval", "rate"),
+    [
+        ("shredder-hammer", {}, "0.4639", "0.2255"),
+        ("shredder-hammer", {"refurbishment": None}, "0.5831", "0.3394"),
+        ("cone-crusher", {}, "0.943", "0.1969"),
+        ("cone-crusher", {"refurbishment.minor_accuracy": 0, SHARE: 0}, "1.063", "0.2835"),
+        ("reused-spares", {COUNT: "unlimited", AGE: "never"}, "0.251", "0.2405"),
+    ],
+)
+def test_published_intervals(example, changes, interval, rate):
+    found = best(example, changes)
+    assert (found.decisions[INTERVAL], found.objective) == (printed(interval), printed(rate))
+
+
+def test_one_inspection_is_best_for_reused_spares():
+    found = best("reused-spares")
+    assert found.decisions == {INTERVAL: printed("4.2193"), COUNT: 1, AGE: printed("5.1157")}
+    assert found.objective == printed("0.11587")
+    assert [type(value) for value in found.decisions.values()] == [float, int, float]
+    assert "from 0 to" in found.notes[0]
+    assert best("reused-spares", {"inspection.miss_probability": 0.05}).decisions[COUNT] == 1
+
+
+def test_reused_spares_without_inspection():
+    found = best("reused-spares", {COUNT: 0})
+    assert (found.decisions[AGE], found.objective) == (printed("4.7969"), printed("0.11825"))
+
+
+def test_a_count_is_a_limit_that_the_best_policy_need_not_reach():
+    free = best("reused-spares", {COUNT: 2})
+    assert free.objective == printed("0.11587")
+    assert "at most 1 of the 2" in free.notes[0]
+    both = best("reused-spares", {COUNT: 2, INTERVAL: {"between": [1, 2.5]}})
+    assert both.decisions == {INTERVAL: printed("2.2628"), COUNT: 2, AGE: printed("5.3096")}
+    assert both.objective == printed("0.11787")
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_age_replacement(unit):
+    assert solve(replacement(5, 0.18 * unit, 9)).decisions[AGE] / unit == printed("0.0879453")
+    falling = solve(replacement(0.8, 10 * unit, 4))
+    assert (falling.decisions[AGE], falling.objective * unit) == ("never", printed("0.441305"))
+
+
+def test_a_constant_hazard_is_never_replaced():
+    assert solve(replacement(1, 3, 50)).decisions[AGE] == "never"
+
+
+def test_a_huge_penalty_gives_a_tiny_age():
+    assert solve(replacement(3, 1, 1e15)).decisions[AGE] == pytest.approx(2e15 ** (-1 / 3), rel=1e-5)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_the_joint_optimum_has_no_time_unit(unit):
+    scales = {"part.good.scale": 18, "reused.good.scale": 18, "part.defects.0.scale": 0.5}
+    found = best("reused-spares", {path: scale * unit for path, scale in scales.items()}).decisions
+    assert (found[INTERVAL] / unit, found[COUNT], found[AGE] / unit) == (
+        printed("4.2193"),
+        1,
+        printed("5.1157"),
+    )
+
+
+def test_infinite_answers_are_words():
+    opened = {COUNT: "optimize", AGE: "optimize"}
+    found = best("shredder-hammer", opened | {"part.good": Weibull(shape=1, scale=2)}).decisions
+    assert (found[COUNT], found[AGE]) == ("unlimited", "never")
+    dear = best("shredder-hammer", opened | {"inspection.cost": 50}).decisions
+    assert (dear[INTERVAL], dear[COUNT]) == ("never", 0)
+
+
+def test_free_and_useless_inspections_are_left_out():
+    found = best("reused-spares", {"inspection.cost": 0, "part.defects": [], COUNT: {"between": [0, 3]}})
+    assert (found.decisions[INTERVAL], found.decisions[COUNT]) == ("never", 0)
+
+
+def test_ranges_and_lists():
+    assert best("cone-crusher", {INTERVAL: {"between": [1.2, 3]}}).decisions[INTERVAL] == 1.2
+    assert best("cone-crusher", {INTERVAL: {"between": [0.1, 0.7]}}).decisions[INTERVAL] == 0.7
+    assert best("cone-crusher", {INTERVAL: {"among": [1e-12, 1, 2, "never"]}}).decisions[INTERVAL] == 1
+    assert best("cone-crusher", {COUNT: {"among": [2, "unlimited"]}}).decisions[COUNT] == "unlimited"
+    assert best("cone-crusher", {SHARE: {"between": [0.2, 0.6]}}).decisions[SHARE] == 0.6
+    assert best("cone-crusher", {SHARE: "optimize", "reused.price": 2}).decisions[SHARE] == 0
+
+
+def test_both_sides_of_a_jump():
+    # With refurbishment, a last inspection at the replacement age earns more than it costs.
+    assert best("shredder-hammer", {AGE: 4}).decisions[INTERVAL] == pytest.approx(4 / 6, rel=1e-12)
+    dear = best("shredder-hammer", {INTERVAL: 3, AGE: "optimize", "inspection.cost": 2})
+    assert 3 - 1e-9 < dear.decisions[AGE] < 3
+    assert dear.metrics["inspections"] == 0
+
+
+def test_a_narrow_law_has_many_local_minima():
+    narrow = {"dist": "uniform", "low": 5, "high": 5.01}
+    changes = {"part.good": narrow, "part.defects.0": Weibull(shape=20, scale=0.05)}
+    assert 5.01 <= best("shredder-hammer", changes).decisions[INTERVAL] < 5.05
+    assert (
+        5.01
+        <= 7 * best("shredder-hammer", changes | {INTERVAL: {"between": [0.1, 0.8]}}).decisions[INTERVAL]
+        < 5.05
+    )
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"inspection.miss_probability": 0.3, "inspection.false_alarm_probability": 0.05},
+        {"stock.sockets": 3, "part.good": {"dist": "uniform", "low": 2, "high": 6}},
+        {"inspection.times": [1, 2.5, 3, 4.5], "refurbishment": None},
+    ],
+    ids=["errors", "stock", "times"],
+)
+def test_no_sampled_policy_is_better(changes):
+    scenario = load("cone-crusher").with_values(changes | {COUNT: {"between": [0, 8]}, AGE: "optimize"})
+    found, rng = solve(scenario), np.random.default_rng(3)
+    for spread in np.geomspace(0.001, 1, 40):
+        rival = {COUNT: int(np.clip(found.decisions[COUNT] + rng.integers(-2, 3), 0, 8))}
+        for path in sorted({INTERVAL, AGE} & set(found.decisions)):
+            rival[path] = found.decisions[path] * np.exp(spread * rng.normal())
+        assert found.objective <= solve(scenario.with_values(rival)).objective * (1 + 1e-7)
+
+
+def test_an_optimum_that_runs_off_to_zero_says_so():
+    for scenario in (
+        load("shredder-hammer").with_values({"inspection.cost": 0}),
+        replacement(3, 1, 5, price=0),
+    ):
+        found = solve(scenario)
+        assert not found.converged
+        assert "still falls" in found.notes[-1]
+
+
+@pytest.mark.parametrize("count", ["optimize", "unlimited", 10**9])
+def test_an_absurd_interval_is_refused(count):
+    with pytest.raises(InputError, match=r"inspection\.interval"):
+        solve(load("reused-spares").with_values({INTERVAL: 1e-12, COUNT: count}))
