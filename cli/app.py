@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from secondhand.cli import answering, dealing, exploring, fitting
+from secondhand.cli import answering, dealing, exploring, fitting, reproducing
 
 app = typer.Typer(
     help="Decisions about used products, by formula and by simulation that checks it.",
@@ -22,6 +22,7 @@ for command in (
     answering.examples,
     exploring.sweep,
     exploring.compare,
+    reproducing.reproduce,
     fitting.fit,
     dealing.quote,
     dealing.forecast,

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from secondhand.experiments.quotes import quote
     from secondhand.experiments.report import write_report
     from secondhand.experiments.roots import break_even, iso_cost
+    from secondhand.experiments.studies.reproduction import reproduce
     from secondhand.experiments.sweeps import sweep
     from secondhand.experiments.tuning import optimize
     from secondhand.experiments.validation import validate
@@ -21,6 +22,7 @@ __all__ = [
     "iso_cost",
     "optimize",
     "quote",
+    "reproduce",
     "run",
     "sweep",
     "validate",
@@ -35,6 +37,7 @@ _HOMES = {
     "iso_cost": "roots",
     "optimize": "tuning",
     "quote": "quotes",
+    "reproduce": "studies.reproduction",
     "run": "answers",
     "sweep": "sweeps",
     "validate": "validation",

@@ -1,1 +1,6 @@
-"""The published studies and the worked ones, a script each."""
+"""The published studies, a script each, and the small kit that they are written with."""
+
+from secondhand.experiments.studies.charts import Panel
+from secondhand.experiments.studies.study import Row, Study
+
+__all__ = ["Panel", "Row", "Study"]
