@@ -21,6 +21,13 @@ def gauss(order: int) -> tuple[Array, Array]:
 
 
 @cache
+def crowded_gauss(order: int, power: int) -> tuple[Array, Array]:
+    """The same with its nodes crowded towards 0, where a life may start steeply."""
+    nodes, weights = gauss(order)
+    return nodes**power, power * nodes ** (power - 1) * weights
+
+
+@cache
 def _tanh_sinh(level: int) -> tuple[Array, Array]:
     """The nodes on [0, 1] that this level adds to those before it, and their weights."""
     step = 0.25 / 2**level
@@ -30,22 +37,27 @@ def _tanh_sinh(level: int) -> tuple[Array, Array]:
 
 
 @quiet
-def integrate(function: Callable[[Array, Array], Array], end: Array, kinks: Sequence[Array] = ()) -> Array:
+def integrate(
+    function: Callable[[Array, Array], Array], end: Array, kinks: Sequence[Array] = (), rough: bool = False
+) -> Array:
     """∫ function from 0 to `end`, a row at a time. `function(rows, times)` takes a line of times per row.
 
     The tanh-sinh rule copes with any steepness at the ends, so the range is cut at the `kinks`.
+    `rough` takes a short fixed rule in its place, good to about five digits, for use within a search.
     """
     edges = np.sort([np.zeros_like(end), end, *(np.clip(kink, 0, end) for kink in kinks)], axis=0)
     total = np.zeros_like(end)
     for start, width in zip(edges[:-1], np.diff(edges, axis=0), strict=True):
         rows, piece = np.flatnonzero(width > 0), np.zeros_like(end)
         for level in range(12):
-            nodes, weights = _tanh_sinh(level)
+            nodes, weights = crowded_gauss(10, 2) if rough else _tanh_sinh(level)
             before = piece[rows]
             for some in np.array_split(rows, 1 + len(rows) * len(nodes) // 2**18):
                 values = function(some, start[some, None] + width[some, None] * nodes)
                 piece[some] = piece[some] / 2 + values @ weights * width[some]
-            if level:
+            if rough:
+                rows = rows[:0]
+            elif level:
                 rows = rows[
                     np.abs(piece[rows] - before) > TOLERANCE / 10 * np.abs(piece[rows]) + 1e-14 * end[rows]
                 ]
@@ -61,6 +73,7 @@ def stieltjes(
     end: Array,
     weight: tuple[Values, Values, Values],
     kinks: Sequence[Array] = (),
+    rough: bool = False,
 ) -> tuple[Array, Array]:
     """G(end) and ∫ (a + b·t)·exp(−c·t) dG(t) from 0 to `end`, for weight = (a, b, c) and G(0) = 0."""
     a, b, c = (np.broadcast_to(item, end.shape) for item in weight)
@@ -75,7 +88,7 @@ def stieltjes(
         falling = (c_ * (a_ + b_ * times) - b_) * np.exp(-c_ * times)
         return np.asarray(cumulative(rows, times) * falling / np.maximum(size[rows, None], 1e-300))
 
-    return whole, (a + b * end) * np.exp(-c * end) * whole + size * integrate(integrand, end, kinks)
+    return whole, (a + b * end) * np.exp(-c * end) * whole + size * integrate(integrand, end, kinks, rough)
 
 
 def _panels(

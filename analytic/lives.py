@@ -34,7 +34,7 @@ class Lives:
             working += np.log(-np.expm1(-gained))
             working[1:] = np.logaddexp(working[1:], one_more)
         failed = np.exp(working[: self.needed]).sum(axis=0)
-        return np.where(failed < 0.5, -np.log1p(-failed), -np.logaddexp.reduce(working[self.needed :]))
+        return array(np.where(failed < 0.5, -np.log1p(-failed), -np.logaddexp.reduce(working[self.needed :])))
 
     def cdf(self, rows: Array, times: Array) -> Array:
         return np.asarray(-np.expm1(-self.hazard(rows, times)))

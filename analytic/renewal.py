@@ -14,13 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.fft import irfft, rfft
 
-from secondhand.analytic.integrals import TOLERANCE, gauss
+from secondhand.analytic.integrals import TOLERANCE, crowded_gauss, gauss
 from secondhand.analytic.lives import Lives
 from secondhand.models.base import Array, Values
 from secondhand.models.errors import InputError, NoFormula
 from secondhand.models.lifetime import Distribution, array, quiet
-
-MOST_CELLS = 2**21
 
 
 class Horizon(NamedTuple):
@@ -30,7 +28,8 @@ class Horizon(NamedTuple):
     slope: float
     decay: Array
     tolerance: Array
-    most_cells: int = MOST_CELLS
+    rough: bool = False
+    """Within a search, where a poor candidate is not worth a fine grid."""
 
     def weights(self, rows: Array, fractions: Array) -> Array:
         return np.asarray((1 + self.slope * fractions) * np.exp(-self.decay[rows, None] * fractions))
@@ -39,9 +38,9 @@ class Horizon(NamedTuple):
 @lru_cache(maxsize=16)
 def _grid(cells: int) -> tuple[Array, Array]:
     """Where to evaluate F on [0, 1], and the weights for the first cell, whose nodes crowd towards 0."""
-    crowded, weights = gauss(10)
+    crowded, weights = crowded_gauss(10, 4)
     inside = (np.arange(cells) + np.append(gauss(2)[0], 1)[:, None]).ravel()
-    return np.concatenate([inside, crowded**4]) / cells, 4 * crowded**3 * weights
+    return np.concatenate([inside, crowded]) / cells, weights
 
 
 def _cdf_on_grid(lives: Lives, rows: Array, end: Array, cells: int) -> tuple[Array, Array]:
@@ -77,7 +76,12 @@ def _distinct(*columns: Array) -> tuple[Array, Array]:
 
 
 def _extrapolate(
-    on_grid: Callable[[Array, int], Array], rows: Array, first: Lives, lives: Lives, horizon: Horizon
+    on_grid: Callable[[Array, int], Array],
+    rows: Array,
+    first: Lives,
+    lives: Lives,
+    horizon: Horizon,
+    most_cells: int,
 ) -> Array:
     """Refine `on_grid(rows, cells)` until it settles. The columns are count, weighted count and error."""
     powers = {2.0, 4.0, 6.0}
@@ -90,11 +94,11 @@ def _extrapolate(
     needed = np.where(horizon.tolerance < 1e-3, 4 * horizon.end / lives.finest_detail(), 0)
     # Until the grid sees the first life too, and near kinks, the error is no tidy series: be wary.
     tidy_from = np.where(bool(lives.kinks()), np.inf, 8 * horizon.end / first.finest_detail())
-    cells = int(2 ** np.log2(np.clip(needed[rows].min() / 4, 16, horizon.most_cells / 16)).round())
+    cells = int(2 ** np.log2(np.clip(needed[rows].min() / 4, 16, most_cells / 16)).round())
     result = np.zeros((len(horizon.end), 3))
     table: list[Array] = []
     change = np.full(len(rows), np.inf)
-    while len(rows) and cells <= horizon.most_cells:
+    while len(rows) and cells <= most_cells:
         batch = max(1, 2**16 // cells)
         row = [np.vstack([on_grid(rows[i : i + batch], cells) for i in range(0, len(rows), batch)])]
         for coarser, factor in zip(table, factors, strict=False):
@@ -136,13 +140,15 @@ def renewals(first: Lives, later: Lives, horizon: Horizon) -> Array:
         weights = horizon.weights(rows, np.arange(cells + 1) / cells)
         return np.column_stack([count, weights[:, -1] * count - (mean_count * np.diff(weights)).sum(axis=1)])
 
-    return _extrapolate(on_grid, distinct, first, later, horizon)[distinct[places]]
+    return _extrapolate(on_grid, distinct, first, later, horizon, 2**13 if horizon.rough else 2**21)[
+        distinct[places]
+    ]
 
 
 @quiet
 def kijima_renewals(lives: Lives, kept: float, horizon: Horizon) -> Array:
     """As `renewals`, when a repair at time s leaves the virtual age at its start plus kept·s (Kijima I)."""
-    law, horizon = lives.laws[0], horizon._replace(most_cells=int(4 * horizon.most_cells**0.5))
+    law = lives.laws[0]
 
     def on_grid(rows: Array, cells: int) -> Array:
         step, ages = horizon.end[rows, None] / cells, lives.ages[rows]
@@ -157,7 +163,9 @@ def kijima_renewals(lives: Lives, kept: float, horizon: Horizon) -> Array:
         return np.column_stack([by_cell.sum(axis=1), weighted])
 
     oldest = lives.at(lives.ages + kept * horizon.end[:, None])
-    return _extrapolate(on_grid, np.arange(len(lives.ages)), lives, oldest, horizon)
+    return _extrapolate(
+        on_grid, np.arange(len(lives.ages)), lives, oldest, horizon, 2**8 if horizon.rough else 2**12
+    )
 
 
 def renewal_function(

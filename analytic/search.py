@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secondhand.models.base import Array
+from secondhand.models.base import Array, Values
 from secondhand.models.decisions import Among, Between, fixed
 from secondhand.models.lifetime import quiet
 
@@ -67,11 +67,20 @@ def _dips(values: Array, axes: Sequence[Axis], most: int) -> tuple[Array, Array]
 
 
 def _descend(
-    objective: Objective, axes: Sequence[Axis], cases: Array, point: Array, value: Array, precision: float
+    objective: Objective,
+    axes: Sequence[Axis],
+    cases: Array,
+    point: Array,
+    value: Array,
+    precision: float,
+    rival: Array,
 ) -> bool:
-    """A pattern search from each point, in place. Says whether all of them settled."""
+    """A pattern search from each point, in place. Says whether all of them settled.
+
+    A search stops early once it trails its case's best, or its `rival`, by far more than it is still gaining.
+    """
     free = sum(axis.continuous for axis in axes)
-    reach = 7 if free == 1 and len(cases) < 50 else 1  # with few rows, calls cost more than points do
+    reach = 7 if free == 1 and len(cases) < 8 else 1  # with few rows, calls cost more than points do
     offsets = [range(-reach, reach + 1) if axis.continuous else [0] for axis in axes]
     pattern = np.array([move for move in product(*offsets) if any(move)]) / (reach + 1)
     gaps = []
@@ -90,14 +99,22 @@ def _descend(
         best, least = values.argmin(axis=1), values.min(axis=1)
         moved = least < value[rows] - 1e-14 * np.abs(least)
         point[rows[moved]], value[rows[moved]] = trials[moved, best[moved]], least[moved]
+        np.minimum.at(rival, cases[rows], value[rows])
+        spread = np.where(np.isfinite(values), values, -np.inf).max(axis=1) - value[rows]
+        zoom[rows[~moved & (value[rows] - 3 * np.abs(spread) > rival[cases[rows]])]] = 0
         # On one axis the minimum stays bracketed. On several, a valley may have to be followed first.
         zoom[rows] *= np.where(moved & (free > 1), 1.3, 1 / (reach + 1))
     return False
 
 
 @quiet
-def minimise(objective: Objective, axes: Sequence[Axis], count: int, precision: float = 1e-5) -> Minimum:
-    """The least value of `objective` for each of `count` cases, to `precision` of a grid step."""
+def minimise(
+    objective: Objective, axes: Sequence[Axis], count: int, precision: float = 1e-5, rival: Values = np.inf
+) -> Minimum:
+    """The least value of `objective` for each of `count` cases, to `precision` of a grid step.
+
+    Where it is plainly above a `rival` value, it is found only roughly.
+    """
     grid = np.stack(np.meshgrid(*(axis.points for axis in axes), indexing="ij"), axis=-1).reshape(
         -1, len(axes)
     )
@@ -108,7 +125,7 @@ def minimise(objective: Objective, axes: Sequence[Axis], count: int, precision: 
         choices = int(np.prod([len(axis.points) for axis in axes if not axis.continuous]))
         cases, places = _dips(values, axes, 3 + min(choices, 16))
         point, value = grid[places], values[cases, places]
-        converged = _descend(objective, axes, cases, point, value, precision)
+        converged = _descend(objective, axes, cases, point, value, precision, np.minimum(least, rival))
         rank = np.arange(len(cases)) - np.searchsorted(cases, cases)
         for turn in range(rank.max(initial=-1) + 1):
             wins = np.flatnonzero((rank == turn) & (value < least[cases] - TIED * np.abs(value)))

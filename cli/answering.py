@@ -144,18 +144,22 @@ def simulate(
     raise typer.Exit(status)
 
 
-def examples(name: Annotated[str | None, typer.Argument(help="The one to print.")] = None) -> None:
-    """List the bundled scenarios and tables, or print one to start from."""
+def examples(
+    name: Annotated[str | None, typer.Argument(help="The one to print.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Copy it there, with its tables.")] = None,
+) -> None:
+    """List the bundled scenarios, or print one to start from."""
     from secondhand.cli import terminal
     from secondhand.models import storage
-    from secondhand.models.errors import InputError, suggestion
 
-    texts = {key: path.read_text(encoding="utf-8") for key, path in storage.examples().items()}
-    if name is None:
-        terminal.table(
-            ("name", "about"), [(key, text.partition("\n")[0].strip("# ")) for key, text in texts.items()], 2
-        )
-    elif (key := name.removesuffix(".toml")) in texts:
-        print(texts[key], end="")
+    if out:
+        for path in storage.copy_examples(name, out):
+            terminal.say(str(path))
+    elif name:
+        print(storage.example(name).read_text(encoding="utf-8"), end="")
     else:
-        raise InputError(f"no such example; {suggestion(name, texts)}", source=name)
+        titles = {
+            key: path.read_text(encoding="utf-8").partition("\n")[0]
+            for key, path in storage.examples().items()
+        }
+        terminal.table(("name", "about"), [(key, title.strip("# ")) for key, title in titles.items()], 2)

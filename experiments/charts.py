@@ -55,18 +55,13 @@ def draw_profiles(page: Figure, scenario: Scenario, profiles: Sequence[Profile])
         ax.plot(x[finite & ~joined], y[finite & ~joined], "o", color=COLOURS[0], ms=4)
         if not finite.all():
             word = "unlimited" if path.endswith("count") or path.startswith("stock") else "never"
-            colour = COLOURS[1] if math.isinf(chosen) else "grey"
-            ax.axhline(y[-1], ls="--", color=colour, label=word + " (chosen)" * math.isinf(chosen))
+            ax.axhline(y[-1], ls="--", color=COLOURS[1] if math.isinf(chosen) else "grey", label=word)
+            ax.legend(fontsize=8)
         if math.isfinite(chosen) and chosen in values:
-            ax.plot(
-                chosen,
-                y[values.index(chosen)],
-                "*",
-                color=COLOURS[1],
-                ms=13,
-                label=f"chosen: {figure(chosen, 3)}",
-            )
-        ax.legend(fontsize=8)
+            ax.plot(chosen, y[values.index(chosen)], "*", color=COLOURS[1], ms=13)
+        ax.set_title(
+            f"chosen: {figure(chosen, 3) if math.isfinite(chosen) else 'the dashed line'}", fontsize=9
+        )
         if not continuous and (x[finite] % 1 == 0).all():
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
         ax.set_xlabel(axis_label(path.removeprefix("component."), decision_unit(scenario, path)))

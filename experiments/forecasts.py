@@ -64,6 +64,7 @@ class Forecast:
             shown = x[:: -(-len(x) // 9)]
             axes[1].set_xticks(shown, self.months["month"].iloc[shown])
             axes[0].set_title(f"Warranty claims after {self.as_of} on {self.units:,} units sold")
+            axes[1].set_xlabel(f"month (the first counts only its days after {self.as_of})")
             axes[0].legend()
             save_figure(page, path)
 
@@ -101,9 +102,8 @@ def _sales(
         again = pd.DataFrame({"id": names, "sold": days}).duplicated().to_numpy() & (names != "")
         units = np.where(again, 0, units)
         if again.any():
-            table.notes.append(
-                f"{again.sum()} rows repeat an earlier {serial!r} and sale date, and count as that unit; --id none counts them apart."
-            )
+            found = f"{again.sum()} rows repeat an earlier {serial!r} and sale date"
+            table.notes.append(f"{found}, and count as that unit; --id none counts them apart.")
     if units.sum() > MOST_UNITS:
         raise InputError(f"holds over the limit of {MOST_UNITS:,} units", source=table.source)
     table.notes.append(

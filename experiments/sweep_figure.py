@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from secondhand.experiments.advice import decision_unit, figure
 from secondhand.models.base import Array
@@ -59,16 +61,23 @@ def _lines(
         axes[0].legend()
     axes[0].set_ylabel(textwrap.fill(label, 28))
     for ax, (title, columns) in zip(axes[1:], panels.items(), strict=True):
-        for column, marker in zip(columns, "os^vDP*X", strict=False):
+        for column, marker in zip(columns, cycle("os^vDP*X")):
             short = printable(f"{column.removeprefix('component.').removesuffix('.upgrade'):.24}")
             ax.plot(
-                x, _numbers(frame[column]), marker=marker if len(x) <= 60 else "", ms=4, label=f" {short}"
+                x,
+                _numbers(frame[column]),
+                marker=marker if len(x) <= 60 else "",
+                ms=6,
+                mfc="none",
+                label=f" {short}",
             )
             for word in sorted({value for value in frame[column] if isinstance(value, str)}):
                 where = x[(frame[column] == word).to_numpy()]
                 ax.plot(where, np.full(len(where), 0.96), "^", transform=ax.get_xaxis_transform(), label=word)
         ax.set_ylabel(textwrap.fill(title, 28))
-        if len(ax.lines) > 1:
+        if title.endswith("count"):
+            ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        if 1 < len(ax.lines) <= 12:
             ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     axes[-1].set_xlabel(axis_label(path, decision_unit(scenario, path)))
 

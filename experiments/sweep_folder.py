@@ -22,16 +22,6 @@ QUESTION, POINTS, TABLE, FIGURE = "sweep.json", "points.jsonl", "results.csv", "
 Row = dict[str, Any]
 
 
-def make_folder(path: PathLike) -> Path:
-    try:
-        Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"cannot be used as a folder ({error.strerror}); name another", source=str(path)
-        ) from None
-    return Path(path)
-
-
 def _differences(stored: Any, asked: dict[str, Any]) -> list[str]:
     require_format(stored["format"], FORMAT)
     keys = [key for key in ("vary", "simulate", "runs") if json.dumps(stored[key]) != json.dumps(asked[key])]

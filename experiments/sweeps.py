@@ -20,7 +20,7 @@ from secondhand.models import limits
 from secondhand.models.base import plain
 from secondhand.models.decisions import is_open
 from secondhand.models.errors import InputError, NoFormula
-from secondhand.models.files import PathLike, write_csv
+from secondhand.models.files import PathLike, make_folder, write_csv
 from secondhand.models.plan import Plan, Rule
 from secondhand.models.scenario import Scenario
 from secondhand.models.storage import dumps, inline
@@ -139,7 +139,7 @@ def sweep(
     with ExitStack() as stack:
         if out is not None:
             question = {"scenario": dumps(scenario), "vary": lists, "simulate": simulate, "runs": grid.runs}
-            folder = sweep_folder.make_folder(out)
+            folder = make_folder(out)
             used = sweep_folder.claim(folder, question | {"seed": None if seed is None else used}, used)
             rows, record = sweep_folder.finished(folder), stack.enter_context(sweep_folder.recording(folder))
         todo = [point for point in range(grid.count) if point not in rows]

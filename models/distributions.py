@@ -189,6 +189,12 @@ class FromScipy(Distribution):
             ages[extreme] = super().age_at(target[extreme])
         return ages
 
+    @quiet
+    def mean_residual_life(self, age: Values) -> Array:
+        if np.isfinite(self.law.mean()):
+            return super().mean_residual_life(age)
+        return np.full(np.shape(age), np.inf)
+
     @property
     def upper(self) -> float:
         return float(self.law.support()[1])

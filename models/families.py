@@ -246,8 +246,10 @@ class TruncatedExponential(_Bounded):
     @quiet
     def cumulative_hazard(self, age: Values) -> Array:
         inside = np.clip(array(age), self.low, self.high)
-        left = np.expm1(-self.rate * (self.high - inside)) / math.expm1(-self.rate * (self.high - self.low))
-        return array(self.rate * (inside - self.low) - np.log(left))
+        whole = np.expm1(-self.rate * (self.high - self.low))
+        failed = np.expm1(-self.rate * (inside - self.low)) / whole
+        late = self.rate * (inside - self.low) - np.log(np.expm1(-self.rate * (self.high - inside)) / whole)
+        return array(np.where(failed < 0.5, -np.log1p(-failed), late))
 
     @quiet
     def hazard(self, age: Values) -> Array:

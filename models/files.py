@@ -66,6 +66,16 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def make_folder(path: PathLike) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot be used as a folder ({error.strerror}); name another", source=str(path)
+        ) from None
+    return Path(path)
+
+
 def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
     """Refuse, before any long work, an output that cannot be written or would overwrite an input."""
     target = Path(path)

@@ -12,7 +12,7 @@ import tomli_w
 from secondhand.models import limits, paths
 from secondhand.models.base import plain
 from secondhand.models.errors import InputError, naming, suggestion
-from secondhand.models.files import PathLike, decode, read_bytes, write_text
+from secondhand.models.files import PathLike, decode, make_folder, read_bytes, write_text
 from secondhand.models.inspection import Inspection
 from secondhand.models.ownership import Ownership
 from secondhand.models.references import require_format, resolve_files
@@ -24,8 +24,28 @@ EXAMPLES = Path(__file__).with_name("examples")
 
 
 def examples() -> dict[str, Path]:
-    """The bundled scenarios and tables. A scenario goes by its bare name, a table by its file name."""
-    return {path.name.removesuffix(".toml"): path for path in sorted(EXAMPLES.iterdir())}
+    """The bundled scenarios by name."""
+    return {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}
+
+
+def example(name: str) -> Path:
+    """A bundled scenario by its name, or any bundled file by its file name."""
+    known = examples() | {path.name: path for path in EXAMPLES.iterdir()}
+    if name not in known:
+        raise InputError(f"no such example; {suggestion(name, examples())}", source=name)
+    return known[name]
+
+
+def copy_examples(name: str | None, folder: PathLike) -> list[Path]:
+    """Copy an example with its tables, or all of them. A file that the user has changed is never overwritten."""
+    sources = sorted(EXAMPLES.glob(f"{example(name).stem}*" if name else "*"))
+    texts = {make_folder(folder) / path.name: path.read_text(encoding="utf-8") for path in sources}
+    for target, text in texts.items():
+        if target.exists() and read_bytes(target, limits.TABLE_BYTES) != text.encode():
+            raise InputError("exists already; move it, or name another folder", source=str(target))
+    for target, text in texts.items():
+        write_text(target, text)
+    return list(texts)
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -82,12 +102,12 @@ def loads(text: str, values: Mapping[str, Any] | None = None, folder: PathLike =
 def load(source: PathLike, values: Mapping[str, Any] | None = None) -> Scenario:
     """The scenario in a file, or the bundled example of that name, with `values` set by path."""
     path = Path(source)
-    names = [example.stem for example in EXAMPLES.glob("*.toml")]
+    names = examples()
     with naming(str(source)):
         if str(source) in names and not os.path.isfile(path):
-            path = EXAMPLES / f"{source}.toml"
+            path = names[str(source)]
         elif not os.path.exists(path):
-            mend = "check the path" if path.suffix else suggestion(path.name, sorted(names))
+            mend = "check the path" if path.suffix else suggestion(path.name, names)
             raise InputError(f"no such file or bundled example; {mend}")
         return loads(decode(read_bytes(path, limits.SCENARIO_BYTES)), values, path.parent)
 

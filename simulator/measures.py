@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+from secondhand.models.decisions import fixed
 from secondhand.models.distributions import quantile_of
 from secondhand.models.inspection import Inspection
 from secondhand.models.lifetime import Distribution
 from secondhand.models.ownership import Ownership
+from secondhand.models.prices import upgrade_price
 from secondhand.models.refurbishment import MinorDefect
 from secondhand.models.resale import Resale
 from secondhand.models.scenario import Scenario
@@ -32,6 +34,21 @@ DRIFTS = {
 """Columns whose mean is 0 in a steady state, and what to say if it is not."""
 
 
+def _prices(scenario: Resale, share: float) -> dict[str, float]:
+    """The prices for a unit whose ages all lie at this quantile."""
+    parts = scenario.component
+    ages, degrees = (
+        [quantile_of(scenario.age_of(part), share) for part in parts],
+        [fixed(p.upgrade) for p in parts],
+    )
+    purchase = scenario.purchase_price(quantile_of(scenario.past_age, share), ages)
+    upgrades = (
+        upgrade_price(p.upgrade_cost, p.life, age, d) for p, age, d in zip(parts, ages, degrees, strict=True)
+    )
+    sale = scenario.sale_price(purchase, fixed(scenario.warranty.length), sum(degrees) / len(parts))
+    return {"purchase_cost": float(purchase), "upgrade_cost": float(sum(upgrades)), "sale_price": float(sale)}
+
+
 def _resale(scenario: Resale) -> dict[str, Measure]:
     def large(*amounts: float | Distribution | None) -> float:
         return max(quantile_of(amount or 0.0, 0.99) for amount in amounts)
@@ -42,12 +59,17 @@ def _resale(scenario: Resale) -> dict[str, Measure]:
     jumps["downtime"] = large(*(part.repair_time for part in parts))
     jumps["downtime_cost"] = jumps["downtime"] * scenario.warranty.downtime_cost
     if scenario.screening and scenario.screening_time:
-        ages = [quantile_of(scenario.age_of(part), 0.5) for part in parts]
-        price = float(scenario.purchase_price(quantile_of(scenario.past_age, 0.5), ages))
         fees = scenario.screening.fixed_cost + scenario.screening.cost_per_time * scenario.screening_time
+        scrapping = _prices(scenario, 0.5)["purchase_cost"] + fees
         jumps["screening_cost"] = large(
-            *(part.claim_cost if part.repairable else price + fees for part in parts)
+            *(part.claim_cost if part.repairable else scrapping for part in parts)
         )
+    if scenario.maintenance and scenario.warranty.usage_limit:  # heavy use may cost a buyer a visit
+        jumps["maintenance_cost"] = float(scenario.maintenance.visit_cost(scenario.visits()[1]))
+    ages = (scenario.past_age, *map(scenario.age_of, parts))
+    if any(isinstance(age, Distribution) and age.has_atoms for age in ages):  # one of the ages may be rare
+        young, old = _prices(scenario, 1e-9), _prices(scenario, 1 - 1e-9)
+        jumps |= {name: abs(old[name] - young[name]) for name in young}
     jumps["cost"] = jumps["profit"] = max(jumps.get(name, 0.0) for name in scenario.cost_parts())
     return {name: Measure(name, jump=jumps.get(name, 0.0)) for name in scenario.metrics()}
 

@@ -78,20 +78,15 @@ def _doubts(moments: Moments, measures: Mapping[str, Measure], reading: Reading)
     if runs < 30:
         return [f"With only {runs} runs the intervals cannot be trusted; use 30 or more."]
     rare, heavy = [], []
-    for name, mean, se, jump, extreme in zip(
-        measures, reading.means, reading.errors, *reading[2:], strict=True
-    ):
-        if se <= 1e-12 * abs(mean):
+    ordinary = max(0.05, 3 * math.log(runs) ** 2 / runs)  # an exponential tail's extreme holds about ln²n / n
+    for (name, measure), mean, extreme in zip(measures.items(), reading.means, reading.extremes, strict=True):
+        place = moments.names.index(measure.column)
+        scatter = moments.scatter[place, place]
+        if not scatter:
             rare += [name] if name in FAILURES and mean == 0 else []
-        elif (
-            (se * runs) ** 2 < 20 * jump**2
-            and measures[name].jump
-            and jump <= 2 * _declared(moments, measures[name])
-        ):
+        elif scatter < 20 * measure.jump**2 and extreme > 1 / 20:  # both say that under 20 events were seen
             rare.append(name)
-        elif extreme > max(
-            0.05, 3 * math.log(runs) ** 2 / runs
-        ):  # an exponential tail reaches about ln²n / n
+        elif extreme > ordinary:
             heavy.append(name)
     doubts = []
     if rare:
@@ -105,11 +100,6 @@ def _doubts(moments: Moments, measures: Mapping[str, Measure], reading: Reading)
         if abs(drift.means[0]) > 4 * drift.errors[0] + 1e-9 * np.abs(moments.mean).max():
             doubts.append(DRIFTS[column])
     return sorted(doubts)
-
-
-def _declared(moments: Moments, measure: Measure) -> float:
-    bottom = moments.mean[moments.names.index(measure.per)] if measure.per else 1.0
-    return float(measure.jump * measure.factor / bottom)
 
 
 @dataclass(frozen=True)

@@ -54,11 +54,11 @@ def test_reused_spares_without_inspection():
     assert (found.decisions[AGE], found.objective) == (printed("4.7969"), printed("0.11825"))
 
 
-def test_a_count_is_a_limit_that_the_best_policy_need_not_reach():
-    free = best("reused-spares", {COUNT: 2})
-    assert free.objective == printed("0.11587")
-    assert "at most 1 of the 2" in free.notes[0]
-    both = best("reused-spares", {COUNT: 2, INTERVAL: {"between": [1, 2.5]}})
+def test_a_fixed_count_is_a_limit_unless_both_times_are_free():
+    limited = best("reused-spares", {COUNT: 2, INTERVAL: {"between": [1, 9]}})
+    assert limited.objective == printed("0.11587")
+    assert "at most 1 of the 2" in limited.notes[0]
+    both = best("reused-spares", {COUNT: 2})
     assert both.decisions == {INTERVAL: printed("2.2628"), COUNT: 2, AGE: printed("5.3096")}
     assert both.objective == printed("0.11787")
 

@@ -27,6 +27,8 @@ class Counts:
     low: float
     high: float
     listed: tuple[float, ...] = ()
+    least_due: float = 0
+    """Policies under which fewer inspections fall due are left out."""
 
     @classmethod
     def of(cls, decision: Decision) -> "Counts":
@@ -52,6 +54,8 @@ class CountSearch:
 
     def piece(self, due: float) -> Piece | None:
         """The policies under which so many inspections fall due, if there are any."""
+        if due < self.counts.least_due:
+            return None
         first, following = self.objective.timetable.multiple(np.array([due, due + 1.0])).tolist()
         (low, high), (least_age, most_age) = self.intervals, self.ages
         if self._ageless and due:
@@ -91,6 +95,7 @@ class CountSearch:
             np.array([self.ages[0], oldest]), np.array(self.intervals[::-1])
         )
         fewest = self.counts.low if self._ageless else min(fewest, self.counts.low)
+        fewest = max(fewest, self.counts.least_due)
         allowed = (
             oldest / least_interval(self.objective, oldest) if self.intervals[0] < self.intervals[1] else most
         )

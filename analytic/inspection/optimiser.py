@@ -1,6 +1,7 @@
 """The best interval, count, replacement age and share of reused parts, chosen together."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -129,6 +130,13 @@ def optimise(scenario: Inspection) -> Optimum:
     plan = scenario.inspection
     counts = Counts.of(decisions.get(COUNT, 0))
     interval = decisions.get(INTERVAL, 1.0)
+    # Who fixes the count and frees both times asks how best to place that many, not how to dodge some of them.
+    if (
+        whole := interval == decisions[AGE] == "optimize"
+        and COUNT not in opened
+        and 0 < counts.low < math.inf
+    ):
+        counts = replace(counts, least_due=counts.low)
     if plan and plan.times is not None:  # no count can ask for more inspections than are listed
         listed = len(plan.times)
         capped = Counts(
@@ -151,6 +159,10 @@ def optimise(scenario: Inspection) -> Optimum:
         SHARE: objective.share,
     }
     notes = [reason] if COUNT in opened and reason else []
+    if whole:
+        notes.append(
+            'Only policies with the full count were tried; inspection.count = "optimize" tries fewer too.'
+        )
     if not found.due and (COUNT in opened or INTERVAL in opened):
         notes.append("Inspecting does not pay.")
     elif found.due < count < math.inf and (AGE in opened or INTERVAL in opened):

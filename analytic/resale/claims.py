@@ -5,13 +5,14 @@ Times here are in wear, the time that the component feels. A buyer's usage only 
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from secondhand.analytic.integrals import stieltjes
 from secondhand.analytic.lives import Lives
-from secondhand.analytic.renewal import MOST_CELLS, Horizon, kijima_renewals, renewals
+from secondhand.analytic.renewal import Horizon, kijima_renewals, renewals
 from secondhand.analytic.resale.cases import Cases
 from secondhand.models.base import Array, Values
 from secondhand.models.lifetime import quiet
@@ -48,7 +49,7 @@ def _per_time(horizon: Horizon) -> tuple[Array, Array]:
 
 
 def _rising(cumulative: Callable[[Array, Array], Array], lives: Lives, horizon: Horizon) -> Array:
-    count, paid = stieltjes(cumulative, horizon.end, (1.0, *_per_time(horizon)), lives.kinks())
+    count, paid = stieltjes(cumulative, horizon.end, (1.0, *_per_time(horizon)), lives.kinks(), horizon.rough)
     return np.column_stack([count, paid, np.zeros_like(count)])
 
 
@@ -77,11 +78,10 @@ def _minimal_repairs(lives: Lives, visits: tuple[Array, Array, Array], horizon: 
         worth = np.exp(-decay[:, None] * starts) * (np.arange(between.max()) < between[:, None])
         height, discount = (worth * (1 + slope[:, None] * starts)).sum(axis=1), worth.sum(axis=1)
     late = np.exp(-decay * last)
-    head = stieltjes(lives.hazard, np.where(made > 0, first, end), (1.0, slope, decay), lives.kinks())
-    body = stieltjes(afresh, np.where(between > 0, step, 0.0), (height, slope * discount, decay), kinks)
-    tail = stieltjes(
-        afresh, np.maximum(end - last, 0), ((1 + slope * last) * late, slope * late, decay), kinks
-    )
+    weighed = partial(stieltjes, rough=horizon.rough)
+    head = weighed(lives.hazard, np.where(made > 0, first, end), (1.0, slope, decay), lives.kinks())
+    body = weighed(afresh, np.where(between > 0, step, 0.0), (height, slope * discount, decay), kinks)
+    tail = weighed(afresh, np.maximum(end - last, 0), ((1 + slope * last) * late, slope * late, decay), kinks)
     count = head[0] + between * body[0] + tail[0]
     return np.column_stack([count, head[1] + body[1] + tail[1], np.zeros_like(count)])
 
@@ -93,9 +93,7 @@ def claims(cases: Cases, block: Block, ages: Array) -> Claims:
     rate = cases.get("usage.rate", scenario.usage.rate if scenario.usage else 1)
     cover = np.asarray(scenario.warranty.cover(cases.length_of(lead), rate))
     wear = cover * (scenario.usage.pace(rate) if scenario.usage else 1.0)
-    whole = Horizon(
-        wear, 0.0, scenario.discount_rate * cover, cases.tolerance, 2**13 if cases.searching else MOST_CELLS
-    )
+    whole = Horizon(wear, 0.0, scenario.discount_rate * cover, cases.tolerance, cases.searching)
     sold = Lives(tuple(member.life for member in block.members), ages, block.needed)
     spare = sold if lead.on_failure == "replace_used" else sold.at(np.zeros_like(ages))
 

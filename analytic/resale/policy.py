@@ -11,7 +11,7 @@ from secondhand.analytic.resale.terms import before_sale_terms, expected, visit_
 from secondhand.analytic.resale.upgrades import best_upgrades
 from secondhand.analytic.search import TIED, Axis, Minimum, axis_of, minimise
 from secondhand.models import limits
-from secondhand.models.base import Array
+from secondhand.models.base import Array, Values
 from secondhand.models.decisions import Among, Between, span
 from secondhand.models.errors import InputError
 from secondhand.models.lifetime import quiet
@@ -34,7 +34,7 @@ def _axes(cases: Cases) -> dict[str, Axis]:
         for path, decision in cases.scenario.open_decisions().items()
         if not path.startswith("component.") and path != _COUNT
     }
-    points, axes = (33, 13, 5, 3)[max(len(wanted) - 1, 0)], {}
+    points, axes = (25, 9, 5, 3)[max(len(wanted) - 1, 0)], {}
     for path, decision in wanted.items():
         if path == _DURATION and not isinstance(decision, Among):
             ages = {c.name: cases.values.get(cases.age_path(c)) for c in cases.scenario.component}
@@ -56,17 +56,22 @@ def _placed(cases: Cases, axes: dict[str, Axis], point: Array) -> Cases:
 
 def _net_cost(cases: Cases) -> Minimum:
     """Cost less sale price under the best upgrades, and those upgrades."""
+    count, first, step = cases.visits()
+    fits = np.flatnonzero((count == 0) | (first + (count - 1) * step <= cases.length * TIE))
+    degrees, value = np.zeros((cases.count, len(cases.scenario.component))), np.full(cases.count, np.inf)
+    if not len(fits):
+        return Minimum(degrees, value, True)
+    cases = cases.take(fits)
     parts = [
         expected(cases, [term], ("purchase_cost", "screening_cost")) for term in before_sale_terms(cases)
     ]
     purchase, screening = (np.sum([part[name] for part in parts], axis=0) for name in parts[0])
     best = best_upgrades(cases, purchase)
-    count, first, step = cases.visits()
-    fits = (count == 0) | (first + (count - 1) * step <= cases.length * TIE)
-    return best._replace(value=np.where(fits, purchase + screening + visit_costs(cases) + best.value, np.inf))
+    degrees[fits], value[fits] = best.point, purchase + screening + visit_costs(cases) + best.value
+    return Minimum(degrees, value, best.converged)
 
 
-def _search(cases: Cases, axes: dict[str, Axis]) -> Minimum:
+def _search(cases: Cases, axes: dict[str, Axis], rival: Values = np.inf) -> Minimum:
     if not axes:
         return _net_cost(cases)._replace(point=np.zeros((cases.count, 0)))
     return minimise(
@@ -74,6 +79,7 @@ def _search(cases: Cases, axes: dict[str, Axis]) -> Minimum:
         [*axes.values()],
         cases.count,
         1e-4,
+        rival,
     )
 
 
@@ -100,7 +106,7 @@ def _search_counts(cases: Cases, axes: dict[str, Axis]) -> tuple[Minimum, str]:
                 point, value, converged
             ), f"Up to {counts[tried - 1]:g} visits were tried: {reason}."
         some = counts[tried : tried + max(4 if cases.count > 50 else 8, tried // 4)].astype(float)
-        found = _search(cases.take(rows), {_COUNT: Axis(some, False), **axes})
+        found = _search(cases.take(rows), {_COUNT: Axis(some, False), **axes}, value[rows])
         wins = found.value < value[rows] - TIED * np.abs(found.value)
         point[rows[wins]], value[rows[wins]] = found.point[wins], found.value[wins]
         converged, tried = converged and found.converged, tried + len(some)

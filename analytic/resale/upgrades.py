@@ -27,9 +27,20 @@ class _Problem:
         self.axes = [axis_of(component.upgrade_options(), _LATTICE + 1) for component in components]
         place = {component.name: index for index, component in enumerate(components)}
         self.columns = {block.path: [place[member.name] for member in block.members] for block in self.blocks}
+        self._tables: dict[str, Array] = {}
 
     def cost(self, block: Block, rows: Array, degrees: Array) -> Array:
         """The block's upgrades and claims; `degrees` has a column for each member."""
+        axis, count = self.axes[self.columns[block.path][0]], self.cases.count
+        if block.is_group or axis.continuous:
+            return self._cost(block, rows, degrees)
+        # A few choices, each of which may take a renewal equation, are worked out only once.
+        if block.path not in self._tables:
+            every = np.repeat(np.arange(count), len(axis.points)), np.tile(axis.points, count)[:, None]
+            self._tables[block.path] = self._cost(block, *every).reshape(count, -1)
+        return np.asarray(self._tables[block.path][rows, np.searchsorted(axis.points, degrees[:, 0])])
+
+    def _cost(self, block: Block, rows: Array, degrees: Array) -> Array:
         paths = (f"component.{member.name}.upgrade" for member in block.members)
         cases = self.cases.take(rows).having(dict(zip(paths, degrees.T, strict=True)))
         found = expected(cases, [block_term(cases, block)], ("upgrade_cost", "warranty_cost"))

@@ -16,11 +16,10 @@ import pandas as pd
 from secondhand.analytic import Solution
 from secondhand.experiments.studies.printed import STATUSES, UNEXPLAINED
 from secondhand.experiments.studies.study import Study
-from secondhand.experiments.sweep_folder import make_folder
 from secondhand.experiments.validation import validate
 from secondhand.experiments.verdict import FALSE_ALARM_RATE
 from secondhand.models.errors import InputError, suggestion
-from secondhand.models.files import PathLike, replacing, write_csv
+from secondhand.models.files import PathLike, make_folder, replacing, write_csv
 from secondhand.models.storage import dumps
 from secondhand.simulator.runner import checked_runs, choose_seed
 from secondhand.simulator.workers import Progress, as_finished

@@ -1,0 +1,55 @@
+import json
+import math
+import os
+import sys
+from typing import NamedTuple
+
+# One thread to a process: the tests already run side by side.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from secondhand.cli import app
+from secondhand.simulator import workers
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out, parse_constant=lambda word: pytest.fail(f"{word} is not strict JSON"))
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs `secondhand ...` in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["secondhand", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            app.main()
+        return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def in_process(monkeypatch):
+    """Worker processes would only compete with the other tests, so they are used only on request."""
+    monkeypatch.setattr(workers._Pool, "pays", lambda *_: False)
+
+
+@pytest.fixture
+def on_workers(in_process, monkeypatch):
+    monkeypatch.setattr(workers._Pool, "pays", lambda *_: True)
+    monkeypatch.setattr(workers._pool, "forgone", math.inf)
