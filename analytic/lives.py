@@ -50,7 +50,7 @@ class Lives:
             for _, part in law.parts_by_weight():
                 early, late = part.draw(self.ages[:, i, None], np.array([0.29, 1.39])).T
                 counts = law.hazard_gained(self.ages[:, i], late) > 1e-8
-                detail = np.where(counts & (late > early), np.fmin(detail, late - early), detail)
+                detail = np.where(counts, np.fmin(detail, late - early), detail)
         return detail
 
     @quiet

@@ -110,7 +110,7 @@ def _extrapolate(
         error = np.maximum(change, earlier / np.where(cells >= tidy_from[rows], 100, 2))
         error[cells < needed[rows]] = 1
         result[rows] = np.column_stack([best, error * best[:, 0]])
-        again = error > horizon.tolerance[rows] / 2
+        again = (error > horizon.tolerance[rows] / 2) & (needed[rows] <= most_cells)
         rows, change, table, cells = rows[again], change[again], [item[again] for item in row], 2 * cells
     return result
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from secondhand.models import limits
 from secondhand.models.errors import InputError, naming
-from secondhand.models.files import PathLike, read_bytes, write_text
+from secondhand.models.files import read_bytes, write_text
 from secondhand.models.references import require_format
 from secondhand.models.storage import loads
 

@@ -15,7 +15,7 @@ from secondhand.models.lifetime import Distribution, array, quiet
 _OLD = 1e4  # beyond this cumulative hazard, plain differences of H start to lose digits
 
 
-class _PowerHazard(Distribution):
+class PowerHazard(Distribution):
     """H(t) = (t / scale)^shape."""
 
     @property
@@ -76,14 +76,17 @@ class _PowerHazard(Distribution):
 
         return draw
 
+    def mean(self) -> float:
+        shape, scale = self.shape_and_scale
+        return scale * float(special.gamma(1 + 1 / shape))
+
     @quiet
     def mean_residual_life(self, age: Values) -> Array:
-        shape, scale = self.shape_and_scale
-        start = self.cumulative_hazard(age)
-        return array(scale * special.gamma(1 + 1 / shape) * np.exp(_log_tail_times_exp(1 / shape, start)))
+        tail = _log_tail_times_exp(1 / self.shape_and_scale[0], self.cumulative_hazard(age))
+        return array(self.mean() * np.exp(tail))
 
 
-class Weibull(_PowerHazard):
+class Weibull(PowerHazard):
     dist: Literal["weibull"] = "weibull"
     shape: Positive
     scale: Positive
@@ -93,7 +96,7 @@ class Weibull(_PowerHazard):
         return self.shape, self.scale
 
 
-class Exponential(_PowerHazard):
+class Exponential(PowerHazard):
     dist: Literal["exponential"] = "exponential"
     scale: Positive
 
@@ -102,7 +105,7 @@ class Exponential(_PowerHazard):
         return 1.0, self.scale
 
 
-class PowerLaw(_PowerHazard):
+class PowerLaw(PowerHazard):
     """H(t) = coefficient·t^shape."""
 
     dist: Literal["power_law"] = "power_law"

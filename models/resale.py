@@ -161,7 +161,7 @@ class Resale(Scenario):
         return {path: 0 for path in self.decisions() if path != "warranty.length"}
 
     def require_finite(self) -> None:
-        self.workload()
+        resale_events(self, 0.999)
 
     def cautions(self) -> list[str]:
         found = []
@@ -177,7 +177,8 @@ class Resale(Scenario):
         return found
 
     def workload(self) -> float:
-        return resale_events(self)
+        resale_events(self, 0.99999)  # a simulation meets even the rare old unit
+        return resale_events(self, 0.9)
 
     def blocks(self) -> list[Block]:
         named = {component.name: component for component in self.component}

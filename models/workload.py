@@ -15,8 +15,6 @@ from secondhand.models.lifetime import quiet
 if TYPE_CHECKING:
     from secondhand.models.resale import Resale
 
-_HIGH = 0.999  # the quantile that stands for "an old unit" or "a heavy user"
-
 
 def _never_ending(component: Component, age: float, length: float) -> float:
     """About the chance that minimal repairs under a renewing warranty outlast the limit on events."""
@@ -47,15 +45,16 @@ def _failures(component: Component, age: float, length: float, renewing: bool) -
 
 
 @quiet
-def resale_events(scenario: "Resale") -> float:
+def resale_events(scenario: "Resale", high: float) -> float:
+    """`high` is the quantile that stands for an old unit and a heavy user."""
     screening, usage, attempts = scenario.screening_time, scenario.usage, 1.0
-    rates = [quantile_of(usage.rate, share) for share in (0.5, _HIGH)] if usage else [1.0]
+    rates = [quantile_of(usage.rate, share) for share in (0.5, high)] if usage else [1.0]
     most = f"{limits.EVENTS_PER_LIFECYCLE:,}"
     events = float(len(scenario.component) * (1 + len(scenario.visits()[0])))
     for block in scenario.blocks():
         counts = []
         for component in block.members:
-            age = quantile_of(scenario.age_of(component), _HIGH)
+            age = quantile_of(scenario.age_of(component), high)
             tested = float(component.life.hazard_gained(age, screening)) if screening else 0.0
             attempts *= 1.0 if component.repairable else float(np.exp(tested))
             if not max(attempts, tested) <= limits.EVENTS_PER_LIFECYCLE:

@@ -16,7 +16,7 @@ from secondhand.simulator.streams import Streams
 from secondhand.simulator.summary import Columns
 
 ENGINES = ("batch", "events")
-_RUNAWAY = 2 * limits.EVENTS_PER_LIFECYCLE  # room for chance, above the limit on the expected count
+RUNAWAY = 2 * limits.EVENTS_PER_LIFECYCLE  # room for chance, above the limit on the expected count
 TAKEN_BY_POLICY = {
     "plan": "keep",
     "inspection.interval": "never",
@@ -78,7 +78,7 @@ class Player:
             return cls(scenario, engine, policy, 20.0)  # unknown; the engine stops a policy that runs away
         scenario.require_finite()
         events = scenario.workload()
-        most = limits.EVENTS_PER_REPLICATION if _has_stock(scenario) else _RUNAWAY
+        most = limits.EVENTS_PER_REPLICATION if _has_stock(scenario) else RUNAWAY
         if not events <= most:
             problem = f"one run would hold about {events:.2g} events, and the limit is {most:,}"
             raise InputError(f"{problem}; shorten the horizon, or check the lives and time units")
@@ -92,8 +92,8 @@ class Player:
     @property
     def chunk_size(self) -> int:
         if self.engine == "batch":
-            return int(np.clip(4e6 / self.effort, 64, 2**15))
-        return _round(np.clip(2e4 / self.effort, 1, 1000))
+            return int(np.clip(4e6 / self.effort, 64, 2**16))
+        return _round(np.clip(4e4 / self.effort, 1, 2000))
 
     @property
     def usual_runs(self) -> int:
@@ -111,8 +111,12 @@ class Player:
         return columns
 
 
+def runaway() -> InputError:
+    """For a lifecycle that runs away in spite of the checks made beforehand."""
+    problem = f"a lifecycle passed {RUNAWAY:,} events and may never end"
+    return InputError(f"{problem}; check renewing warranties, short intervals and bounded lives")
+
+
 def require_bounded(events: int) -> None:
-    """Stop a lifecycle that runs away in spite of the checks made beforehand."""
-    if events > _RUNAWAY:
-        problem = f"a lifecycle passed {_RUNAWAY:,} events and may never end"
-        raise InputError(f"{problem}; check renewing warranties, short intervals and bounded lives")
+    if events > RUNAWAY:
+        raise runaway()

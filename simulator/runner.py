@@ -72,6 +72,9 @@ class Tally:
 
 
 def play_chunk(job: Job, chunk: int) -> Tally:
+    # Having once freed a block this large, glibc keeps freed memory. Otherwise it hands each chunk's arrays
+    # back to the system and faults them in again, which takes a third of the time.
+    np.empty(30_000_000, np.uint8)
     start = chunk * job.chunk_size
     size = min(job.chunk_size, job.runs - start)
     events: list[Any] = []

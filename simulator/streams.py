@@ -9,7 +9,7 @@ so a change of policy shifts no other draw. NumPy has no vectorised access by po
 import hashlib
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from secondhand.models.lifetime import Distribution
 
 Source = Callable[[Array], Array]
 """Gives the next variate of each listed lane."""
+
+_FIRST = 8
 
 
 class TiedSource:
@@ -36,15 +38,21 @@ class TiedSource:
         return self._at(lanes, self.used[lanes])
 
     @cached_property
-    def _first(self) -> list[list[float]]:
-        first: list[list[float]] = self._at(np.arange(len(self.used))[:, None], np.arange(1, 9)).tolist()
-        return first
+    def _first(self) -> "memoryview[float]":
+        """Each unit's first few variates. A memoryview hands them out as plain floats, and only on demand."""
+        return self._at(np.arange(len(self.used))[:, None], np.arange(1, _FIRST + 1)).data.cast("B").cast("d")
+
+    def first_of(self, unit: int) -> Iterator[float]:
+        """A unit's first few variates, which for most lifecycles are all that it needs."""
+        return iter(self._first[unit * _FIRST : (unit + 1) * _FIRST])
+
+    def later_of(self, unit: int) -> Iterator[float]:
+        """The rest of them, made in blocks, as NumPy is slow one at a time."""
+        for start in count(_FIRST + 1, 128):
+            yield from self._at(np.array([unit]), np.arange(start, start + 128)).tolist()
 
     def of_unit(self, unit: int) -> Iterator[float]:
-        """One unit's variates as plain floats. They are made in blocks, as NumPy is slow one at a time."""
-        yield from self._first[unit]
-        for start in count(9, 128):
-            yield from self._at(np.array([unit]), np.arange(start, start + 128)).tolist()
+        return chain(self.first_of(unit), self.later_of(unit))
 
 
 class Streams:
@@ -77,6 +85,12 @@ class Streams:
         """A source for the batch engine. Only comparisons pay for tying it."""
         return self.tied(*name) if self.is_tied else self._untied
 
+    def uniforms(self, *name: str) -> Source:
+        """exp(−variate) from that source, without the logarithm where that can be spared."""
+        if self.is_tied:
+            return lambda lanes: np.exp(-self.tied(*name)(lanes))
+        return lambda lanes: self._generator.random(len(lanes))
+
     def amount(self, amount: float | Distribution, lanes: Array, *name: str) -> Values:
         """A fixed amount as it is, or a draw of a random one for each lane."""
         return amount.draw_fresh(self.source(*name)(lanes)) if isinstance(amount, Distribution) else amount
@@ -84,4 +98,4 @@ class Streams:
     def happens(self, chance: float, lanes: Array, *name: str) -> Array:
         if chance in (0, 1):
             return np.full(len(lanes), bool(chance))
-        return np.asarray(self.source(*name)(lanes) > -np.log(chance))
+        return np.asarray(self.uniforms(*name)(lanes) < chance)

@@ -28,13 +28,20 @@ class Moments:
         least = np.array([v.min() if isinstance(v, np.ndarray) else v for v in values], dtype=float)
         most = np.array([v.max() if isinstance(v, np.ndarray) else v for v in values], dtype=float)
         varying, mean = np.flatnonzero(least != most), least.copy()
-        deviations = np.empty((len(varying), count))
-        for row, column in zip(deviations, varying, strict=True):
-            row[:] = values[column]
-            mean[column] = row.sum() / count
-            row -= mean[column]
+        # Values are taken from the first one, which keeps their digits; a row of ones gives their sums.
+        shifted = np.empty((len(varying) + 1, count))
+        shifted[-1] = 1
+        for row, column in zip(shifted, varying, strict=False):
+            mean[column] = np.asarray(values[column])[0]
+            np.subtract(values[column], mean[column], out=row)
+        # In blocks, BLAS stays in the cache and on one thread.
+        blocks = (shifted[:, start : start + 2048] for start in range(0, count, 2048))
+        products = np.asarray(sum(block[:-1] @ block.T for block in blocks))
+        mean[varying] += products[:, -1] / count
         scatter = np.zeros((len(values), len(values)))
-        scatter[np.ix_(varying, varying)] = deviations @ deviations.T
+        scatter[np.ix_(varying, varying)] = (
+            products[:, :-1] - np.outer(products[:, -1], products[:, -1]) / count
+        )
         return cls(tuple(columns), count, mean, scatter, least, most)
 
     def __add__(self, other: Self) -> Self:

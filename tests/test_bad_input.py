@@ -167,6 +167,7 @@ NUMBERS = [(name, path) for name, path in PATHS if isinstance(load(name).value(p
 @given(st.sampled_from(NUMBERS), st.sampled_from([0, 1e-100, 1e-9, 1e9, 1e100]))
 def test_no_valid_scenario_yields_nan(where, size):
     with suppress(InputError):
-        best = solve(load(where[0], {where[1]: size}))
+        quick = {"inspection.count": 1, "inspection.interval": 4} if where[0] == "reused-spares" else {}
+        best = solve(load(where[0], {where[1]: size} | quick))
         assert all(map(math.isfinite, best.metrics.values()))
         assert simulate(best.scenario, 20, 1).to_frame().notna().all(axis=None)

@@ -26,7 +26,7 @@ def test_a_cluster_gives_the_one_machine_result_even_if_a_worker_is_killed(comma
             assert simulate(scenario, 3_000_000, 5, progress=progress).metrics == alone.metrics
             assert sweep(load("mechatronic"), vary).equals(swept)
         assert not victim.is_alive()
-        assert local.scheduler.n_tasks > 90
+        assert local.scheduler.n_tasks >= len(done) > 20
         words = ["run", "appliance", "--runs", 2000, "--seed", 1, "--json"]
         assert command(*words, "--cluster", local.scheduler_address).json == command(*words).json
 

@@ -32,7 +32,11 @@ class Page(HTMLParser):
         ("reused-spares", [], 5),
         (
             "cone-crusher",
-            ["inspection.interval=1", "stock={sockets=2, lead_time=1, horizon=30, warm_up=5}"],
+            [
+                "inspection.interval=1",
+                "stock={sockets=2, lead_time=1, horizon=30, warm_up=5}",
+                "inspection.count=0",
+            ],
             4,
         ),
     ],

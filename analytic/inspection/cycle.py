@@ -8,6 +8,7 @@ defect's onset and its reckoning, of the state that the defect is then in.
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from secondhand.analytic.inspection import onset
 from secondhand.analytic.inspection.defects import course, life_marks
@@ -16,6 +17,7 @@ from secondhand.analytic.inspection.quadrature import Precision, beyond_accuracy
 from secondhand.analytic.inspection.schedule import Policies, Timetable
 from secondhand.models.base import Array
 from secondhand.models.errors import NoFormula
+from secondhand.models.families import PowerHazard
 from secondhand.models.inspection import Inspection, Spare
 from secondhand.models.refurbishment import MinorDefect, TimeInDefect
 
@@ -60,7 +62,25 @@ def within_horizon(part: Spare, timetable: Timetable, policies: Policies) -> Pol
     return Policies(interval, due, np.where(running, timetable.age_at(due, interval), age))
 
 
+def _age_replacement(part: Spare, life: PowerHazard, age: Array) -> Cycle:
+    """The commonest case of all, a Weibull part that gives no warning, has a closed form."""
+    (shape, _), hazard, none = life.shape_and_scale, life.cumulative_hazard(age), np.zeros(len(age))
+    length = np.where(hazard < 1e-16, age, life.mean() * special.gammainc(1 / shape, hazard))
+    failed = -np.expm1(-hazard)
+    return Cycle(*[none] * len(Cycle._fields))._replace(
+        length=length,
+        replaced_by_age=np.exp(-hazard),
+        failed=failed,
+        scrapped=none + 1,
+        spare_cost=none + part.price,
+        failure_cost=part.failure_penalty * failed,
+        disposal_cost=none + part.disposal_cost,
+    )
+
+
 def expected_cycle(scenario: Inspection, part: Spare, wanted: Policies, precision: Precision) -> Cycle:
+    if isinstance(part.good, PowerHazard) and not part.defects and not wanted.due.any():
+        return _age_replacement(part, part.good, wanted.age)
     timetable, rule = Timetable(scenario), scenario.refurbishment
     policies = within_horizon(part, timetable, wanted)
     good, defect, size = part.good, course(part.defects), len(policies.age)

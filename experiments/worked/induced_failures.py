@@ -12,7 +12,10 @@ from secondhand.models import load
 
 PAPER = load("mechatronic")
 # These figures are invented for the study: the paper names both extensions, but gives no values.
-INDUCED: dict[str, Any] = {"component.control.induces": {"tool": 0.1}, "component.power.induces": {"sensing": 0.5}}
+INDUCED: dict[str, Any] = {
+    "component.control.induces": {"tool": 0.1},
+    "component.power.induces": {"sensing": 0.5},
+}
 USAGE: dict[str, Any] = {
     "usage": {"rate": {"dist": "gamma", "shape": 4, "scale": 0.25}, "wear_exponent": 1},
     "warranty.usage_limit": 1500,

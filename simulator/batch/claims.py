@@ -8,7 +8,7 @@ from secondhand.models.base import Array, Values
 from secondhand.models.distributions import mean_of
 from secondhand.models.resale import Block, Resale
 from secondhand.models.warranty import TIE
-from secondhand.simulator.batch.lanes import Gap, ageing, arrivals, pick
+from secondhand.simulator.batch.lanes import ageing, arrivals, pick
 from secondhand.simulator.streams import Streams
 
 Recorder = Callable[[Array, Array, Values], None]
@@ -26,7 +26,7 @@ class Sold:
         self.rate = streams.amount(usage.rate, streams.lanes, "usage") if usage else 1.0
         self.pace = usage.pace(self.rate) if usage else 1.0
         self.visits, self.age_removed = scenario.visits()
-        self.claims = np.zeros(streams.size)
+        self.claims = np.zeros(streams.size, np.int32)
         self.downtime: Values = np.zeros(streams.size) if scenario.has_downtime else 0.0
         self.downtime_cost: Values = np.zeros(streams.size) if scenario.has_downtime else 0.0
 
@@ -62,20 +62,30 @@ def serve_alone(sold: Sold, block: Block) -> dict[str, Array]:
         and isinstance(part.claim_cost, float)
     )
     flat = flat and sold.record is None
-    gap: Gap
-    if flat and part.minimally_repaired and not part.life.has_atoms:
-        # Only the count matters, so failures can arrive on the clock of cumulative hazard, where waits are
-        # unit exponentials as they stand.
-        gap, end = lambda lanes, _: source(lanes), part.life.hazard_gained(age, end)
+    if (
+        flat
+        and part.minimally_repaired
+        and not part.life.has_atoms
+        and np.max(hazard := part.life.hazard_gained(age, end)) < 700
+    ):
+        # Only the count matters, so failures can arrive on the clock −exp(−H), where each wait is a uniform factor.
+        uniform = streams.uniforms(part.name, "life")
+        failures = arrivals(
+            lambda lanes, times: -uniform(lanes) if times is None else uniform(lanes),
+            streams.lanes,
+            -np.exp(-hazard),
+            np.multiply,
+        )
     elif part.on_failure == "replace":
         first, spare = ageing(part.life, age, source), ageing(part.life, 0.0, source, kept=0)
-        gap = lambda lanes, times: (first if times is None else spare)(lanes, times)  # noqa: E731
-    else:
-        gap = ageing(
-            part.life, age, source, part.repairable * (1 - (part.repair.effect if part.repair else 0))
+        failures = arrivals(
+            lambda lanes, times: (first if times is None else spare)(lanes, times), streams.lanes, end
         )
-    count, paid = np.zeros(streams.size), np.zeros(0 if flat else streams.size)
-    for number, (lanes, wear) in enumerate(arrivals(gap, streams.lanes, end), 1):
+    else:
+        kept = part.repairable * (1 - (part.repair.effect if part.repair else 0))
+        failures = arrivals(ageing(part.life, age, source, kept), streams.lanes, end)
+    count, paid = np.zeros(streams.size, np.int32), np.zeros(0 if flat else streams.size)
+    for number, (lanes, wear) in enumerate(failures, 1):
         count[lanes] = number
         if not flat:
             time = wear / pick(sold.pace, lanes)
@@ -85,6 +95,4 @@ def serve_alone(sold: Sold, block: Block) -> dict[str, Array]:
             if sold.record:
                 sold.record(lanes, time, cost)
     sold.claims += count
-    if flat:
-        count *= mean_of(part.claim_cost)
-    return {block.path: count if flat else paid}
+    return {block.path: count * mean_of(part.claim_cost) if flat else paid}

@@ -29,7 +29,9 @@ def ageing(life: Distribution, age: Values, source: Source, kept: float = 1.0) -
     return gap
 
 
-def arrivals(gap: Gap, lanes: Array, end: Values) -> Iterator[tuple[Array, Array]]:
+def arrivals(
+    gap: Gap, lanes: Array, end: Values, advance: np.ufunc = np.add
+) -> Iterator[tuple[Array, Array]]:
     """Each lane's first event up to `end`, then each one's second, and so on, as (lanes, times)."""
     times = gap(lanes, None)
     for events in count():
@@ -37,6 +39,10 @@ def arrivals(gap: Gap, lanes: Array, end: Values) -> Iterator[tuple[Array, Array
         if not len(inside):
             return
         require_bounded(events)
-        lanes, times = lanes.take(inside, mode="clip"), times.take(inside, mode="clip")
+        everyone = events == 0 and len(lanes) == lanes[-1] + 1  # then positions are lanes already
+        lanes, times = (
+            inside if everyone else lanes.take(inside, mode="clip"),
+            times.take(inside, mode="clip"),
+        )
         yield lanes, times
-        times += gap(lanes, times)
+        advance(times, gap(lanes, times), out=times)

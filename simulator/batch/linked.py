@@ -113,7 +113,7 @@ def serve_together(sold: Sold, blocks: list[Block]) -> dict[str, Array]:
         dues = np.array([part.due[live] for part in parts.values()])
         dues[dues > ends] = np.inf
         which, failure, visit = dues.argmin(axis=0), dues.min(axis=0), visits[visited[live]]
-        visiting = (visit < failure) & (visit <= np.minimum(horizon, pick(last_visit, live)))
+        visiting = (visit * TIE < failure) & (visit <= np.minimum(horizon, pick(last_visit, live)))
         failing = ~visiting & np.isfinite(failure)
         if visiting.any():
             visited[live[visiting]] += 1

@@ -58,7 +58,7 @@ def play(scenario: Ownership, streams: Streams) -> Columns:
         total["failures"] += count
         total["repair_cost"] += worth * bill
 
-        luck = np.exp(-streams.source("wear", str(period))(lanes))
+        luck = streams.uniforms("wear", str(period))(lanes)
         level, age = (luck[:, None] > thresholds[level]).sum(axis=1), age + 1
     total["salvage_credit"] -= math.exp(-rate * length * scenario.periods) * salvage[level, age]
     return {**total, "cost": sum(total[name] for name in scenario.cost_parts())}

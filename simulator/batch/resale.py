@@ -1,6 +1,7 @@
 """Resale lifecycles, many at once: what happens up to the sale, and the totals."""
 
 from collections.abc import Mapping
+from functools import reduce
 
 import numpy as np
 
@@ -99,7 +100,7 @@ def play(scenario: Resale, streams: Streams) -> Columns:
     paid = serve(sold)
     columns |= {f"{path}.warranty_cost": cost for path, cost in paid.items() if len(paid) > 1}
     columns |= {
-        "warranty_cost": sum(paid.values()),
+        "warranty_cost": reduce(np.add, paid.values()),
         "claims": sold.claims,
         "no_claim_share": sold.claims == 0,
     }

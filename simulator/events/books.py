@@ -1,7 +1,7 @@
 """One lifecycle's accounts and luck. Every cost passes through `note`, so the log adds up to the totals."""
 
 import math
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,16 @@ Steps = Generator[simpy.Event, Any, None]
 Log = list[tuple[Any, ...]] | None
 
 
+class _Clock(simpy.Environment):
+    """SimPy binds each factory of events that an environment's own class names, which is a tenth of a short
+    lifecycle's time. This class names only the one that is used over and over."""
+
+    timeout = vars(simpy.Environment)["timeout"]
+
+
 class Books:
     def __init__(self, unit: int, blank: dict[str, float], streams: Streams, log: Log) -> None:
-        self.env = simpy.Environment()
+        self.env: simpy.Environment = _Clock()
         self.unit, self.totals, self.streams, self.log = unit, blank.copy(), streams, log
         self._variates: dict[tuple[str, ...], Iterator[float]] = {}
 
@@ -46,21 +53,19 @@ class Books:
         return next(self._variates[name])
 
     def amount(self, amount: float | Distribution, *name: str) -> float:
-        return amount if isinstance(amount, float | int) else float(amount.draw_fresh(self.variate(*name)))
+        return amount if isinstance(amount, float) else float(amount.draw_fresh(self.variate(*name)))
 
     def happens(self, chance: float, *name: str) -> bool:
         return chance >= 1 or (chance > 0 and math.exp(-self.variate(*name)) < chance)
 
 
-def play_each(
-    story: Callable[[Books], Steps], names: Iterable[str], streams: Streams, log: Log, to_the_end: bool = True
-) -> Columns:
-    """Run `story` once for each lifecycle of the chunk: until nothing is left to happen, or until it returns."""
+def play_each(story: Callable[[Books], Steps], names: Iterable[str], streams: Streams, log: Log) -> Columns:
+    """Run `story` once for each lifecycle of the chunk, until it returns."""
     blank = dict.fromkeys(names, 0.0)
-    rows: list[Sequence[float]] = []
+    totals: list[float] = []
     for unit in range(streams.size):
         books = Books(unit, blank, streams, log)
         process = books.env.process(story(books))
-        books.env.run(None if to_the_end else process)
-        rows.append([*books.totals.values()])
-    return dict(zip(blank, np.array(rows).T, strict=True))
+        books.env.run(process)
+        totals += books.totals.values()
+    return dict(zip(blank, np.array(totals).reshape(streams.size, -1).T, strict=True))

@@ -160,4 +160,4 @@ class Crew:
 
 
 def play(scenario: Inspection, streams: Streams, log: Log, policy: InspectionPolicy | None) -> Columns:
-    return play_each(Crew(scenario, policy).story, COLUMNS, streams, log, to_the_end=False)
+    return play_each(Crew(scenario, policy).story, COLUMNS, streams, log)

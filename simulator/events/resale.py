@@ -25,16 +25,18 @@ class Dealer:
     def __init__(self, scenario: Resale, streams: Streams, policy: ClaimPolicy | None) -> None:
         self.scenario, self.terms = scenario, Terms(scenario, streams, policy)
         self.duration, self.degrees = scenario.screening_time, [fixed(c.upgrade) for c in scenario.component]
-        self.own_ages = [(component.name, component.past_age) for component in scenario.component]
+        self.own_ages = [
+            (i, c.name, c.past_age) for i, c in enumerate(scenario.component) if c.past_age is not None
+        ]
         self.samplers = {component.name: component.life.sampler() for component in scenario.component}
         self.prices = lru_cache(maxsize=1)(self._prices)  # units of one age all cost the same
 
     def story(self, books: Books) -> Steps:
         scenario = self.scenario
         age = books.amount(scenario.past_age, "past age")
-        ages = tuple(
-            [age if own is None else books.amount(own, name, "past age") for name, own in self.own_ages]
-        )
+        ages = (age,) * len(self.degrees)
+        for index, name, own in self.own_ages:
+            ages = (*ages[:index], books.amount(own, name, "past age"), *ages[index + 1 :])
         purchase, upgrades, sale, virtual_ages = self.prices(age, ages)
 
         books.note("bought", "", age, purchase, "purchase_cost")

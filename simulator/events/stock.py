@@ -147,6 +147,4 @@ class Plant:
 
 def play(scenario: Inspection, streams: Streams, log: Log, policy: InspectionPolicy | None) -> Columns:
     crew = Crew(scenario, policy)
-    return play_each(
-        lambda books: Plant(scenario, crew, books).story(), STOCK_COLUMNS, streams, log, to_the_end=False
-    )
+    return play_each(lambda books: Plant(scenario, crew, books).story(), STOCK_COLUMNS, streams, log)
