@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench calibrate mutate
+.PHONY: run test lint bench scale calibrate mutate
 
 run: .venv/.run
 	$(BIN)/secondhand run mechatronic
@@ -18,6 +18,9 @@ lint: .venv/.dev
 # The peers have an environment of their own, so that their needs never shape ours.
 bench: .venv-bench/.peers
 	.venv-bench/bin/python benchmarks/speed.py
+
+scale: .venv/.run
+	$(BIN)/python benchmarks/scale.py
 
 calibrate: .venv/.run
 	$(BIN)/python benchmarks/calibration.py

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from secondhand.models.base import Array, Values
+from secondhand.models.bounded import Discrete
 from secondhand.models.errors import InputError, NoFormula
-from secondhand.models.families import Discrete
 from secondhand.models.lifetime import Distribution, quiet
 
 TOLERANCE = 1e-7

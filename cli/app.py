@@ -2,6 +2,8 @@
 
 import io
 import sys
+import traceback
+from typing import Annotated
 
 import typer
 
@@ -30,17 +32,35 @@ for command in (
     app.command()(command)
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("secondhand"))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Typer takes options of the whole program from a callback."""
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
         app()
-    except ValueError as error:
+    except Exception as error:
         from secondhand.cli.terminal import warn
         from secondhand.models.errors import InputError
 
-        if not isinstance(error, InputError):
-            raise
-        warn(str(error), "error")
-        sys.exit(2)
+        if isinstance(error, InputError):
+            warn(str(error), "error")
+            sys.exit(2)
+        traceback.print_exc()
+        sys.exit(3)  # Python's own 1 would read as "the routes disagree"

@@ -1,7 +1,6 @@
 """A table of units whose columns override a scenario, and the best decisions for each unit."""
 
 from collections.abc import Collection, Iterator
-from difflib import get_close_matches
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,39 +8,14 @@ import numpy as np
 import pandas as pd
 
 from secondhand.analytic.resale.units import solve_units, varies_by_unit
-from secondhand.fielddata.layout import unit_in
-from secondhand.fielddata.spellings import key
+from secondhand.experiments.overrides import column_values, overriding_columns
 from secondhand.fielddata.tables import Table
-from secondhand.models import paths
-from secondhand.models.base import Array, Model, plain
+from secondhand.models.base import Array, plain
 from secondhand.models.errors import InputError, NoFormula
 from secondhand.models.resale import Resale
-from secondhand.models.storage import parse_value
-from secondhand.models.units import conversion
 from secondhand.simulator.workers import Progress, in_order
 
 _BATCH = 1000
-_NUMBER_OR_TABLE = (
-    "past_age",
-    "purchase",
-    "sale",
-    "claim_cost",
-    "upgrade_cost",
-    "replacement_cost",
-    "upgrade",
-)
-_NOT_BY_UNIT = (
-    "kind",
-    "time_unit",
-    "currency",
-    "name",
-    "dist",
-    "form",
-    "group",
-    "screening",
-    "usage",
-    "maintenance",
-)
 
 
 class Batch(NamedTuple):
@@ -52,61 +26,15 @@ class Batch(NamedTuple):
     values: dict[str, Array]
 
 
-def _known_paths(model: Model, prefix: str = "") -> Iterator[str]:
-    """Every path at which the scenario holds, or could hold, a single value."""
-    for name, value in model:
-        if isinstance(value, Model):
-            yield from _known_paths(value, f"{prefix}{name}.")
-        elif isinstance(value, tuple) and value and isinstance(value[0], Model):
-            for label, item in zip(paths.labels(value), value, strict=True):
-                yield from _known_paths(item, f"{prefix}{name}.{label}.")
-        if name in _NUMBER_OR_TABLE or not (isinstance(value, Model | tuple | dict) or name in _NOT_BY_UNIT):
-            yield prefix + name
-
-
-def overriding_columns(
-    scenario: Resale, table: Table, spoken_for: Collection[str | None] = ()
-) -> dict[str, str]:
-    """The column for each path that has one. Notes on the others go to the table."""
-    known = [*dict.fromkeys([*_known_paths(scenario), *scenario.decisions(), "warranty.length"])]
-    found = {path: column for path in known if (column := table.find([path])) and column not in spoken_for}
-    by_key = {key(path): path for path in known} | {"age": "past_age", "warranty": "warranty.length"}
-    for column in (name for name in table.columns if name not in {*found.values(), *spoken_for}):
-        close = get_close_matches(key(column), by_key, 1, 0.72)
-        if close and by_key[close[0]] not in found:
-            table.notes.append(f"The column {column!r} changes nothing; did you mean {by_key[close[0]]!r}?")
-        elif column.lower().startswith(("component.", "warranty.", "screening.", "maintenance.")):
-            table.notes.append(f"The column {column!r} changes nothing, as the scenario has no such key.")
-    used = ", ".join(found.values()) or "none, so every unit is as the scenario says"
-    table.notes.append(f"Columns that override the scenario: {used}.")
-    return found
-
-
-def _column(scenario: Resale, table: Table, path: str, column: str) -> Array:
-    """Numbers where the path takes them, or else each cell as TOML; NaN where a cell is empty."""
-    if path.endswith((".on_failure", ".terms", ".renewing", ".model")):
-        cells = [text.lower() for text in table.texts(column)]
-        words = {"yes": True, "no": False}
-        return np.array([words.get(text, parse_value(text)) if text else np.nan for text in cells], object)
-    if "optimize" in table.vocabulary(column):
-        return np.array(
-            [parse_value(text.lower()) if text else np.nan for text in table.texts(column)], object
-        )
-    try:
-        timed = path.endswith(("age", "length", "duration"))
-        factor = conversion(unit_in(column) or "", scenario.time_unit) if timed else 1.0
-    except InputError as error:
-        raise InputError(error.problem, f"column {column!r}", table.source) from None
-    return np.asarray(table.numbers(column) * factor)
-
-
 class Inventory:
     def __init__(self, scenario: Resale, table: Table, spoken_for: Collection[str | None] = ()) -> None:
         if not len(table):
             raise InputError("has no rows; list the units below the header", source=table.source)
         self.scenario, self.table = scenario, table
         self.columns = overriding_columns(scenario, table, spoken_for)
-        self.values = {path: _column(scenario, table, path, column) for path, column in self.columns.items()}
+        self.values = {
+            path: column_values(scenario, table, path, column) for path, column in self.columns.items()
+        }
         for path, column in self.columns.items():
             if len(blank := np.flatnonzero(pd.isna(self.values[path]))):
                 where = f"{len(blank)} empty cells, the first on line {table.lines[blank[0]]}"

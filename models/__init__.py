@@ -1,18 +1,10 @@
 """The vocabulary: lifetimes, components, warranties, prices and the three kinds of scenario."""
 
+from secondhand.models.bounded import Discrete, TruncatedExponential, Uniform
 from secondhand.models.components import Component
 from secondhand.models.distributions import Mixture
 from secondhand.models.errors import InputError, NoFormula
-from secondhand.models.families import (
-    Discrete,
-    Exponential,
-    Gamma,
-    Lognormal,
-    PowerLaw,
-    TruncatedExponential,
-    Uniform,
-    Weibull,
-)
+from secondhand.models.families import Exponential, Gamma, Lognormal, PowerLaw, Weibull
 from secondhand.models.inspection import Inspection
 from secondhand.models.lifetime import Distribution
 from secondhand.models.ownership import Ownership

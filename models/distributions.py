@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 from scipy import special
 
-from secondhand.models import families
+from secondhand.models import bounded, families
 from secondhand.models.base import Array, Model, Share, Values, from_table, number, plain
 from secondhand.models.errors import InputError
+from secondhand.models.foreign import FromScipy
 from secondhand.models.lifetime import Distribution, array, quiet
 
 
@@ -80,7 +81,7 @@ class Mixture(Distribution):
 
     @model_validator(mode="after")
     def _weights(self) -> Self:
-        families.require_unit_sum([part.weight for part in self.parts], "parts")
+        bounded.require_unit_sum([part.weight for part in self.parts], "parts")
         return self
 
     def parts_by_weight(self) -> list[tuple[float, Distribution]]:
@@ -148,60 +149,6 @@ class Mixture(Distribution):
     @property
     def has_atoms(self) -> bool:
         return any(law.has_atoms for _, law in self.parts_by_weight())
-
-
-class FromScipy(Distribution):
-    """A continuous SciPy distribution, frozen or of the newer kind, given that it is above 0."""
-
-    dist: Literal["scipy"] = "scipy"
-    law: Any
-
-    @model_validator(mode="after")
-    def _continuous(self) -> Self:
-        from scipy import stats
-
-        frozen = isinstance(getattr(self.law, "dist", self.law), stats.rv_continuous)
-        newer = hasattr(self.law, "logccdf") and not any(
-            "Discrete" in base.__name__ for base in type(self.law).__mro__
-        )
-        if not (frozen or newer) or not np.isfinite(self._log_survival(0.0)):
-            raise InputError("needs a continuous SciPy distribution, with its parameters, that exceeds 0")
-        return self
-
-    def _log_survival(self, age: Values) -> Array:
-        return array((getattr(self.law, "logsf", None) or self.law.logccdf)(array(age)))
-
-    @quiet
-    def cumulative_hazard(self, age: Values) -> Array:
-        return array(self._log_survival(0.0) - self._log_survival(age))
-
-    @quiet
-    def hazard(self, age: Values) -> Array:
-        return array(np.exp(self.law.logpdf(array(age)) - self._log_survival(age)))
-
-    @quiet
-    def age_at(self, hazard: Values) -> Array:
-        target = array(hazard)
-        inverse = getattr(self.law, "isf", None) or self.law.iccdf
-        ages = np.array(inverse(np.exp(self._log_survival(0.0) - target)), dtype=float)
-        # Most of SciPy's inverses go through 1 − S, and so run out of digits at both ends.
-        if (extreme := (target > 18) | (target < 1e-7)).any():
-            ages[extreme] = super().age_at(target[extreme])
-        return ages
-
-    @quiet
-    def mean_residual_life(self, age: Values) -> Array:
-        if np.isfinite(self.law.mean()):
-            return super().mean_residual_life(age)
-        return np.full(np.shape(age), np.inf)
-
-    @property
-    def upper(self) -> float:
-        return float(self.law.support()[1])
-
-    @property
-    def kinks(self) -> tuple[float, ...]:
-        return tuple(float(end) for end in self.law.support() if 0 < end < math.inf)
 
 
 class Fitted(Distribution):
@@ -290,10 +237,10 @@ DISTRIBUTIONS: dict[str, type[Model]] = {
     "exponential": families.Exponential,
     "lognormal": families.Lognormal,
     "power_law": families.PowerLaw,
-    "truncated_exponential": families.TruncatedExponential,
-    "uniform": families.Uniform,
-    "discrete": families.Discrete,
-    "never": families.Never,
+    "truncated_exponential": bounded.TruncatedExponential,
+    "uniform": bounded.Uniform,
+    "discrete": bounded.Discrete,
+    "never": bounded.Never,
     "mixture": Mixture,
     "fitted": Fitted,
 }

@@ -36,7 +36,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     return data
 
 
-def _encoding(data: bytes) -> str:
+def _encoding(data: bytes, guess: bool) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
@@ -46,21 +46,27 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        if len(re.findall(rb"[\xc3\xc5][\x80-\xbf]", data)) > 1 and not re.search(rb"[\x80-\xff]{4}", data):
+            return "utf-8"  # damaged, and so refused: any code page would garble the rest
         # A few accents among ASCII are too little to detect from, and Western Windows is the usual
         # source. Whole words of them mean another script, which can be detected.
         if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data):
             return "cp1252"
-        from charset_normalizer import from_bytes
+        if guess:
+            from charset_normalizer import from_bytes
 
-        guess = from_bytes(data).best()
-        return guess.encoding if guess else "utf-8"
+            best = from_bytes(data).best()
+            return best.encoding if best else "utf-8"
     return "utf-8"
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text of a file, with any byte-order mark gone and every line ending in a plain newline."""
+def decode(data: bytes, encoding: str | None = None, guess: bool = True) -> str:
+    """The text of a file, with any byte-order mark gone and every line ending in a plain newline.
+
+    Without `guess`, a code page of another script is refused, as a few words are too little to tell it by.
+    """
     try:
-        text = data.decode(encoding or _encoding(data))
+        text = data.decode(encoding or _encoding(data, guess))
     except (UnicodeError, LookupError):
         raise InputError(f"is not text in {encoding or 'a known encoding'}; save it as UTF-8") from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

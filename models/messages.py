@@ -15,6 +15,7 @@ _PROBLEMS = {
     "less_than": "must be below {lt:g}, not {input}",
     "less_than_equal": "must be at most {le:g}, not {input}",
     "too_short": "needs at least {min_length} entry",
+    "string_too_short": "is empty; fill it in",
     "too_long": "has {actual_length} entries; the limit is {max_length}",
     "tuple_type": "must be a list, in square brackets (a list of tables has [[double brackets]])",
     "model_type": "must be a table of keys, not {input}",

@@ -8,9 +8,9 @@ from pydantic import Field, PlainValidator, model_validator
 
 from secondhand.models import limits
 from secondhand.models.base import Array, Count, Model, NonNegative, Positive, Share
+from secondhand.models.bounded import require_unit_sum
 from secondhand.models.distributions import Life
 from secondhand.models.errors import InputError, suggestion
-from secondhand.models.families import require_unit_sum
 from secondhand.models.plan import ACTIONS, KEEP, OVERHAUL, REPLACE, UNPLANNED, Plan, Rule
 from secondhand.models.scenario import Metric, Scenario
 from secondhand.models.warranty import TIE

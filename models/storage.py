@@ -52,7 +52,10 @@ def _parse(text: str) -> dict[str, Any]:
     # tomllib takes quadratic time over a key of many dotted parts, so that is refused unread.
     if any(line.partition("=")[0].count(".") > 5_000 for line in text.split("\n") if "," not in line):
         raise RecursionError
-    table = tomllib.loads(text)
+    try:
+        table = tomllib.loads(text)
+    except tomllib.TOMLDecodeError:  # text pasted from a page often has no-break spaces
+        table = tomllib.loads(text.replace("\u00a0", " "))
     level: list[Any] = [table]
     for _ in range(limits.NESTING):
         tables = [item.values() if isinstance(item, dict) else item for item in level]
@@ -109,7 +112,7 @@ def load(source: PathLike, values: Mapping[str, Any] | None = None) -> Scenario:
         elif not os.path.exists(path):
             mend = "check the path" if path.suffix else suggestion(path.name, names)
             raise InputError(f"no such file or bundled example; {mend}")
-        return loads(decode(read_bytes(path, limits.SCENARIO_BYTES)), values, path.parent)
+        return loads(decode(read_bytes(path, limits.SCENARIO_BYTES), guess=False), values, path.parent)
 
 
 def dumps(scenario: Scenario) -> str:

@@ -171,3 +171,14 @@ def test_no_valid_scenario_yields_nan(where, size):
         best = solve(load(where[0], {where[1]: size} | quick))
         assert all(map(math.isfinite, best.metrics.values()))
         assert simulate(best.scenario, 20, 1).to_frame().notna().all(axis=None)
+
+
+def test_text_that_would_be_garbled_is_refused_and_no_break_spaces_are_not(tmp_path):
+    for data in (
+        TEXT.replace("tool", "Резец").encode("cp1251"),
+        TEXT.replace("tool", "Fräsköpfe").encode() + b"# \xe9",
+    ):
+        (tmp_path / "case.toml").write_bytes(data)
+        with pytest.raises(InputError, match="save it as UTF-8"):
+            load(tmp_path / "case.toml")
+    assert loads(TEXT.replace(" = ", "\u00a0=\u00a0")) == loads(TEXT)

@@ -153,3 +153,9 @@ def test_commands_load_only_what_they_use(words, unwanted, tmp_path):
     )
     assert found.returncode == 0
     assert not unwanted & {line.rpartition("|")[2].strip() for line in found.stderr.splitlines()}
+
+
+def test_a_fault_in_a_users_policy_is_not_taken_for_a_disagreement(command):
+    Path("rules.py").write_text("def broken(check):\n    return 1 / 0\n")
+    found = command("simulate", "haul-truck", "--policy", "rules.py:broken")
+    assert (found.status, "ZeroDivisionError" in found.err) == (3, True)

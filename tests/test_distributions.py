@@ -6,7 +6,8 @@ from scipy import integrate, stats
 
 from secondhand.analytic import solve
 from secondhand.models import Gamma, InputError, Lognormal, Weibull
-from secondhand.models.distributions import FromScipy, distribution
+from secondhand.models.distributions import distribution
+from secondhand.models.foreign import FromScipy
 
 LAWS = {
     "weibull": (weibull(2.5, 3), stats.weibull_min(2.5, scale=3)),

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from secondhand.models.base import Array
-from secondhand.models.distributions import FromScipy
+from secondhand.models.bounded import Never
 from secondhand.models.errors import NoFormula
-from secondhand.models.families import Never
+from secondhand.models.foreign import FromScipy
 from secondhand.models.lifetime import Distribution
 
 # Cumulative hazards at which each sub-population is marked.
