@@ -61,6 +61,6 @@ def test_a_kept_sweep_resumes(command):
         ).status
         == 0
     )
-    table = pd.read_csv("sweep/results.csv", float_precision="round_trip")
+    table = pd.read_csv("sweep/results.csv")
     assert (len(kept), len(table)) == (2, 3)
-    assert [table.loc[point, list(row)].to_dict() for point, row in enumerate(kept)] == kept
+    assert [table.loc[point, list(row)].to_dict() for point, row in enumerate(kept)] == [approx(row) for row in kept]

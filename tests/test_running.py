@@ -15,7 +15,7 @@ from pytest import approx
 from scipy import stats
 
 from secondhand.analytic import solve
-from secondhand.models import InputError, load
+from secondhand.models import InputError, Inspection, load
 from secondhand.simulator import Interrupted, simulate
 from secondhand.simulator.spread import Spread
 from secondhand.simulator.streams import Streams
@@ -63,6 +63,12 @@ def test_a_seed_is_drawn_and_reported():
     first = simulate(POISSON, 100)
     assert simulate(POISSON, 100, first.seed).metrics == first.metrics
     assert list(first.to_frame()) == ["mean", "se", "low", "high"]
+
+
+def test_a_rates_error_allows_for_cost_and_length_moving_together():
+    """Every cycle costs 1 and lasts an exponential time of mean 4, so the rate 1/4 has the error 1/(4·√n)."""
+    worn = Inspection.from_table({"part": {"good": exponential(4), "price": 1, "failure_penalty": 0}})
+    assert simulate(worn, 250_000, 1).objective.se == approx(1 / 2000, rel=0.02)
 
 
 def test_summaries_merge_without_losing_digits():
