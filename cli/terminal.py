@@ -2,6 +2,7 @@
 
 import json
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
@@ -52,7 +53,8 @@ def show(sections: Iterable["Section"]) -> None:
     for number, section in enumerate(sections):
         say("\n" * bool(number) + section.title, "bold")
         for line in section.lines:
-            say(f"  {line}")
+            width = _console().width if sys.stdout.isatty() else sys.maxsize
+            say(textwrap.fill(printable(line), width, initial_indent="  ", subsequent_indent="  "))
         if section.rows:
             table(section.header, section.rows, section.words)
 

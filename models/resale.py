@@ -169,10 +169,10 @@ class Resale(Scenario):
             found.append(
                 "The effect of repair is taken as known; only the fitted life's error is carried through."
             )
-        if self.warranty.renewing and any(component.minimally_repaired for component in self.component):
+        if self.warranty.renewing and any(c.repairable and c.repair_probability == 1 for c in self.component):
             found += [
                 "If a repaired part's hazard rises without bound, a renewing warranty has a remote chance of "
-                "never ending. These figures leave that chance, under 1 in a billion, aside."
+                "never ending. No simulated lifecycle did so, and these figures leave that chance aside."
             ]
         return found
 

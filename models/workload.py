@@ -28,7 +28,7 @@ def _never_ending(component: Component, age: float, length: float) -> float:
 def _failures(component: Component, age: float, length: float, renewing: bool) -> float:
     life, kept = component.life, component.repair.effect if component.repair else 0.0
     if component.minimally_repaired and renewing:
-        return math.inf if _never_ending(component, age, length) > 1e-9 else 1.0
+        return math.inf if _never_ending(component, age, length) > limits.NEVER_ENDING else 1.0
     whole_age = component.repair is not None and component.repair.model == "kijima2" and kept > 0
     if component.repairable and component.repair_probability == 1 and not whole_age:
         if renewing:

@@ -113,7 +113,7 @@ class Player:
 
 def runaway() -> InputError:
     """For a lifecycle that runs away in spite of the checks made beforehand."""
-    problem = f"a lifecycle passed {RUNAWAY:,} events and may never end"
+    problem = f"a lifecycle would pass {RUNAWAY:,} events and may never end"
     return InputError(f"{problem}; check renewing warranties, short intervals and bounded lives")
 
 

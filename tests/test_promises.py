@@ -63,4 +63,6 @@ def test_a_kept_sweep_resumes(command):
     )
     table = pd.read_csv("sweep/results.csv")
     assert (len(kept), len(table)) == (2, 3)
-    assert [table.loc[point, list(row)].to_dict() for point, row in enumerate(kept)] == [approx(row) for row in kept]
+    assert [table.loc[point, list(row)].to_dict() for point, row in enumerate(kept)] == [
+        approx(row) for row in kept
+    ]

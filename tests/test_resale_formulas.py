@@ -7,6 +7,7 @@ from scipy import integrate
 from secondhand.analytic import solve
 from secondhand.experiments import validate
 from secondhand.models import InputError, NoFormula, load
+from secondhand.simulator import simulate
 
 PARTS = ("control", "power", "transmission", "sensing", "tool")
 
@@ -130,6 +131,13 @@ def test_without_a_formula_the_ingredient_is_named_and_the_engines_check_each_ot
     with pytest.raises(NoFormula, match="renewing warranty on a component that is repaired"):
         solve(scenario)
     assert validate(scenario, 4000, seed=1).agree is True
+
+
+@pytest.mark.parametrize("engine", ["batch", "events"])
+def test_a_renewing_warranty_that_runs_away_is_stopped(engine):
+    ageing = part(life=weibull(3, 1), repair={"model": "kijima1", "effect": 0.2})
+    with pytest.raises(InputError, match="may never end"):
+        simulate(unit(ageing, warranty={"renewing": True}), 50, 1, engine)
 
 
 def test_a_failure_at_the_last_moment_is_a_claim_and_a_visit_then_is_paid():

@@ -65,7 +65,10 @@ def test_stock_outs_match_the_machine_repair_model(lead_time):
 
 def test_reused_parts_are_fitted_before_the_new_ones_on_the_shelf():
     expected = {"reused_share": 0.801947, "shelf_parts": 3}
-    assert validate(crusher(sockets=2, reorder_point=2), 30, seed=1, expected=expected).verdict.disagreements == []
+    assert (
+        validate(crusher(sockets=2, reorder_point=2), 30, seed=1, expected=expected).verdict.disagreements
+        == []
+    )
 
 
 def test_the_workshop_is_a_queue():

@@ -10,7 +10,7 @@ from secondhand.models.resale import Block
 from secondhand.models.warranty import TIE
 from secondhand.simulator.batch.claims import Sold
 from secondhand.simulator.batch.lanes import pick
-from secondhand.simulator.engines import require_bounded
+from secondhand.simulator.engines import require_bounded, runaway
 from secondhand.simulator.groups import further_life
 
 
@@ -40,6 +40,17 @@ class _Part:
     def run_until(self, lanes: Array, time: Array) -> None:
         self.age[lanes] += np.maximum(time - self.since[lanes], 0) * pick(self.sold.pace, lanes)
         self.since[lanes] = np.maximum(self.since[lanes], time)
+
+    def trapped(self, lanes: Array) -> bool:
+        """Whether in some lane the part has grown so old that each claim is all but sure to bring another."""
+        if (
+            not self.sold.scenario.warranty.renewing
+            or self.block.is_group
+            or self.lead.repair_probability < 1
+        ):
+            return False
+        lasts = self.lead.life.survival(self.cover[lanes] * pick(self.sold.pace, lanes), self.age[lanes])
+        return bool(lasts.min() < 1e-6)
 
     def visit(self, lanes: Array, time: Array) -> None:
         self.run_until(lanes, time)
@@ -106,6 +117,8 @@ def serve_together(sold: Sold, blocks: list[Block]) -> dict[str, Array]:
         if not len(live):
             break
         require_bounded(events // len(parts))
+        if events % 1024 == 1023 and any(part.trapped(live) for part in repairable):
+            raise runaway()
         ends = np.array([(part.start[live] + part.cover[live]) * TIE for part in parts.values()])
         horizon = ends.max(axis=0)
         # Once its own cover is over, a part matters only if it can harm the others.
