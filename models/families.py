@@ -67,12 +67,12 @@ class PowerHazard(Distribution):
         def draw(age: float, exponential: float) -> float:
             try:
                 start = (age / scale) ** shape
-                if start <= _OLD:
-                    life: float = scale * (start + exponential) ** root - age
-                    return life if life > 0 else 0.0
+                if start > _OLD:
+                    return age * math.expm1(math.log1p(exponential / start) * root)
+                life: float = scale * (start + exponential) ** root - age
+                return life if life > 0 else 0.0
             except OverflowError:
-                pass
-            return general(age, exponential)
+                return general(age, exponential)
 
         return draw
 

@@ -81,6 +81,7 @@ def test_far_tails(law):
     age = 2000.0
     assert np.exp(-law.cumulative_hazard(age)) == 0
     assert law.hazard_gained(age, law.draw(age, 1.3)) == approx(1.3, rel=1e-5)
+    assert law.sampler()(age, 1.3) == approx(float(law.draw(age, 1.3)), rel=1e-9)
     assert law.mean_residual_life(age) * law.hazard(age) == approx(1, rel=5e-3)
 
 
