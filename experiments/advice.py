@@ -8,6 +8,7 @@ from secondhand.models.inspection import Inspection
 from secondhand.models.plan import Plan
 from secondhand.models.resale import Resale
 from secondhand.models.scenario import Scenario
+from secondhand.models.units import TIME_KEYS
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -50,18 +51,7 @@ def decision_unit(scenario: Scenario, path: str) -> str:
     key = path.rpartition(".")[2]
     if key == "upgrade":
         return "degree, 0 to 1"
-    if key in (
-        "age",
-        "age_removed",
-        "duration",
-        "first_at",
-        "interval",
-        "length",
-        "past_age",
-        "warranty_length",
-    ):
-        return scenario.unit("{time}")
-    if key == "scale" and "cost" not in path:
+    if key in TIME_KEYS or (key == "scale" and "cost" not in path):
         return scenario.unit("{time}")
     return scenario.unit("{money}") if key.endswith(("cost", "price", "penalty")) else ""
 
@@ -79,7 +69,11 @@ def _resale(scenario: Resale, decisions: Mapping[str, Any]) -> list[str]:
                 f"Upgrade {part.name} to as new." if part.repairable else f"Replace {part.name} by a new one."
             )
         elif degree:
-            lines.append(f"Upgrade {part.name} to degree {degree:.3g}, taking {degree:.0%} off its age.")
+            nines = max(
+                0, -math.floor(math.log10(1 - degree)) - 2
+            )  # a part of the way must not read as all of it
+            taking = f"taking {degree:.{nines}%} off its age"
+            lines.append(f"Upgrade {part.name} to degree {degree:.{3 + nines}g}, {taking}.")
         else:
             left.append(part.name)
     if left:

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from secondhand.analytic import Solution, solve
-from secondhand.experiments.comparison import advantage
-from secondhand.experiments.settling import nearest_formula, settle
+from secondhand.experiments.settling import nearest_policy, settle
 from secondhand.experiments.tuning import Choice, search
 from secondhand.experiments.uncertainty import Uncertainty, carry_through
 from secondhand.experiments.validation import cross_check
@@ -17,6 +16,7 @@ from secondhand.models.scenario import Scenario
 from secondhand.models.uncertain import fitted_lives
 from secondhand.simulator import Interrupted, Result, simulate
 from secondhand.simulator.engines import TAKEN_BY_POLICY, covering
+from secondhand.simulator.pairing import advantage
 from secondhand.simulator.policies import Policy
 from secondhand.simulator.result import Estimate
 from secondhand.simulator.runner import choose_seed
@@ -87,14 +87,8 @@ def _rivals(answer: Answer) -> dict[str, Scenario]:
         rivals["doing_nothing"] = scenario.with_values(scenario.doing_nothing())
     if scenario.kind == "ownership" and not answer.asked.open_decisions():
         rivals["best_plan"] = solve(scenario.with_values({"plan": "optimize"})).scenario
-    if answer.candidates and (nearest := nearest_formula(answer.asked)):
-        best, answer.dropped = nearest
-        with suppress(InputError):
-            theirs = {
-                path: best.decisions[path]
-                for path in answer.asked.open_decisions().keys() & best.decisions.keys()
-            }
-            rivals["nearest_formula" if answer.no_formula else "best_mean"] = scenario.with_values(theirs)
+    if answer.candidates and (nearest := nearest_policy(answer.asked)):
+        rivals["nearest_formula" if answer.no_formula else "best_mean"], answer.dropped = nearest
     return {name: rival for name, rival in rivals.items() if rival != scenario or name != "doing_nothing"}
 
 
@@ -142,7 +136,7 @@ def by_simulation(
     progress: Progress | None = None,
 ) -> Answer:
     seed = choose_seed(seed)
-    answer = _answer(scenario, settle(scenario, seed, jobs, policy, progress))
+    answer = _answer(scenario, settle(scenario, seed, jobs, policy, progress, runs))
     answer.own_policy = policy is not None
     if policy:
         answer.decisions = {
@@ -175,13 +169,15 @@ def run(
         best = solve(scenario)
     except NoFormula as error:
         obstacle = error.ingredient
-    if best is None or shortfall is not None:
-        answer = _answer(scenario, search(scenario, None, seed, jobs, None, shortfall, progress))
-        with suppress(NoFormula):
-            answer.analytic = solve(answer.scenario).metrics
+    if shortfall is not None:
+        answer = _answer(scenario, search(scenario, None, seed, jobs, None, shortfall, progress, runs))
+        answer.analytic = solve(answer.scenario).metrics if best else None
     else:
-        answer = _answer(scenario, best)
-        answer.analytic = best.metrics
+        answer = _answer(scenario, best or settle(scenario, seed, jobs, None, progress, runs))
+        answer.analytic = best.metrics if best else None
+    if best is None and answer.candidates:
+        with suppress(NoFormula):  # the winner may have dropped what stood in the way, such as visits
+            answer.analytic = solve(answer.scenario).metrics
     answer.no_formula, answer.shortfall = obstacle, shortfall
     answer.options = {"seed": seed, "runs": runs, "precision": precision, "shortfall": shortfall}
     try:

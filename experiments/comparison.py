@@ -9,8 +9,7 @@ import numpy as np
 from secondhand.experiments.settling import settle
 from secondhand.models.errors import InputError, naming
 from secondhand.models.scenario import Scenario
-from secondhand.simulator.engines import Player
-from secondhand.simulator.pairing import Entry, play_together, players_for
+from secondhand.simulator.pairing import play_together, players_for, usual_runs
 from secondhand.simulator.policies import Policy
 from secondhand.simulator.result import Estimate
 from secondhand.simulator.runner import choose_seed
@@ -50,17 +49,6 @@ class Comparison:
         return pd.DataFrame(rows, pd.Index([rank.name for rank in self.ranking], name="name"), columns)
 
 
-def advantage(entry: Entry, other: Entry, runs: int | None, seed: int, jobs: int | None) -> Estimate:
-    """By how much the first of two settled entries is the better."""
-    players = players_for([entry, other])
-    paired = play_together(players, runs or _usual_runs(players), seed, jobs)
-    return paired.difference(1, 0) if entry[0].sign > 0 else paired.difference(0, 1)
-
-
-def _usual_runs(players: Sequence[Player]) -> int:
-    return max(30, min(player.usual_runs for player in players) // 2)
-
-
 def compare(
     entries: Mapping[str, Contender] | Sequence[Contender],
     runs: int | None = None,
@@ -89,7 +77,7 @@ def compare(
         with naming(name):
             settled.append((settle(scenario, seed, jobs, policy, progress), policy))
     players = players_for([(best.scenario, policy) for best, policy in settled], engine)
-    paired = play_together(players, runs or _usual_runs(players), seed, jobs, progress=progress)
+    paired = play_together(players, runs or usual_runs(players), seed, jobs, progress=progress)
     sign, ranking = players[0].scenario.sign, []
     order = np.argsort(sign * paired.means, kind="stable").tolist()
     for index in order:

@@ -32,7 +32,7 @@ def risk_of(answer: Answer, confidence: float, sales: int | None) -> Risk | None
     if not answer.simulation or isinstance(answer.scenario, Inspection):
         return None
     spreads = max(answer.simulation.values(), key=lambda result: result.runs).spreads
-    reserve = spreads["warranty_cost"].reserve(sales, confidence) if sales else None
+    reserve = spreads["liability"].reserve(sales, confidence) if sales else None
     return Risk(
         confidence,
         spreads["cost"].quantile(confidence),

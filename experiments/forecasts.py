@@ -98,12 +98,10 @@ def forecast(
     table, seed = read_table(sales, reading), choose_seed(seed)
     today = parse_date(as_of or date.today(), reading.date_order)
     scale = days_per_time_unit(resale, days_per_unit, table.notes)
-    days, units, used = read_sales(table, sold, count, id)
-    if later := int(units[days > today].sum()):
+    rows = read_sales(table, sold, count, id, today)
+    if later := int(rows.units[rows.days > today].sum()):
         table.notes.append(f"{later:,} units are sold after {today}; their claims are included.")
-    cohorts, last = cohorts_of(
-        Inventory(resale, table, used), units, (today - days).astype(float) / scale, jobs, progress
-    )
+    cohorts, last = cohorts_of(Inventory(resale, table, rows.columns), rows, today, scale, jobs, progress)
     covered = sum(len(cohort.since_sale) for cohort in cohorts)
     if not covered:
         table.notes.append(f"Every warranty had ended by {today}; --as-of sets another day.")
@@ -133,7 +131,7 @@ def forecast(
         reserve=float(np.quantile(costs.sum(axis=1), confidence, method="higher")),
         confidence=confidence,
         as_of=str(today),
-        units=int(units.sum()),
+        units=int(rows.units.sum()),
         runs=runs,
         seed=seed,
         currency=resale.currency,

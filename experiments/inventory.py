@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from secondhand.analytic.resale.units import solve_units, varies_by_unit
+from secondhand.analytic.resale.units import paths_by_unit, solve_units
 from secondhand.experiments.overrides import column_values, overriding_columns
 from secondhand.fielddata.tables import Table
 from secondhand.models.base import Array, plain
@@ -16,6 +16,7 @@ from secondhand.models.resale import Resale
 from secondhand.simulator.workers import Progress, in_order
 
 _BATCH = 1000
+_UNSETTLED = "The search for some units did not converge; `solve` on one of them says why."
 
 
 class Batch(NamedTuple):
@@ -31,6 +32,7 @@ class Inventory:
         if not len(table):
             raise InputError("has no rows; list the units below the header", source=table.source)
         self.scenario, self.table = scenario, table
+        table.notes += scenario.cautions()
         self.columns = overriding_columns(scenario, table, spoken_for)
         self.values = {
             path: column_values(scenario, table, path, column) for path, column in self.columns.items()
@@ -50,12 +52,24 @@ class Inventory:
             raise self.at_row(row, error) from None
 
     def at_row(self, row: int, error: InputError) -> InputError:
+        if isinstance(error, NoFormula) and error.key != "warranty.length":
+            mend = "do without it"
+            if error.key.endswith(".repair"):
+                mend += ', or take another saved fit, as in life = { fit = "fit.json", model = "minimal" }'
+            return InputError(
+                f"solving unit by unit needs a formula, and none covers {error.ingredient}; {mend}", error.key
+            )
         if error.key in self.columns:
             return self.table.error(row, self.columns[error.key], error.problem)
         return self.table.error(row, None, str(error))
 
     def batches(self, rows: Array) -> list[Batch]:
-        shared = {p: v for p, v in self.values.items() if varies_by_unit(p) and v.dtype.kind == "f"}
+        numeric = {path: values for path, values in self.values.items() if values.dtype.kind == "f"}
+        complete = {path for path, values in numeric.items() if not np.isnan(values).any()}
+        # Components' remedies decide which upgrades may vary freely, so a column of remedies rules that out.
+        settled = self.scenario.open_decisions().keys() <= complete and len(numeric) == len(self.values)
+        varying = paths_by_unit(self.scenario, settled)
+        shared = {path: values for path, values in numeric.items() if path in varying}
         groups: dict[str, list[int]] = {}
         for row in rows.tolist():
             signature = [np.isnan(v[row]) if p in shared else plain(v[row]) for p, v in self.values.items()]
@@ -80,17 +94,9 @@ class Inventory:
         outcomes = in_order(partial(_solve, batches, with_metrics), len(batches), jobs)
         for done, (batch, outcome) in enumerate(zip(batches, outcomes, strict=True), 1):
             if isinstance(outcome, tuple):
-                row, error = outcome
-                raise (
-                    error
-                    if isinstance(error, NoFormula) and not error.key.startswith("warranty.length")
-                    else self.at_row(row, error)
-                )
-            if (
-                not outcome.pop("converged")
-                and (note := "A search did not converge; try `solve` on that unit.") not in self.table.notes
-            ):
-                self.table.notes.append(note)
+                raise self.at_row(*outcome)
+            if not outcome.pop("converged") and _UNSETTLED not in self.table.notes:
+                self.table.notes.append(_UNSETTLED)
             if progress:
                 progress("solving units", done, len(batches))
             yield batch, outcome

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from secondhand.fielddata.layout import unit_in
+from secondhand.fielddata.layout import bracketed, unit_in
 from secondhand.fielddata.spellings import key
 from secondhand.fielddata.tables import Table
 from secondhand.models import paths
@@ -13,8 +13,9 @@ from secondhand.models.base import Array, Model
 from secondhand.models.errors import InputError
 from secondhand.models.resale import Resale
 from secondhand.models.storage import parse_value
-from secondhand.models.units import conversion
+from secondhand.models.units import DAYS_IN, TIME_KEYS, conversion
 
+_ALSO = {"past_age": ["age_at_sale"], "warranty.length": ["warranty_period"]}
 _NUMBER_OR_TABLE = (
     "past_age",
     "purchase",
@@ -50,13 +51,25 @@ def _known_paths(model: Model, prefix: str = "") -> Iterator[str]:
             yield prefix + name
 
 
+def _spellings(path: str) -> list[str]:
+    names = [path, *_ALSO.get(path, ())]
+    if path.rpartition(".")[2] in TIME_KEYS:
+        names += [f"{name}_{link}{unit}s" for name in names for link in ("", "in_") for unit in DAYS_IN]
+    return names
+
+
 def overriding_columns(
     scenario: Resale, table: Table, spoken_for: Collection[str | None] = ()
 ) -> dict[str, str]:
     """The column for each path that has one. Notes on the others go to the table."""
     known = [*dict.fromkeys([*_known_paths(scenario), *scenario.decisions(), "warranty.length"])]
-    found = {path: column for path in known if (column := table.find([path])) and column not in spoken_for}
+    found = {
+        path: column
+        for path in known
+        if (column := table.find(_spellings(path))) and column not in spoken_for
+    }
     by_key = {key(path): path for path in known} | {"age": "past_age", "warranty": "warranty.length"}
+    by_key |= {f"{word}{unit}s": by_key[word] for word in ("age", "warranty") for unit in DAYS_IN}
     for column in (name for name in table.columns if name not in {*found.values(), *spoken_for}):
         close = get_close_matches(key(column), by_key, 1, 0.72)
         if close and by_key[close[0]] not in found:
@@ -79,8 +92,9 @@ def column_values(scenario: Resale, table: Table, path: str, column: str) -> Arr
             [parse_value(text.lower()) if text else np.nan for text in table.texts(column)], object
         )
     try:
-        timed = path.endswith(("age", "length", "duration"))
-        factor = conversion(unit_in(column) or "", scenario.time_unit) if timed else 1.0
+        name = path.rpartition(".")[2]
+        timed = name in TIME_KEYS or (name == "scale" and ".life." in path)
+        factor = conversion(unit_in(column) or bracketed(column), scenario.time_unit) if timed else 1.0
     except InputError as error:
         raise InputError(error.problem, f"column {column!r}", table.source) from None
     return np.asarray(table.numbers(column) * factor)

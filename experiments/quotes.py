@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from secondhand.experiments.inventory import Inventory, require_resale
+from secondhand.fielddata.layout import bracketed, unit_in
 from secondhand.fielddata.tables import Reading, Source, read_table
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.workers import Progress
@@ -26,7 +27,12 @@ def quote(
     inventory = Inventory(require_resale(scenario), table)
     parts = []
     for batch, found in inventory.solved(np.arange(len(table)), True, jobs, progress):
-        parts.append(pd.DataFrame({**batch.scenario.decisions(), **found}, index=batch.rows))
+        decided = dict.fromkeys([*scenario.decisions(), *batch.scenario.decisions()])
+        decisions = {
+            path: batch.values[path] if path in batch.values else batch.scenario.value(path)
+            for path in decided
+        }
+        parts.append(pd.DataFrame(decisions | found, index=batch.rows))
     added = pd.concat(parts).sort_index()
     added["break_even_price"] = added["cost"]
     if "maintenance.count" in added:
@@ -44,7 +50,7 @@ def quote(
             given[column] = table.cells(column)
     # Where a column overrides a path, the output shows the number that was understood.
     given |= {column: inventory.values[path].tolist() for path, column in inventory.columns.items()
-              if column in given and "(" not in column and "[" not in column}  # fmt: skip
+              if column in given and not bracketed(column) and not unit_in(column)}  # fmt: skip
     frame = pd.concat([pd.DataFrame(given, index=added.index), added], axis=1)
     frame.attrs["notes"] = table.notes
     return frame

@@ -1,10 +1,15 @@
 """Filling in a scenario's open decisions by whichever route can."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 from secondhand.analytic import Solution, solve
+from secondhand.experiments.ladders import ladder
 from secondhand.experiments.tuning import Choice, search
 from secondhand.models.errors import InputError, NoFormula
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.engines import left_to
+from secondhand.simulator.pairing import advantage
 from secondhand.simulator.policies import Policy
 from secondhand.simulator.workers import Progress
 
@@ -15,18 +20,47 @@ def settle(
     jobs: int | None,
     policy: Policy | None = None,
     progress: Progress | None = None,
+    runs: int | None = None,
 ) -> Solution | Choice:
     """By formula where there is one, and otherwise by simulation. No formula covers a user's policy."""
     scenario = left_to(policy, scenario)
-    if scenario.open_decisions() and policy is None:
-        try:
-            return solve(scenario)
-        except NoFormula:
-            pass
-    return search(scenario, None, seed, jobs, policy, progress=progress)
+    if policy or not scenario.open_decisions():
+        return search(scenario, None, seed, jobs, policy, None, progress, runs)
+    try:
+        return solve(scenario)
+    except NoFormula:
+        choice = search(scenario, None, seed, jobs, None, None, progress, runs)
+    # Where costly events are rare, noise can lead a search further astray than a wrong assumption does.
+    if (nearest := nearest_policy(scenario)) and nearest[0] != choice.scenario:
+        with suppress(InputError):
+            if advantage((choice.scenario, None), (nearest[0], None), runs, seed + 1, jobs).mean < 0:
+                decisions = {path: nearest[0].value(path) for path in choice.decisions}
+                note = "No policy found by simulation beat the nearest formula's, so that one is given."
+                return replace(choice, scenario=nearest[0], decisions=decisions, notes=(*choice.notes, note))
+    return choice
 
 
-def nearest_formula(scenario: Scenario) -> tuple[Solution, list[str]] | None:
+def nearest_policy(scenario: Scenario) -> tuple[Scenario, list[str]] | None:
+    """The scenario under the decisions of its nearest formula, and the keys that this ignores.
+
+    A decision that the formula does not know is one that it has no use for, and takes its least value.
+    """
+    if not (nearest := _nearest_formula(scenario)):
+        return None
+    (best, dropped), wanted = nearest, scenario.open_decisions()
+    theirs = {
+        path: best.decisions[path]
+        if path in best.decisions
+        else ladder(scenario, path, wanted[path]).values[0]
+        for path in wanted
+    }
+    try:
+        return scenario.with_values(theirs), dropped
+    except InputError:
+        return None
+
+
+def _nearest_formula(scenario: Scenario) -> tuple[Solution, list[str]] | None:
     """The best policy once the keys that rule the formulas out are dropped, and those keys."""
     dropped: list[str] = []
     while True:

@@ -13,8 +13,8 @@ import pandas as pd
 from secondhand import simulator
 from secondhand.analytic import solve
 from secondhand.experiments import sweep_folder
+from secondhand.experiments.settling import settle
 from secondhand.experiments.sweep_folder import Row
-from secondhand.experiments.tuning import search
 from secondhand.experiments.verdict import FALSE_ALARM_RATE, judge
 from secondhand.models import limits
 from secondhand.models.base import plain
@@ -75,7 +75,7 @@ def _answers(grid: _Grid, seed: int | None, point: int) -> Row:
     except NoFormula:
         if seed is None:
             raise
-        best = search(scenario, None, own_seed, jobs=1)
+        best = settle(scenario, own_seed, 1, runs=grid.runs)
     # A varied path keeps its column for what was asked, so what was then chosen for it goes beside it.
     chosen = {path for path, value in scenario.decisions().items() if path in varied and is_open(value)}
     row = {

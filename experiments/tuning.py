@@ -27,6 +27,7 @@ from secondhand.simulator.spread import require_share
 from secondhand.simulator.workers import Progress, in_order
 
 Point = tuple[int, ...]
+_SHARP = 0.015
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,28 @@ class _Search:
                     point = self.ranked([point, *(self.moved(point, move) for move in line)])[0]
         return point
 
-    def explore(self, runs: int | None) -> Point:
+    def blur(self, point: Point) -> float:
+        """The error of the differences between this point and those around it, as a share of its objective."""
+        around = [
+            self.moved(point, {axis: step * max(1, min(size // 16, 8))})
+            for axis, size in enumerate(self.sizes)
+            for step in (-1, 1)
+        ]
+        sound = [
+            near
+            for near in self.ranked(around)
+            if near != point and math.isfinite(self.scores.get(near, math.inf))
+        ]
+        players = [player for near in (point, *sound) if (player := self.player(near))]
+        paired = play_together(players, self.runs, self.seed, self.jobs, chunk_size=self.chunk)
+        # A costly event that no run met leaves no trace in the variance, so one is allowed for.
+        errors = [
+            paired.difference(index, 0).se + paired.reading.jumps[0] / self.runs
+            for index in range(len(players))
+        ]
+        return float(max(errors) / (abs(paired.means[0]) or 1.0))
+
+    def explore(self, runs: int | None, at_least: int) -> Point:
         corners = [tuple(int(share * (size - 1)) for size in self.sizes) for share in (0, 0.5, 1)]
         count = min(12 * len(self.sizes), 96)
         strata = [
@@ -159,7 +181,9 @@ class _Search:
             raise self.refusal
         typical = players[len(players) // 3]
         self.heaviest, self.chunk = 50 * typical.effort + 500, typical.chunk_size
-        final = runs or max(typical.usual_runs * 2 // (2 + len(self.sizes) + 2 * (typical.effort > 1)), 24)
+        final = runs or max(
+            at_least // 5, typical.usual_runs * 2 // (2 + len(self.sizes) + 2 * (typical.effort > 1)), 24
+        )
         self.runs = max(final // 6, 2)
         starts = self.ranked(samples)[: 3 if len(self.sizes) > 1 else 1]
         best = self.ranked(ends := [self.descend(start, (8, 4, 2)) for start in starts])[0]
@@ -184,7 +208,9 @@ def search(
     policy: Policy | None = None,
     shortfall: float | None = None,
     progress: Progress | None = None,
+    confirming_runs: int | None = None,
 ) -> Choice:
+    """Without `runs`, the finalists get what suits their speed, or a fifth of `confirming_runs` if that is more."""
     scenario = left_to(policy, scenario)
     if "plan" in scenario.open_decisions():
         raise InputError("is found by formula only; solve the scenario, or compare rules of your own", "plan")
@@ -197,7 +223,7 @@ def search(
     if not scenario.open_decisions():
         return Choice(scenario, scenario.decisions(), 0, True, ())
     state = _Search(scenario, seed, jobs, policy, shortfall, progress)
-    best, notes = state.explore(runs), []
+    best, notes = state.explore(runs, confirming_runs or 0), []
     for axis, (path, item) in enumerate(state.ladders.items()):
         beside = [state.moved(best, {axis: step}) for step in (-1, 1)]
         matters = any(state.scores.get(point) != state.scores[best] for point in beside)
@@ -205,6 +231,10 @@ def search(
             notes.append(
                 f"The search by simulation ended at the edge of what it could try for {path}; give it bounds."
             )
+    if (blur := state.blur(best)) > _SHARP:
+        notes.append(
+            f"The search cannot tell apart policies that differ by under {blur:.0%}; raise the runs."
+        )
     values = state.values(best)
     settled = scenario.with_values(values)
     return Choice(settled, values | settled.decisions(), len(state.tried), not notes, tuple(notes))

@@ -8,7 +8,7 @@ from secondhand.fielddata.spellings import key
 from secondhand.fielddata.tables import Table
 from secondhand.models import limits
 from secondhand.models.errors import InputError, suggestion
-from secondhand.models.units import DAYS_IN
+from secondhand.models.units import DAYS_IN, unit_name
 
 USAGE = ("hours", "cycles", "km", "miles", "mileage", "distance", "odometer")
 _PLURALS = [f"{unit}s" for unit in DAYS_IN]
@@ -31,6 +31,7 @@ ALIASES = {
     "claim": _dated("failure", "fail", "failed", "claim", "claimed", "first_claim", "repair", "return")
     + _dated("returned", "event"),
     "end": [*_dated("end", "warranty_end", "last_seen", "scrapped", "retired"), "observed_until"],
+    "warranty": _timed("warranty_length", "warranty", "warranty_period"),
     "time": _timed("time", "age_at_failure", "failure_age", "age_at_claim", "failure_time", "time_to_failure")
     + _timed("time_to_claim", "time_in_service", "life", "lifetime", "duration")
     + [f"{unit}_{what}" for what in ("in_service", "to_failure", "to_claim") for unit in _PLURALS]
@@ -81,8 +82,16 @@ def known_unit(word: str | None, option: str) -> str | None:
     return unit
 
 
+def bracketed(column: str) -> str:
+    """What a column's name has in brackets, which is usually its unit."""
+    found = re.search(r"[(\[]([^)\]]*)", column)
+    return found[1] if found else ""
+
+
 def unit_in(column: str) -> str | None:
     """The unit of time or of use that a column's name gives."""
+    if (unit := unit_name(bracketed(column))) in DAYS_IN:
+        return unit
     name = {"dis": "days", "mis": "months"}.get(key(column), column.lower())
     found = re.search(
         "(hour|day|week|month|year)s|(?<![a-z])(km|miles|cycles|mileage|distance|odometer)", name
@@ -94,6 +103,14 @@ def _suits(table: Table, part: str, column: str) -> bool:
     """Whether a column with a fitting name also has fitting values: "claim" may hold dates or flags."""
     if part in _DATE_PARTS:
         return "date" in key(column) or table.holds_dates(column) or _could_be_dates(table, column)
+    if part == "warranty":  # it may as well say yes or no, or name a plan
+        words = table.vocabulary(column) - {""}
+        numeric = all(re.fullmatch(r"[\d., ]+", text) for text in table.texts(column) if text)
+        return (
+            numeric
+            and not table.holds_dates(column)
+            and (key(column) != "warranty" or not words <= {"0", "1"})
+        )
     if part == "id":  # "unit" may well say "hours"
         return not any(key(cell) in (*DAYS_IN, *_PLURALS, *USAGE) for cell in table.cells(column)[:1])
     return not table.holds_dates(column)

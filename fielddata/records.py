@@ -115,6 +115,15 @@ def _rows(table: Table, found: dict[str, str], kinds: Array, layout: Layout, uni
         table.notes.append(f"{column!r} is read as {stated}s since the sale")
     elif "claim" not in found:  # one date closes each row, and the event says how
         rows["when"], rows["end"] = rows["end"], rows["when"]
+    if (column := found.get("warranty")) and layout.warranty is None:
+        if (stated := unit_in(column) or layout.time_unit) is None:
+            raise InputError("has no unit to set against the dates; give --time-unit", f"column {column!r}")
+        lengths = table.numbers(column)
+        table.require(~(lengths < 0), column, "must be 0 or more")
+        rows["end"] = np.fmin(rows["end"], rows["sold"] + lengths * _factor(stated, "day", column))
+        table.notes.append(
+            f"each unit is watched for its {column!r}, in {stated}s, at most (--warranty overrides that)"
+        )
     return pd.DataFrame(rows, copy=False)
 
 

@@ -37,7 +37,7 @@ def choose_columns(table: Table, layout: Layout, pooled: bool) -> dict[str, str]
         found.pop("upper", None)  # on its own, "high" or "right" may mean anything
     found.pop("lower", None)
     if "time" in found and not _dates_prevail(table, found, layout):
-        return {part: name for part, name in found.items() if part not in ("sold", "end")}
+        return {part: name for part, name in found.items() if part not in ("sold", "end", "warranty")}
     if (
         not found.keys() & {"sold", "claim"}
         and len(table.columns) == 1

@@ -1,5 +1,6 @@
 """The components of a unit for resale, and groups of them that back each other up."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,7 +9,7 @@ from secondhand.models.base import Count, Model, Name, NonNegative, Share, Value
 from secondhand.models.decisions import Among, Between, Decision, Domain, span
 from secondhand.models.distributions import Amount, Life
 from secondhand.models.errors import InputError
-from secondhand.models.prices import UpgradeCost
+from secondhand.models.prices import ResidualLifeCost, UpgradeCost
 
 Remedy = Literal["repair", "replace", "replace_used"]
 
@@ -44,6 +45,13 @@ class Component(Model):
     def _consistent(self) -> Self:
         if span(self.upgrade)[1] > 0 and self.upgrade_cost is None:
             raise InputError("is missing; give the price of the upgrade, or set upgrade = 0", "upgrade_cost")
+        if (
+            span(self.upgrade)[1] > 0
+            and isinstance(self.upgrade_cost, ResidualLifeCost)
+            and math.isinf(self.life.mean())
+        ):
+            problem = "the form residual_life needs a life with a finite mean, and some of these never fail"
+            raise InputError(f'{problem}; use the form "power", or a number', "upgrade_cost")
         if self.repairable:
             return self
         if self.imperfect_repair or self.repair_probability < 1:

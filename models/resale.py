@@ -165,6 +165,11 @@ class Resale(Scenario):
 
     def cautions(self) -> list[str]:
         found = []
+        if any(c.repairable and len(c.life.parts_by_weight()) > 1 for c in self.component):
+            found.append(
+                "A repaired part whose life is a mixture goes on as any survivor of its age would. "
+                "If weak parts stay weak after repair, there will be more claims than this."
+            )
         if any(isinstance(c.life, Fitted) and c.imperfect_repair for c in self.component):
             found.append(
                 "The effect of repair is taken as known; only the fitted life's error is carried through."

@@ -72,3 +72,14 @@ def play_together(
                 progress("comparing", tally.moments.count, job.runs)
     assert tally is not None
     return Paired(players[0].engine, job.runs, read(tally.moments, objectives), tally.spreads)
+
+
+def advantage(entry: Entry, other: Entry, runs: int | None, seed: int, jobs: int | None) -> Estimate:
+    """By how much the first of two settled entries is the better."""
+    players = players_for([entry, other])
+    paired = play_together(players, runs or usual_runs(players), seed, jobs)
+    return paired.difference(1, 0) if entry[0].sign > 0 else paired.difference(0, 1)
+
+
+def usual_runs(players: Sequence[Player]) -> int:
+    return max(30, min(player.usual_runs for player in players) // 2)

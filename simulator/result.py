@@ -113,7 +113,7 @@ class Result:
     """Reasons not to trust some intervals, if there are any."""
     reading: Reading = field(repr=False, compare=False)
     spreads: Mapping[str, Spread] = field(default_factory=dict, repr=False, compare=False)
-    """With `risk=True`: the distribution per lifecycle of `cost`, and for resale of `warranty_cost` and `profit`."""
+    """With `risk=True`: the distribution per lifecycle of `cost`, `profit` and `liability` (claims and downtime)."""
     log: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
     partial: bool = False
 

@@ -19,7 +19,7 @@ from secondhand.simulator.policies import Policy
 from secondhand.simulator.result import Interrupted, Result, read
 from secondhand.simulator.spread import Spread, require_share
 from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Moments
+from secondhand.simulator.summary import Columns, Moments
 from secondhand.simulator.workers import Progress, in_order
 
 LOG_COLUMNS = ("lifecycle", "time", "event", "subject", "action", "age", "cost", "revenue", "account")
@@ -78,15 +78,18 @@ def play_chunk(job: Job, chunk: int) -> Tally:
     start = chunk * job.chunk_size
     size = min(job.chunk_size, job.runs - start)
     events: list[Any] = []
-    columns, risky = {}, {}
+    columns: Columns = {}
+    risky: Columns = {}
     for index, player in enumerate(job.players):
         streams = Streams(job.seed, chunk, size, player.engine, tied=bool(job.kept))
-        for name, values in player.play(streams, events if job.log else None).items():
-            label = f"{index}:{name}" if job.kept else name
-            if label in job.kept or not job.kept:
-                columns[label] = values
-            if job.risk and name in ("cost", "warranty_cost", "profit"):
-                risky[label] = values
+        played, prefix = player.play(streams, events if job.log else None), f"{index}:" * bool(job.kept)
+        columns |= {
+            prefix + name: v for name, v in played.items() if not job.kept or prefix + name in job.kept
+        }
+        if job.risk:
+            risky |= {prefix + name: played[name] for name in ("cost", "profit") if name in played}
+            if "warranty_cost" in played:
+                risky[prefix + "liability"] = played["warranty_cost"] + played.get("downtime_cost", 0.0)
     with np.errstate(all="ignore"):
         moments = Moments.of(columns, size)
     if not np.isfinite(moments.scatter).all() or not np.isfinite(moments.mean).all():

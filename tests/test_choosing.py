@@ -1,13 +1,16 @@
 """Users' own policies, comparisons on common numbers, and optimising by simulation."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from building import always, part, unit
 from pytest import approx
 
 from secondhand.analytic import solve
-from secondhand.experiments import compare, optimize, run
+from secondhand.experiments import compare, optimize, run, settling
+from secondhand.experiments.settling import nearest_policy
+from secondhand.experiments.tuning import Choice
 from secondhand.experiments.verdict import judge
 from secondhand.models import InputError, load
 from secondhand.simulator import Inspect, Replace, simulate
@@ -120,3 +123,26 @@ def test_with_no_formula_run_says_why_and_what_the_nearest_one_would_lose():
     )
     assert answer.decisions["component.part.upgrade"] > 0.9
     assert answer.margins["nearest_formula"].simulation.low > 0
+
+
+def test_a_search_blurred_by_rare_costly_failures_says_so_and_falls_back_on_the_formula(monkeypatch):
+    rare = load("cone-crusher", {"part.failure_penalty": 2000})
+    assert not optimize(rare, 3000, seed=1).converged
+    misled = Choice(
+        solve(load("washer", {"component.machine.upgrade": 0})).scenario,
+        {"component.machine.upgrade": 0},
+        1,
+        True,
+        (),
+    )
+    slight = {"component.machine.repair_time": 1e-6}
+    monkeypatch.setattr(
+        settling, "search", lambda *_: replace(misled, scenario=misled.scenario.with_values(slight))
+    )
+    assert settling.settle(load("washer", slight), 1, 1).decisions == solve(load("washer")).decisions
+
+
+def test_the_nearest_formula_keeps_no_stock():
+    stock = {"sockets": 2, "lead_time": 1, "reorder_point": {"between": [0, 5]}}
+    theirs, dropped = nearest_policy(load("cone-crusher", {"stock": stock}))
+    assert (theirs.stock.reorder_point, sorted(dropped)) == (0, ["stock.lead_time", "stock.reorder_point"])

@@ -11,7 +11,8 @@ from pytest import approx
 
 from secondhand.analytic import solve
 from secondhand.experiments import forecast, quote, run
-from secondhand.fielddata import fit, write_table
+from secondhand.experiments.inventory import Inventory
+from secondhand.fielddata import fit, read_table, write_table
 from secondhand.models import InputError, load
 
 TRUTH = load("washer", {"component.machine.life": weibull(dealer.SHAPE, dealer.SCALE)})
@@ -108,10 +109,12 @@ def test_a_bad_row_is_named_and_nothing_is_written(command, cell, said):
     assert "also an input" in command("quote", "washer", "yard.csv", "--out", "yard.csv").err
 
 
-def test_a_column_in_another_unit_is_converted():
-    months, years = (
-        quote(TRUTH, pd.DataFrame(table)) for table in ({"past_age (months)": [60]}, {"past_age": [5]})
-    )
+@pytest.mark.parametrize(
+    "name",
+    ["past_age (months)", "Past age (mo)", "past_age [mths]", "past_age_months", "age at sale (month)"],
+)
+def test_a_column_in_another_unit_is_converted(name):
+    months, years = (quote(TRUTH, pd.DataFrame(table)) for table in ({name: [60]}, {"past_age": [5]}))
     assert months["cost"][0] == approx(years["cost"][0])
 
 
@@ -160,3 +163,48 @@ def test_a_fits_error_widens_the_forecast_and_the_files_are_written(command):
     assert unsure["cost_high"] - unsure["cost_low"] > 3 * (known["cost_high"] - known["cost_low"])
     assert Path("months.png").exists()
     assert Path("months.xlsx").exists()
+
+
+def test_a_unit_that_is_not_understood_is_refused():
+    with pytest.raises(InputError, match="Monate"):
+        quote(TRUTH, pd.DataFrame({"past_age (Monate)": [60]}))
+    with pytest.raises(InputError, match="give it a time_unit"):
+        quote(TRUTH.with_values({"time_unit": None}), pd.DataFrame({"past_age (months)": [60]}))
+
+
+def test_quotes_fed_back_keep_their_decisions_and_stay_in_one_batch():
+    scenario = load("appliance", {"maintenance.count": 2, "warranty.length": {"between": [1, 3]}})
+    first = quote(
+        scenario, pd.DataFrame({"past_age": np.linspace(1, 3, 6), "warranty.length": [1.5, np.nan] * 3})
+    )
+    given = first[["past_age", "warranty.length", "component.appliance.upgrade"]]
+    assert first["warranty.length"][::2].tolist() == [1.5] * 3
+    assert quote(scenario, given)[list(first)].to_numpy() == approx(first.to_numpy())
+    assert len(Inventory(scenario, read_table(given)).batches(np.arange(6))) == 1
+
+
+def test_sales_by_month_forecast_as_those_by_day_do():
+    days = pd.date_range("2026-01-01", "2026-06-30")
+    by_day = pd.DataFrame({"sale_date": days, "quantity": 20})
+    by_month = (
+        by_day.groupby(days.strftime("%Y-%m").rename("month"))["quantity"].sum().rename("sold").reset_index()
+    )
+    scenario = unit(part(life=exponential(1)), length=0.25, time_unit="year")
+    daily, monthly = (
+        forecast(scenario, table, "2026-06-30", 2000, 1).total["claims"] for table in (by_day, by_month)
+    )
+    assert monthly == approx(daily, rel=0.01)
+
+
+def test_repeated_ids_are_one_unit_even_beside_a_column_of_ones():
+    claims = dealer.claims_table(1, 100).assign(quantity=1)
+    assert len(claims) > forecast(TRUTH, claims, str(dealer.AS_OF), 20, 1).units == 100
+
+
+def test_fit_watches_each_unit_for_its_own_warranty():
+    claims, options = (
+        dealer.claims_table(1, 300),
+        {"as_of": str(dealer.AS_OF), "dist": "minimal", "time_unit": "year"},
+    )
+    by_column = fit(claims.assign(**{"warranty (mo)": 12}), **options)
+    assert by_column.best.life == approx(fit(claims, warranty=1, **options).best.life)

@@ -6,7 +6,7 @@ from building import always, assert_routes_agree, exponential, part, unit, weibu
 from pytest import approx
 
 from secondhand.analytic import renewal_function, solve
-from secondhand.models import Weibull, load
+from secondhand.models import InputError, Weibull, load
 from secondhand.simulator import simulate
 
 PLAIN = unit(part("a"), part("b", on_failure="replace"), warranty={"terms": "pro_rata"})
@@ -147,3 +147,19 @@ def test_nothing_ages_while_the_machine_stands_still():
     )
     known(scenario, {"claims": 3, "downtime": 1.5, "downtime_cost": 15}, formula=False)
     known(scenario.with_values({"warranty.length": 4.7}), {"claims": 4}, formula=False)
+
+
+def test_the_reserve_covers_downtime_too():
+    scenario = unit(
+        part(life=always(0.4), on_failure="replace", repair_time=0.1),
+        past_age=0,
+        warranty={"downtime_cost": 500},
+    )
+    assert simulate(scenario, 50, 1, risk=True).spreads["liability"].reserve(10) == approx(10 * 2 * 150)
+
+
+def test_a_weak_few_are_cautioned_about_and_have_no_residual_life_price():
+    weak = {"dist": "mixture", "parts": [weibull(3, 6) | {"weight": 0.9}, {"dist": "never", "weight": 0.1}]}
+    assert "stay weak" in unit(part(life=weak)).cautions()[0]
+    with pytest.raises(InputError, match="finite mean"):
+        load("washer", {"component.machine.life": weak})

@@ -127,7 +127,7 @@ def test_the_log_tells_the_whole_story():
 
 
 def test_risk_against_the_poisson_law():
-    spread = simulate(POISSON, 10**6, 1, risk=True).spreads["warranty_cost"]
+    spread = simulate(POISSON, 10**6, 1, risk=True).spreads["liability"]
     counts = np.arange(60)
     assert spread.quantile(0.9) == 700
     assert spread.expected_shortfall(0.9) == approx(

@@ -27,7 +27,9 @@ class Term(NamedTuple):
 
 def _scrapped_on_failure(cases: Cases) -> list[Component]:
     screening = cases.scenario.screening
-    screened = screening is not None and span(screening.duration)[1] > 0
+    screened = screening is not None and (
+        "screening.duration" in cases.values or span(screening.duration)[1] > 0
+    )
     return [c for c in cases.scenario.component if not c.repairable and screened]
 
 

@@ -10,10 +10,17 @@ from secondhand.models.base import Array
 from secondhand.models.resale import Resale
 
 
-def varies_by_unit(path: str) -> bool:
-    """Whether `solve_units` takes an array for this path."""
-    own_age = path.startswith("component.") and path.endswith(".past_age")
-    return own_age or path in ("past_age", "warranty.length", "purchase", "sale", "handling_cost")
+def paths_by_unit(scenario: Resale, settled: bool) -> set[str]:
+    """The paths for which `solve_units` takes an array. The search reads decisions from the scenario, so those
+    are among them only if all are `settled`."""
+    found = {"past_age", "warranty.length", "purchase", "sale", "handling_cost"}
+    found |= {f"component.{part.name}.past_age" for part in scenario.component}
+    if settled:
+        found |= {
+            "screening.duration",
+            *(f"component.{c.name}.upgrade" for c in scenario.component if c.repairable),
+        }
+    return found
 
 
 def solve_units(
