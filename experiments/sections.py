@@ -65,7 +65,9 @@ def _margin(answer: Answer, name: str, margin: Margin) -> str:
     verb = "loses" if value < 0 else "saves" if scenario.sign > 0 else "gains"
     text = f"Against {rival}, this {verb} {amount(scenario, abs(value))}"
     text += f" ({abs(value) / theirs:.1%})" if theirs > 1e-9 * abs(ours) else ""
-    if estimate:
+    if estimate and margin.analytic is None:
+        text += f", give or take {figure(estimate.high - estimate.mean, 2)}"
+    elif estimate:
         mean = estimate.mean if value >= 0 else -estimate.mean
         text += f"; by simulation {with_margin(mean, estimate.high - estimate.mean)}"
     return text + "."

@@ -33,9 +33,11 @@ def settle(
     # Where costly events are rare, noise can lead a search further astray than a wrong assumption does.
     if (nearest := nearest_policy(scenario)) and nearest[0] != choice.scenario:
         with suppress(InputError):
-            if advantage((choice.scenario, None), (nearest[0], None), runs, seed + 1, jobs).mean < 0:
+            if advantage((choice.scenario, None), (nearest[0], None), runs, seed + 1, jobs).low <= 0:
                 decisions = {path: nearest[0].value(path) for path in choice.decisions}
-                note = "No policy found by simulation beat the nearest formula's, so that one is given."
+                note = (
+                    "No policy found by simulation clearly beat the nearest formula's, so that one is given."
+                )
                 return replace(choice, scenario=nearest[0], decisions=decisions, notes=(*choice.notes, note))
     return choice
 

@@ -40,6 +40,8 @@ class Plant:
         # Without a reorder point, parts are ordered only for sockets that already wait.
         self.reorder_point = -1 if self.stock.reorder_point is None else int(fixed(self.stock.reorder_point))
         self.quantity, self.max_reuses = int(fixed(self.stock.order_quantity)), fixed(self.stock.max_reuses)
+        ageing = self.stock.life_kept_per_reuse < 1 or self.max_reuses < math.inf
+        self.reuses_that_matter = math.inf if ageing else 1
         self.bought = self.on_order = self.in_use = self.in_workshop = self.scrapped = 0
         self.tallied = 0.0
 
@@ -83,7 +85,9 @@ class Plant:
             books.totals["running"] += env.now - asked - wait
             # More reuse and waiting in one half of the window than in the other show a plant not yet settled.
             late = 1 if asked >= self.opens + self.horizon / 2 else -1
-            books.totals["cycle_drift"] += late * (part.reuses + wait / self.typical_life)
+            books.totals["cycle_drift"] += late * (
+                min(part.reuses, self.reuses_that_matter) + wait / self.typical_life
+            )
             self.in_use -= 1
             if fit:
                 self.send_to_workshop(Part(part.reuses + 1, self.stock.life_kept_per_reuse**part.reuses))
