@@ -2,7 +2,8 @@
 
 Each estimate is set against the formula's value or, with no formula, against the other engine's. A gap g is
 too large when g² > z²·(se² + g·jump/runs), `jump` being what one event adds to a run. The second term makes
-this the score test where events are rare, so a run that saw none does not claim to be exact. z is such that
+this the score test where events are rare, so a run that saw none does not claim to be exact; it fades as
+events grow common. z is such that
 the chance of any false alarm, over all metrics and engines, is within the stated rate by Hunter's (1976)
 bound, which credits metrics for moving together.
 """
@@ -17,6 +18,7 @@ from scipy import special
 
 from secondhand.models.base import Array
 from secondhand.models.errors import InputError
+from secondhand.models.lifetime import quiet
 from secondhand.simulator.result import Result
 from secondhand.simulator.spread import require_share
 
@@ -54,13 +56,33 @@ class Verdict:
         return min(gap.allowed for gap in self.gaps if gap.metric == metric)
 
 
+def _strongest_links(covariance: Array) -> list[float]:
+    """Each estimate's highest correlation with one before it, in the order that makes the bound tightest."""
+    errors = np.sqrt(np.diag(covariance))
+    correlation = np.minimum(np.abs(covariance / np.outer(errors, errors)), 1 - 1e-12)
+    links, reach, taken = [], np.zeros(len(errors)), np.zeros(len(errors), bool)
+    for _ in errors:
+        chosen = np.argmax(np.where(taken, -1, reach))
+        links.append(float(reach[chosen]))
+        taken[chosen], reach = True, np.maximum(reach, correlation[chosen])
+    return links
+
+
+@quiet
+def _allowed(z: float, errors: Array, jumps: Array) -> Array:
+    """The largest gap that chance explains; `jumps` is what one event adds to an estimate."""
+    unseen = z**2 * jumps / 2
+    # Skew fattens one tail and thins the other. With many events these all but cancel, so the allowance fades.
+    skew = z * unseen / errors
+    unseen = unseen * np.where(
+        np.isfinite(skew) & (skew > 0), (np.logaddexp(skew, -skew) - math.log(2)) / skew, 1
+    )
+    return np.asarray(unseen + np.hypot(unseen, z * errors))
+
+
 def _tail_per_test(covariances: Sequence[Array], rate: float) -> float:
     """The one-sided tail to allow each estimate, so that all together raise false alarms at `rate`."""
-    closest = []
-    for covariance in covariances:
-        errors = np.sqrt(np.diag(covariance))
-        correlation = np.abs(covariance / np.outer(errors, errors))
-        closest += [min(correlation[i, :i].max(initial=0), 1 - 1e-12) for i in range(len(errors))]
+    closest = [link for covariance in covariances for link in _strongest_links(covariance)]
     slope = np.sqrt((1 - np.array(closest)) / (1 + np.array(closest)))
     low, high = 0.0, 40.0
     for _ in range(50):
@@ -97,12 +119,8 @@ def judge(
     gaps = []
     for result, covariance in zip(results, covariances, strict=True):
         z = -special.stdtrit(min(result.runs, base.runs if base else math.inf) - 1, tail)
-        unseen = (
-            z**2
-            * np.maximum(result.reading.jumps / result.runs, base.reading.jumps / base.runs if base else 0)
-            / 2
-        )
-        allowed = unseen + np.sqrt(unseen**2 + z**2 * np.maximum(np.diag(covariance), 0))
+        jumps = np.maximum(result.reading.jumps / result.runs, base.reading.jumps / base.runs if base else 0)
+        allowed = _allowed(z, np.sqrt(np.maximum(np.diag(covariance), 0)), jumps)
         for name, found, most in zip(names, result.reading.means, allowed, strict=True):
             if name in expected:
                 slack = _FORMULA_ERROR * sizes[name] + 1e-12 * abs(found)
