@@ -152,7 +152,7 @@ def best_interval() -> Iterator[Row]:
 
 
 def two_workers() -> Iterator[Row]:
-    for engine, runs in (("batch", 40_000_000), ("events", 120_000)):
+    for engine, runs in (("batch", 80_000_000), ("events", 300_000)):
         contenders = {
             str(jobs): lambda seed, how=(runs, engine, jobs): simulate(BEST.scenario, how[0], seed, *how[1:])
             for jobs in (1, 2)

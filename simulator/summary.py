@@ -11,6 +11,8 @@ from secondhand.models.base import Array, Values
 Columns = dict[str, Values]
 """What happened in each lifecycle of a chunk. A plain number stands for the same in all."""
 
+_BLOCK = 2048  # so few that BLAS stays in the cache, and on one thread
+
 
 @dataclass(frozen=True)
 class Moments:
@@ -29,14 +31,14 @@ class Moments:
         most = np.array([v.max() if isinstance(v, np.ndarray) else v for v in values], dtype=float)
         varying, mean = np.flatnonzero(least != most), least.copy()
         # Values are taken from the first one, which keeps their digits; a row of ones gives their sums.
-        shifted = np.empty((len(varying) + 1, count))
-        shifted[-1] = 1
-        for row, column in zip(shifted, varying, strict=False):
-            mean[column] = np.asarray(values[column])[0]
-            np.subtract(values[column], mean[column], out=row)
-        # In blocks, BLAS stays in the cache and on one thread.
-        blocks = (shifted[:, start : start + 2048] for start in range(0, count, 2048))
-        products = np.asarray(sum(block[:-1] @ block.T for block in blocks))
+        arrays = [np.asarray(values[column]) for column in varying]
+        mean[varying] = [column[0] for column in arrays]
+        shifted, products = np.ones((len(arrays) + 1, _BLOCK)), np.zeros((len(arrays), len(arrays) + 1))
+        for start in range(0, count, _BLOCK):
+            block = shifted[:, : count - start]
+            for row, column, first in zip(block, arrays, mean[varying].tolist(), strict=False):
+                np.subtract(column[start : start + _BLOCK], first, out=row)
+            products += block[:-1] @ block.T
         mean[varying] += products[:, -1] / count
         scatter = np.zeros((len(values), len(values)))
         scatter[np.ix_(varying, varying)] = (
