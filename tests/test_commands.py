@@ -66,7 +66,7 @@ def test_disagreement_exits_1(command, monkeypatch):
 def test_where_solve_has_no_formula_simulate_still_works(command):
     words = ["washer", "--set", "component.machine.repair={model='kijima2', effect=0.3}"]
     assert "no formula covers Kijima II repair" in command("solve", *words).err
-    assert command("simulate", *words, "--runs", 1000, "--json").json["candidates"] > 5
+    assert command("simulate", *words, "--runs", 1000, "--seed", 1, "--json").json["candidates"] > 5
 
 
 def test_the_log_file_adds_up_and_keeps_names_as_text(command):
@@ -140,7 +140,7 @@ def test_examples_are_listed_printed_and_copied_but_never_over_a_changed_file(co
         (["--help"], {"scipy", "pandas", "matplotlib", "numpy"}),
         (["solve", "mechatronic"], {"pandas", "matplotlib", "simpy", "joblib"}),
         (["simulate", "mechatronic", "--runs", "99"], {"pandas", "matplotlib", "simpy", "distributed"}),
-        (["run", "cone-crusher", "--runs", "99"], {"pandas", "matplotlib", "distributed"}),
+        (["run", "cone-crusher", "--runs", "99", "--seed", "1"], {"pandas", "matplotlib", "distributed"}),
     ],
 )
 def test_commands_load_only_what_they_use(words, unwanted, tmp_path):

@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 import time
@@ -87,7 +86,9 @@ def test_another_sweeps_folder_is_refused_untouched(command):
 def test_a_killed_sweep_resumes_to_the_same_table(command):
     words = ["sweep", "appliance", "--vary", "past_age=1:4:40", "--simulate", "--runs", "40000", "--out"]
     points, deadline = Path("cut/points.jsonl"), time.monotonic() + 120
-    with subprocess.Popen([sys.executable, "-m", "secondhand.cli", *words, "cut", "--jobs", "1"]) as process:
+    with subprocess.Popen(
+        [sys.executable, "-m", "secondhand.cli", *words, "cut", "--jobs", "1", "--seed", "4"]
+    ) as process:
         while time.monotonic() < deadline and not (points.exists() and points.read_bytes().count(b"\n") >= 3):
             time.sleep(0.01)
         process.kill()
@@ -97,7 +98,7 @@ def test_a_killed_sweep_resumes_to_the_same_table(command):
     assert command(*words, "cut").status == 0
     assert points.read_bytes().startswith(kept)
     assert points.read_bytes().count(b"\n") == 41
-    command(*words, "whole", "--seed", json.loads(Path("cut/sweep.json").read_text())["seed"])
+    command(*words, "whole", "--seed", 4)
     assert Path("cut/results.csv").read_bytes() == Path("whole/results.csv").read_bytes()
 
 
