@@ -64,11 +64,12 @@ def test_stock_outs_match_the_machine_repair_model(lead_time):
 
 
 def test_reused_parts_are_fitted_before_the_new_ones_on_the_shelf():
-    expected = {"reused_share": 0.801947, "shelf_parts": 3}
-    assert (
-        validate(crusher(sockets=2, reorder_point=2), 30, seed=1, expected=expected).verdict.disagreements
-        == []
-    )
+    log = simulate(crusher(sockets=1, reorder_point=2, warm_up=0, horizon=60), 2, 1, log=True).log
+    for _, events in log.groupby("lifecycle"):
+        fitted = events.query("event == 'fitted'")["action"].tolist()
+        fates = events.query("event in ('refurbished', 'scrapped')")["event"].tolist()
+        assert fitted[1:] == ["reused" if fate == "refurbished" else "new" for fate in fates[:-1]]
+        assert "reused" in fitted
 
 
 def test_the_workshop_is_a_queue():
