@@ -70,7 +70,9 @@ def overriding_columns(
     }
     by_key = {key(path): path for path in known} | {"age": "past_age", "warranty": "warranty.length"}
     by_key |= {f"{word}{unit}s": by_key[word] for word in ("age", "warranty") for unit in DAYS_IN}
-    for column in (name for name in table.columns if name not in {*found.values(), *spoken_for}):
+    for column in (
+        name for name in table.columns if name not in {*found.values(), *spoken_for, *scenario.metrics()}
+    ):
         close = get_close_matches(key(column), by_key, 1, 0.72)
         if close and by_key[close[0]] not in found:
             table.notes.append(f"The column {column!r} changes nothing; did you mean {by_key[close[0]]!r}?")
