@@ -51,7 +51,6 @@ class Answer:
     """The keys that the nearest formula ignores."""
     candidates: int = 0
     """How many policies were simulated, if the decisions were chosen that way."""
-    shortfall: float | None = None
     own_policy: bool = False
     uncertainty: Uncertainty | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -66,12 +65,19 @@ class Answer:
         return any(result.partial for result in self.simulation.values())
 
     @property
+    def shortfall(self) -> float | None:
+        return self.options.get("shortfall")
+
+    @property
+    def sharpest(self) -> Result | None:
+        """The simulation with the most runs."""
+        return max(self.simulation.values(), key=lambda result: result.runs, default=None)
+
+    @property
     def metrics(self) -> Mapping[str, float]:
         """The formula's values, or else the sharpest simulation's."""
-        sharpest = max(self.simulation.values(), key=lambda result: result.runs, default=None)
-        return self.analytic or {
-            name: item.mean for name, item in (sharpest.metrics.items() if sharpest else ())
-        }
+        estimates = self.sharpest.metrics if self.sharpest else {}
+        return self.analytic or {name: estimate.mean for name, estimate in estimates.items()}
 
 
 def _answer(asked: Scenario, best: Solution | Choice) -> Answer:
@@ -178,7 +184,7 @@ def run(
     if best is None and answer.candidates:
         with suppress(NoFormula):  # the winner may have dropped what stood in the way, such as visits
             answer.analytic = solve(answer.scenario).metrics
-    answer.no_formula, answer.shortfall = obstacle, shortfall
+    answer.no_formula = obstacle
     answer.options = {"seed": seed, "runs": runs, "precision": precision, "shortfall": shortfall}
     try:
         for engine in covering(answer.scenario):

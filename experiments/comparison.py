@@ -81,7 +81,7 @@ def compare(
     sign, ranking = players[0].scenario.sign, []
     order = np.argsort(sign * paired.means, kind="stable").tolist()
     for index in order:
-        behind = paired.difference(index, order[0]) if sign > 0 else paired.difference(order[0], index)
+        behind = paired.lead(order[0], index, sign)
         apart = paired.estimate(index).se ** 2 + paired.estimate(order[0]).se ** 2
         saved = 1 - behind.se**2 / apart if apart and index != order[0] else 0.0
         ranking.append(

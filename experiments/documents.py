@@ -29,9 +29,9 @@ def require_risk(scenario: Scenario, confidence: float, sales: int | None) -> No
 
 def risk_of(answer: Answer, confidence: float, sales: int | None) -> Risk | None:
     """From the longest simulation. A cycle's cost says little by itself, so inspection has none."""
-    if not answer.simulation or isinstance(answer.scenario, Inspection):
+    if not answer.sharpest or isinstance(answer.scenario, Inspection):
         return None
-    spreads = max(answer.simulation.values(), key=lambda result: result.runs).spreads
+    spreads = answer.sharpest.spreads
     reserve = spreads["liability"].reserve(sales, confidence) if sales else None
     return Risk(
         confidence,
@@ -47,7 +47,7 @@ def notes_of(answer: Answer, sales: int | None = None) -> list[str]:
     notes, scenario = list(answer.notes), answer.scenario
     notes += [f"{name} engine: {note}" for name, result in answer.simulation.items() for note in result.notes]
     notes += scenario.cautions()
-    if sales and 10 * sales > max((result.runs for result in answer.simulation.values()), default=0):
+    if sales and 10 * sales > (answer.sharpest.runs if answer.sharpest else 0):
         notes.append("The reserve needs at least ten runs for each sale to be trusted; raise the runs.")
     return notes
 

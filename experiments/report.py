@@ -57,7 +57,8 @@ def _lifecycles(answer: Answer, seed: int) -> Picture:
 
 def _pictures(answer: Answer, confidence: float) -> dict[str, list[Picture]]:
     """The figures, by the title of the section that they follow."""
-    scenario, result = answer.scenario, max(answer.simulation.values(), key=lambda result: result.runs)
+    scenario, result = answer.scenario, answer.sharpest
+    assert result is not None
     found: dict[str, list[Picture]] = {
         title: [] for title in ("What to expect", "Where the money goes", "Verdict")
     }

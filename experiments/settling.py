@@ -8,7 +8,6 @@ from secondhand.experiments.ladders import ladder
 from secondhand.experiments.tuning import Choice, search
 from secondhand.models.errors import InputError, NoFormula
 from secondhand.models.scenario import Scenario
-from secondhand.simulator.engines import left_to
 from secondhand.simulator.pairing import advantage
 from secondhand.simulator.policies import Policy
 from secondhand.simulator.workers import Progress
@@ -23,7 +22,6 @@ def settle(
     runs: int | None = None,
 ) -> Solution | Choice:
     """By formula where there is one, and otherwise by simulation. No formula covers a user's policy."""
-    scenario = left_to(policy, scenario)
     if policy or not scenario.open_decisions():
         return search(scenario, None, seed, jobs, policy, None, progress, runs)
     try:

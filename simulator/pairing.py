@@ -41,6 +41,10 @@ class Paired:
             float(self.means[index] - self.means[other]), max(float(variance), 0) ** 0.5, self.runs
         )
 
+    def lead(self, index: int, other: int, sign: int) -> Estimate:
+        """By how much one entry is better than the other; `sign` is the scenarios'."""
+        return self.difference(other, index) if sign > 0 else self.difference(index, other)
+
 
 def players_for(entries: Sequence[Entry], engine: str | None = None) -> list[Player]:
     """Numbers are common only within one engine, so all entries get the fastest that covers them all."""
@@ -78,7 +82,7 @@ def advantage(entry: Entry, other: Entry, runs: int | None, seed: int, jobs: int
     """By how much the first of two settled entries is the better."""
     players = players_for([entry, other])
     paired = play_together(players, runs or usual_runs(players), seed, jobs)
-    return paired.difference(1, 0) if entry[0].sign > 0 else paired.difference(0, 1)
+    return paired.lead(0, 1, entry[0].sign)
 
 
 def usual_runs(players: Sequence[Player]) -> int:

@@ -1,4 +1,4 @@
-"""Random numbers. Everything random is made from unit exponential variates.
+"""Random numbers. Everything random is made from unit exponential or uniform variates.
 
 Chunk i of a run draws from SeedSequence(seed, spawn_key=(i,)), so a seed gives one result on any number of
 workers. Tied streams go further: the k-th variate of a unit from a named source is a function of just those,

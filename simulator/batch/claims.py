@@ -60,8 +60,8 @@ def serve_alone(sold: Sold, block: Block) -> dict[str, Array]:
         scenario.warranty.terms == "free"
         and not scenario.discount_rate
         and isinstance(part.claim_cost, float)
+        and sold.record is None
     )
-    flat = flat and sold.record is None
     if (
         flat
         and part.minimally_repaired
