@@ -1,5 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Editors and type checkers can follow only a strict editable install. It links each file, so it is
+# made again whenever a folder of the source gains or loses one.
+INSTALL := -m pip install -q --config-settings editable_mode=strict
+SOURCE := api support models interface analytic simulator kinds fielddata experiments cli
+FOLDERS := $(shell find $(SOURCE) -type d -not -name __pycache__)
 
 .PHONY: run test lint bench scale calibrate mutate
 
@@ -31,15 +36,15 @@ mutate: .venv/.dev
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.run: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install -q -c constraints.txt -e .
+.venv/.run: pyproject.toml constraints.txt $(FOLDERS) | $(BIN)/python
+	$(BIN)/python $(INSTALL) -c constraints.txt -e .
 	touch $@
 
-.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install -q -c constraints.txt -e ".[dev,cluster]"
+.venv/.dev: pyproject.toml constraints.txt $(FOLDERS) | $(BIN)/python
+	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[dev,cluster]"
 	touch $@ .venv/.run
 
-.venv-bench/.peers: pyproject.toml benchmarks/peers.txt
+.venv-bench/.peers: pyproject.toml benchmarks/peers.txt $(FOLDERS)
 	$(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/python -m pip install -q -r benchmarks/peers.txt -e .
+	.venv-bench/bin/python $(INSTALL) -r benchmarks/peers.txt -e .
 	touch $@

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from secondhand.models.base import Array
-from secondhand.models.lifetime import Distribution, array, quiet
+from secondhand.models.distributions import Distribution
+from secondhand.support.arrays import Array, array, quiet
 
 
 @dataclass(frozen=True)

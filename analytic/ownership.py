@@ -9,12 +9,11 @@ import math
 
 import numpy as np
 
-from secondhand.analytic.integrals import stieltjes
 from secondhand.analytic.lives import Lives
-from secondhand.analytic.solution import Optimum
-from secondhand.models.base import Array
-from secondhand.models.ownership import Ownership
-from secondhand.models.plan import KEEP, OVERHAUL, REPLACE, Plan
+from secondhand.analytic.numerics.integrals import stieltjes
+from secondhand.interface.formulas import Optimum
+from secondhand.models.ownership import KEEP, OVERHAUL, REPLACE, Ownership, Plan
+from secondhand.support.arrays import Array
 
 
 def require_formula(scenario: Ownership) -> None:

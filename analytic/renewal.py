@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.fft import irfft, rfft
 
-from secondhand.analytic.integrals import TOLERANCE, crowded_gauss, gauss
 from secondhand.analytic.lives import Lives
-from secondhand.models.base import Array, Values
-from secondhand.models.errors import InputError, NoFormula
-from secondhand.models.lifetime import Distribution, array, quiet
+from secondhand.analytic.numerics.integrals import TOLERANCE, crowded_gauss, gauss
+from secondhand.models.distributions import Distribution
+from secondhand.support.arrays import Array, Values, array, quiet
+from secondhand.support.errors import InputError, NoFormula
 
 
 class Horizon(NamedTuple):

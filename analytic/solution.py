@@ -8,15 +8,6 @@ from secondhand.models.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Optimum:
-    """An optimiser's answer: a value for each open decision, by path."""
-
-    values: Mapping[str, Any]
-    converged: bool = True
-    notes: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
 class Solution:
     scenario: Scenario
     """The scenario with every decision filled in."""

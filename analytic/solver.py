@@ -4,9 +4,10 @@ import math
 from importlib import import_module
 from typing import Any
 
-from secondhand.analytic.solution import Optimum, Solution
-from secondhand.models.errors import InputError
+from secondhand.analytic.solution import Solution
+from secondhand.interface.formulas import Optimum
 from secondhand.models.scenario import Scenario
+from secondhand.support.errors import InputError
 
 
 def _formulas(scenario: Scenario) -> Any:

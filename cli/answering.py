@@ -8,7 +8,7 @@ import typer
 from secondhand.cli import options
 
 if TYPE_CHECKING:
-    from secondhand.experiments.answers import Answer
+    from secondhand.experiments.workflow import Answer
 
 PlanFile = Annotated[Path | None, typer.Option("--plan", metavar="FILE.csv", help="Save an ownership plan.")]
 Sales = Annotated[
@@ -26,10 +26,10 @@ def _deliver(
 ) -> int:
     """Print the answer and write its files. Returns the exit status."""
     from secondhand.cli import terminal
-    from secondhand.experiments.documents import document, notes_of
-    from secondhand.experiments.sections import sections
+    from secondhand.experiments.reporting.documents import document, notes_of
+    from secondhand.experiments.reporting.sections import sections
     from secondhand.models import Ownership, Plan
-    from secondhand.models.files import write_csv
+    from secondhand.support.files import write_csv
 
     if as_json:
         terminal.print_json(document(answer, confidence, sales))
@@ -72,7 +72,7 @@ def run(
     from secondhand import experiments, simulator
     from secondhand.cli.inputs import scenario_from, share
     from secondhand.cli.terminal import progress_bar
-    from secondhand.experiments.documents import require_risk
+    from secondhand.experiments.reporting.documents import require_risk
 
     level = share(confidence, "--confidence") or 0.95
     narrow, tail = share(precision, "--precision"), share(shortfall, "--shortfall")
@@ -96,7 +96,7 @@ def solve(
 ) -> None:
     """Find the best policy and its expected results by formula alone."""
     from secondhand.cli.inputs import scenario_from
-    from secondhand.experiments.answers import by_formula
+    from secondhand.experiments.workflow import by_formula
 
     with scenario_from(source, settings, plan) as scenario:
         _deliver(by_formula(scenario), as_json, plan=plan)
@@ -121,8 +121,8 @@ def simulate(
     from secondhand import simulator
     from secondhand.cli.inputs import policy_from, scenario_from, share
     from secondhand.cli.terminal import progress_bar
-    from secondhand.experiments.answers import by_simulation
-    from secondhand.experiments.documents import require_risk
+    from secondhand.experiments.reporting.documents import require_risk
+    from secondhand.experiments.workflow import by_simulation
 
     level, narrow = share(confidence, "--confidence") or 0.95, share(precision, "--precision")
     rule = policy_from(policy) if policy else None
@@ -150,7 +150,7 @@ def examples(
 ) -> None:
     """List the bundled scenarios, or print one to start from."""
     from secondhand.cli import terminal
-    from secondhand.models import storage
+    from secondhand.models.io import toml as storage
 
     if out:
         for path in storage.copy_examples(name, out):

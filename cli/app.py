@@ -7,7 +7,9 @@ from typing import Annotated
 
 import typer
 
-from secondhand.cli import answering, dealing, exploring, fitting, reproducing
+from secondhand.cli import answering, dealing, exploring
+from secondhand.cli.commands import fit as fitting
+from secondhand.cli.commands import reproduce as reproducing
 
 app = typer.Typer(
     help="Decisions about used products, by formula and by simulation that checks it.",
@@ -57,8 +59,11 @@ def main() -> None:
         app()
     except Exception as error:
         from secondhand.cli.terminal import warn
-        from secondhand.models.errors import InputError
+        from secondhand.support.errors import InputError, OptionError
+        from secondhand.support.options import flag
 
+        if isinstance(error, OptionError):
+            error.key = flag(error.key)
         if isinstance(error, InputError):
             warn(str(error), "error")
             sys.exit(2)

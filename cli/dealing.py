@@ -26,7 +26,7 @@ def quote(
     from secondhand import experiments, fielddata
     from secondhand.cli import terminal
     from secondhand.cli.inputs import scenario_from
-    from secondhand.experiments.documents import heading
+    from secondhand.experiments.reporting.documents import heading
     from secondhand.fielddata.writing import require_table_path
 
     if out:
@@ -89,10 +89,10 @@ def forecast(
     from secondhand import experiments, fielddata
     from secondhand.cli import terminal
     from secondhand.cli.inputs import scenario_from, share
-    from secondhand.experiments.advice import figure
-    from secondhand.experiments.documents import FORMAT
+    from secondhand.experiments.reporting.advice import figure
+    from secondhand.experiments.reporting.documents import FORMAT
     from secondhand.fielddata.writing import require_table_path
-    from secondhand.models.files import require_writable
+    from secondhand.support.files import require_writable
 
     if out:
         require_table_path(out, [source, sales])

@@ -26,8 +26,8 @@ def sweep(
     from secondhand import experiments, simulator
     from secondhand.cli import terminal
     from secondhand.cli.inputs import scenario_from, variations
-    from secondhand.experiments.documents import heading
-    from secondhand.experiments.sweep_folder import FIGURE, TABLE
+    from secondhand.experiments.reporting.documents import heading
+    from secondhand.experiments.sweeps.folder import FIGURE, TABLE
 
     varied = variations(vary)
     try:
@@ -92,9 +92,9 @@ def compare(
     from secondhand import experiments, simulator
     from secondhand.cli import terminal
     from secondhand.cli.inputs import policy_from, scenario_from, variations
-    from secondhand.experiments.documents import comparison_document
-    from secondhand.experiments.sections import comparison_section
-    from secondhand.experiments.sweeps import cell
+    from secondhand.experiments.reporting.documents import comparison_document
+    from secondhand.experiments.reporting.sections import comparison_section
+    from secondhand.experiments.sweeps.sweep import cell
 
     varied, entries = variations(vary), dict[str, Any]()
     policies = {"": None} | {text: policy_from(text) for text in policy or ()}

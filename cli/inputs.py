@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from secondhand.models import limits
 from secondhand.models.base import number, whole
-from secondhand.models.errors import InputError, naming, suggestion
-from secondhand.models.files import require_writable
+from secondhand.models.io.toml import load, parse_value
 from secondhand.models.scenario import Scenario
-from secondhand.models.storage import load, parse_value
+from secondhand.support import limits
+from secondhand.support.errors import InputError, naming, suggestion
+from secondhand.support.files import require_writable
 
 
 def _pairs(texts: list[str] | None, flag: str, example: str) -> Iterator[tuple[str, str]]:

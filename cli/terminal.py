@@ -14,12 +14,13 @@ from rich.progress import Progress, TaskID
 from rich.table import Table
 from rich.text import Text
 
-from secondhand.models.files import printable
+from secondhand.support.files import printable
+from secondhand.support.options import with_flags
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from secondhand.experiments.sections import Section
+    from secondhand.experiments.reporting.sections import Section
 
 
 def _console() -> Console:
@@ -36,7 +37,7 @@ def heading(text: str) -> None:
 
 
 def warn(text: str, prefix: str = "note") -> None:
-    print(f"{prefix}: {printable(text)}", file=sys.stderr)
+    print(f"{prefix}: {printable(with_flags(text))}", file=sys.stderr)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) -> None:
@@ -61,7 +62,7 @@ def show(sections: Iterable["Section"]) -> None:
 
 def frame(data: "pd.DataFrame", columns: Iterable[str], most: int) -> None:
     """The first rows of those of the `columns` that the data has."""
-    from secondhand.experiments.advice import figure
+    from secondhand.experiments.reporting.advice import figure
 
     names = [name for name in dict.fromkeys(columns) if name in data]
     rows = [
@@ -87,6 +88,8 @@ def records(data: "pd.DataFrame") -> list[dict[Any, Any]]:
 
 
 def print_json(document: Any) -> None:
+    if "notes" in document:
+        document = document | {"notes": [with_flags(note) for note in document["notes"]]}
     print(json.dumps(document, indent=2, allow_nan=False))
 
 

@@ -4,16 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from secondhand.experiments.answers import run
     from secondhand.experiments.comparison import compare
-    from secondhand.experiments.forecasts import forecast
-    from secondhand.experiments.quotes import quote
-    from secondhand.experiments.report import write_report
-    from secondhand.experiments.roots import break_even, iso_cost
+    from secondhand.experiments.dealer.forecasts import forecast
+    from secondhand.experiments.dealer.quotes import quote
+    from secondhand.experiments.optimization.search import optimize
+    from secondhand.experiments.reporting.report import write_report
     from secondhand.experiments.studies.reproduction import reproduce
-    from secondhand.experiments.sweeps import sweep
-    from secondhand.experiments.tuning import optimize
+    from secondhand.experiments.sweeps.roots import break_even, iso_cost
+    from secondhand.experiments.sweeps.sweep import sweep
     from secondhand.experiments.validation import validate
+    from secondhand.experiments.workflow import run
 
 __all__ = [
     "break_even",
@@ -31,17 +31,17 @@ __all__ = [
 
 # Loaded on first use, so that a command which needs no tables or figures does not wait for them.
 _HOMES = {
-    "break_even": "roots",
+    "break_even": "sweeps.roots",
     "compare": "comparison",
-    "forecast": "forecasts",
-    "iso_cost": "roots",
-    "optimize": "tuning",
-    "quote": "quotes",
+    "forecast": "dealer.forecasts",
+    "iso_cost": "sweeps.roots",
+    "optimize": "optimization.search",
+    "quote": "dealer.quotes",
     "reproduce": "studies.reproduction",
-    "run": "answers",
-    "sweep": "sweeps",
+    "run": "workflow",
+    "sweep": "sweeps.sweep",
     "validate": "validation",
-    "write_report": "report",
+    "write_report": "reporting.report",
 }
 
 

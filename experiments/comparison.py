@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from secondhand.experiments.settling import settle
-from secondhand.models.errors import InputError, naming
+from secondhand.experiments.optimization.decide import settle
 from secondhand.models.scenario import Scenario
-from secondhand.simulator.pairing import play_together, players_for, usual_runs
+from secondhand.simulator.common_random_numbers import play_together, players_for, usual_runs
 from secondhand.simulator.policies import Policy
 from secondhand.simulator.result import Estimate
 from secondhand.simulator.runner import choose_seed
 from secondhand.simulator.workers import Progress
+from secondhand.support.errors import InputError, naming
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from secondhand.analytic import solve
-from secondhand.models.errors import InputError, NoFormula
+from secondhand.models.fit_error import plausible
 from secondhand.models.scenario import Scenario
-from secondhand.models.uncertain import plausible
+from secondhand.simulator.common_random_numbers import play_together
 from secondhand.simulator.engines import Player
-from secondhand.simulator.pairing import play_together
 from secondhand.simulator.workers import Progress, in_order
+from secondhand.support.errors import InputError, NoFormula
 
 DRAWS = 200
 

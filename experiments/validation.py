@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from secondhand.analytic import solve
 from secondhand.experiments.verdict import FALSE_ALARM_RATE, Verdict, judge
-from secondhand.models.errors import NoFormula
 from secondhand.models.scenario import Scenario
 from secondhand.simulator import Result, simulate
 from secondhand.simulator.engines import covering
 from secondhand.simulator.runner import choose_seed
 from secondhand.simulator.workers import Progress
+from secondhand.support.errors import NoFormula
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,11 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from secondhand.models.base import Array
-from secondhand.models.errors import InputError
-from secondhand.models.lifetime import quiet
 from secondhand.simulator.result import Result
-from secondhand.simulator.spread import require_share
+from secondhand.simulator.statistics.quantiles import require_probability
+from secondhand.support.arrays import Array, quiet
+from secondhand.support.errors import InputError
 
 FALSE_ALARM_RATE = 0.001
 _FORMULA_ERROR = 2e-6  # relative; twice what the quadrature promises
@@ -96,7 +95,7 @@ def judge(
     expected: Mapping[str, float] | None, results: Sequence[Result], rate: float = FALSE_ALARM_RATE
 ) -> Verdict:
     """Test the results against the `expected` metrics; with None, test the others against the first."""
-    require_share(rate, "false_alarm_rate")
+    require_probability(rate, "false_alarm_rate")
     names, base = list(results[0].metrics), None
     if expected is None:
         base, *results = results

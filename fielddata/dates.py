@@ -8,7 +8,7 @@ import numpy as np
 
 from secondhand.fielddata.reading import BadCell
 from secondhand.fielddata.spellings import key, text_of
-from secondhand.models.errors import InputError
+from secondhand.support.errors import InputError
 
 _MONTH_NAMES = (
     "january januar janvier enero",

@@ -7,8 +7,8 @@ import numpy as np
 
 from secondhand.fielddata.spellings import FLAGS, STATES, flag_words
 from secondhand.fielddata.tables import Table
-from secondhand.models.base import Array
-from secondhand.models.errors import InputError
+from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError
 
 WORKING, FAILED, OVERHAULED = 0, 1, 2
 

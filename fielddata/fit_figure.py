@@ -9,11 +9,11 @@ from secondhand.fielddata.likelihoods import LIFE_MODELS, REPEAT_MODELS
 from secondhand.fielddata.nonparametric import mean_cumulative_count, share_failed
 from secondhand.fielddata.results import Fit, FitResult, Group
 from secondhand.fielddata.samples import Histories, Lives, on_the_clock
-from secondhand.models.base import Array
-from secondhand.models.drawing import COLOURS, drawing, save_figure
-from secondhand.models.errors import InputError
-from secondhand.models.files import PathLike, printable
 from secondhand.models.units import DAYS_IN
+from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError
+from secondhand.support.files import PathLike, printable
+from secondhand.support.plotting import COLOURS, drawing, save_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

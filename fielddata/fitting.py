@@ -15,7 +15,7 @@ from secondhand.fielddata.records import read_records
 from secondhand.fielddata.results import FitResult
 from secondhand.fielddata.samples import Histories
 from secondhand.fielddata.tables import Reading, Source, parse_date, read_table
-from secondhand.models.errors import InputError, naming, suggestion
+from secondhand.support.errors import InputError, naming, suggestion
 
 _SYNONYMS = {"mixture": "weak", "minimal_repair": "minimal"}
 

@@ -6,8 +6,8 @@ import pandas as pd
 from secondhand.fielddata.events import FAILED, OVERHAULED, WORKING
 from secondhand.fielddata.layout import Layout
 from secondhand.fielddata.records import Records
-from secondhand.models.base import Array
 from secondhand.models.units import DAYS_IN
+from secondhand.support.arrays import Array
 
 NOT_IDS = "if the column does not name single units, give --id none"
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from secondhand.fielddata import dates, workbooks
 from secondhand.fielddata.reading import DELIMITERS, Reading
 from secondhand.fielddata.spellings import decimal_marks, is_empty, key, text_of
-from secondhand.models import limits
-from secondhand.models.errors import InputError
-from secondhand.models.files import PathLike, decode, read_bytes
+from secondhand.support import limits
+from secondhand.support.errors import InputError
+from secondhand.support.files import PathLike, decode, read_bytes
 
 _SAMPLE = 60  # the rows from which the delimiter and the header are judged
 _NO_DELIMITER = "\0"

@@ -11,8 +11,8 @@ from secondhand.fielddata.layout import Layout
 from secondhand.fielddata.records import Records
 from secondhand.fielddata.samples import Histories, Lives, Sample
 from secondhand.fielddata.spellings import word_of
-from secondhand.models import limits
-from secondhand.models.errors import InputError
+from secondhand.support import limits
+from secondhand.support.errors import InputError
 
 
 def _labels_name_causes(records: Records, column: str) -> bool:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from secondhand.fielddata.spellings import key
 from secondhand.fielddata.tables import Table
-from secondhand.models import limits
-from secondhand.models.errors import InputError, suggestion
 from secondhand.models.units import DAYS_IN, unit_name
+from secondhand.support import limits
+from secondhand.support.errors import InputError, suggestion
 
 USAGE = ("hours", "cycles", "km", "miles", "mileage", "distance", "odometer")
 _PLURALS = [f"{unit}s" for unit in DAYS_IN]

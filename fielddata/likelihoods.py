@@ -15,9 +15,8 @@ import numpy as np
 from scipy import optimize, special
 
 from secondhand.fielddata.samples import Histories, Lives
-from secondhand.models import families
-from secondhand.models.base import Array
-from secondhand.models.lifetime import Distribution
+from secondhand.models.distributions import Distribution, parametric
+from secondhand.support.arrays import Array
 
 # How far from 0 a parameter may go on its free scale before it counts as having run off.
 REACH = {"shape": 14.0, "scale": 150.0, "mu": 150.0, "sigma": 9.0, "share": 30.0, "effect": 20.0}
@@ -149,7 +148,7 @@ class _Weak:
     which keeps the digits that a mixture's weights would lose near 1."""
 
     def __init__(self, free: Array) -> None:
-        self._weak, self._logit = _law(families.Weibull, ("shape", "scale"), free), float(free[2])
+        self._weak, self._logit = _law(parametric.Weibull, ("shape", "scale"), free), float(free[2])
 
     def cumulative_hazard(self, ages: Array) -> Array:
         own = self._weak.cumulative_hazard(ages)
@@ -170,25 +169,25 @@ def _family(
 
 def weibull(lives: Lives) -> Likelihood:
     if len(lives.between):
-        return _family(families.Weibull, ("shape", "scale"), lives, _rough_weibull(lives))
+        return _family(parametric.Weibull, ("shape", "scale"), lives, _rough_weibull(lives))
     sums = _WeibullSums(lives)
     return Likelihood(("shape", "scale"), sums.at, [sums.best()], solved=True)
 
 
 def lognormal(lives: Lives) -> Likelihood:
     log_shape, log_scale = _rough_weibull(lives)
-    return _family(families.Lognormal, ("mu", "sigma"), lives, [log_scale, 0.5 - log_shape])
+    return _family(parametric.Lognormal, ("mu", "sigma"), lives, [log_scale, 0.5 - log_shape])
 
 
 def gamma(lives: Lives) -> Likelihood:
     log_shape, log_scale = _rough_weibull(lives)
     log_shape = max(log_shape, 2 * log_shape - 0.5)  # about the same spread
-    return _family(families.Gamma, ("shape", "scale"), lives, [log_shape, log_scale - log_shape])
+    return _family(parametric.Gamma, ("shape", "scale"), lives, [log_shape, log_scale - log_shape])
 
 
 def exponential(lives: Lives) -> Likelihood:
     exposure = _total(lives.count, (lives.low + lives.high) / 2 - lives.entry)
-    return _family(families.Exponential, ("scale",), lives, [math.log(exposure / lives.failures.sum())])
+    return _family(parametric.Exponential, ("scale",), lives, [math.log(exposure / lives.failures.sum())])
 
 
 def weak(lives: Lives) -> Likelihood:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import optimize
 
 from secondhand.fielddata.likelihoods import REACH, Likelihood
-from secondhand.models.base import Array
+from secondhand.support.arrays import Array
 
 Z = 1.959963984540054  # of a 95% interval
 _FLAT = 40.0  # a standard error on a free scale that is as good as infinite

@@ -12,8 +12,8 @@ from secondhand.fielddata.events import FAILED, WORKING
 from secondhand.fielddata.layout import Layout
 from secondhand.fielddata.spellings import key, text_of
 from secondhand.fielddata.tables import Table
-from secondhand.models.base import Array
-from secondhand.models.errors import InputError
+from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError
 
 _WORDING = re.compile(
     r"(?<![a-z])(returned|returns?|claims?|failures?|failed|in|month|week|period|mis|m)(?![a-z])"

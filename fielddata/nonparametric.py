@@ -3,7 +3,7 @@
 import numpy as np
 
 from secondhand.fielddata.samples import Histories, Lives
-from secondhand.models.base import Array
+from secondhand.support.arrays import Array
 
 
 def _over_cells(first: Array, last: Array, weights: Array, size: int) -> Array:

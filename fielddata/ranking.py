@@ -8,7 +8,7 @@ from secondhand.fielddata.likelihoods import LIFE_MODELS, REPEAT_MODELS, natural
 from secondhand.fielddata.maximum import NoMaximum, maximise
 from secondhand.fielddata.results import Estimate, Fit, Group
 from secondhand.fielddata.samples import Histories, Sample, on_the_clock
-from secondhand.models import limits
+from secondhand.support import limits
 
 _FEW = 10  # failures, below which large-sample theory is a poor guide
 _PARAMETERS = {"exponential": 1, "weak": 3, "kijima1": 3, "kijima2": 3}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from secondhand.models.errors import InputError, suggestion
+from secondhand.support.errors import InputError, suggestion
 
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 DATE_ORDERS = ("dmy", "mdy", "ymd")

@@ -13,9 +13,9 @@ from secondhand.fielddata.layout import NO_COLUMN, Layout, unit_in
 from secondhand.fielddata.shapes import choose_columns, read_kinds
 from secondhand.fielddata.spellings import is_empty
 from secondhand.fielddata.tables import Table
-from secondhand.models.base import Array
-from secondhand.models.errors import InputError, naming
 from secondhand.models.units import DAYS_IN
+from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError, naming
 
 _DOUBTFUL_DAYS = 180  # past ages that all lie below this are more likely months or years than days
 

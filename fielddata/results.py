@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 from secondhand.fielddata.likelihoods import life_table
 from secondhand.fielddata.nonparametric import mean_cumulative_count
 from secondhand.fielddata.samples import Histories, Sample, on_the_clock
-from secondhand.models.distributions import distribution
-from secondhand.models.files import PathLike, require_writable, write_text
-from secondhand.models.lifetime import Distribution
-from secondhand.models.references import FIT_FORMAT
-from secondhand.models.storage import inline
+from secondhand.models.distributions import Distribution, distribution
+from secondhand.models.io.linked_files import FIT_FORMAT
+from secondhand.models.io.toml import inline
+from secondhand.support.files import PathLike, require_writable, write_text
 
 
 class Estimate(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from secondhand.models.base import Array
+from secondhand.support.arrays import Array
 
 
 @dataclass(frozen=True)

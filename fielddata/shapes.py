@@ -7,8 +7,8 @@ from secondhand.fielddata.events import FAILED, WORKING
 from secondhand.fielddata.layout import ALIASES, PLAIN_AGE, Layout, find_columns
 from secondhand.fielddata.spellings import is_empty
 from secondhand.fielddata.tables import Table
-from secondhand.models.base import Array
-from secondhand.models.errors import InputError
+from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError
 
 _PARTS = tuple(part for part in ALIASES if part != "shipped")
 

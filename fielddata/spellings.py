@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Collection, Iterable
 
 from secondhand.fielddata.reading import BadCell
-from secondhand.models import limits
+from secondhand.support import limits
 
 EMPTY = frozenset({"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none", "\\n"})
 FLAGS = {

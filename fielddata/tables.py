@@ -16,10 +16,10 @@ from secondhand.fielddata.grids import read_grid
 from secondhand.fielddata.reading import DECIMALS, BadCell, Reading
 from secondhand.fielddata.spellings import is_empty, is_numeric, key, text_of
 from secondhand.fielddata.writing import write_table
-from secondhand.models import limits
-from secondhand.models.base import Array
-from secondhand.models.errors import InputError, naming, suggestion
-from secondhand.models.files import PathLike
+from secondhand.support import limits
+from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError, naming, suggestion
+from secondhand.support.files import PathLike
 
 __all__ = ["Reading", "Table", "parse_date", "read_table", "write_table"]
 

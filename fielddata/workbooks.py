@@ -7,8 +7,8 @@ from datetime import date
 from typing import Any
 
 from secondhand.fielddata.spellings import is_numeric, key
-from secondhand.models import limits
-from secondhand.models.errors import InputError, suggestion
+from secondhand.support import limits
+from secondhand.support.errors import InputError, suggestion
 
 CELLS = 20_000_000
 _TOO_LARGE = f"unpacks to more than the limit of {limits.TABLE_BYTES // 10**6} MB or {CELLS:,} cells"

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from secondhand.models.errors import InputError
-from secondhand.models.files import PathLike, replacing, require_writable, write_csv
+from secondhand.support.errors import InputError
+from secondhand.support.files import PathLike, replacing, require_writable, write_csv
 
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LENGTH = 1_048_576, 16_384, 32_767
 

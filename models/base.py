@@ -6,14 +6,10 @@ from numbers import Real
 from typing import Annotated, Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from secondhand.models import limits
-from secondhand.models.errors import InputError, suggestion
-
-Array = NDArray[Any]
-Values = float | Array
+from secondhand.support import limits
+from secondhand.support.errors import InputError, suggestion
 
 
 def number(value: object) -> float:

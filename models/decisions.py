@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import PlainValidator
 
 from secondhand.models.base import Model, number, whole
-from secondhand.models.errors import InputError, suggestion
+from secondhand.support.errors import InputError, suggestion
 
 Value = float | Literal["never", "unlimited"]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from secondhand.models.errors import InputError, suggestion
+from secondhand.support.errors import InputError, suggestion
 
 
 def labels(items: list[Any] | tuple[Any, ...]) -> list[str]:

@@ -8,8 +8,8 @@ from pydantic import Field, ValidationError
 from secondhand.models import paths
 from secondhand.models.base import Model, plain
 from secondhand.models.decisions import is_open
-from secondhand.models.errors import InputError, suggestion
-from secondhand.models.messages import explain
+from secondhand.models.validation_errors import explain
+from secondhand.support.errors import InputError, suggestion
 
 FORMAT = 1
 

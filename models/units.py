@@ -1,6 +1,9 @@
 """Units of time, where a scenario meets a calendar or a file of another unit."""
 
-from secondhand.models.errors import InputError
+from secondhand.support.errors import InputError
+
+TIE = 1 + 1e-12
+"""An event this close to a deadline counts as on it, so that rounding never splits an intended tie."""
 
 DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 TIME_KEYS = {

@@ -7,16 +7,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from secondhand.models import limits
-from secondhand.models.errors import InputError, suggestion
+from secondhand.interface.engine import RUNAWAY, Chunk, Columns
+from secondhand.interface.streams import Streams
 from secondhand.models.inspection import Inspection
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.policies import Policy
-from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Columns
+from secondhand.support import limits
+from secondhand.support.errors import InputError, suggestion
 
 ENGINES = ("batch", "events")
-RUNAWAY = 2 * limits.EVENTS_PER_LIFECYCLE  # room for chance, above the limit on the expected count
 TAKEN_BY_POLICY = {
     "plan": "keep",
     "inspection.interval": "never",
@@ -106,17 +105,5 @@ class Player:
         name = "stock" if _has_stock(self.scenario) else self.scenario.kind
         module = import_module(f"secondhand.simulator.{self.engine}.{name}")
         with np.errstate(all="ignore"):
-            extras = (log, self.policy) if self.engine == "events" else ()
-            columns: Columns = module.play(self.scenario, streams, *extras)
+            columns: Columns = module.simulate_chunk(self.scenario, Chunk(streams, self.policy, log))
         return columns
-
-
-def runaway() -> InputError:
-    """For a lifecycle that runs away in spite of the checks made beforehand."""
-    problem = f"a lifecycle would pass {RUNAWAY:,} events and may never end"
-    return InputError(f"{problem}; check renewing warranties, short intervals and bounded lives")
-
-
-def require_bounded(events: int) -> None:
-    if events > RUNAWAY:
-        raise runaway()

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from secondhand.models.base import Array
 from secondhand.models.resale import Block
+from secondhand.support.arrays import Array
 
 
 def further_life(block: Block, fitted_at: list[Array], age: Array, exponential: Callable[[], Array]) -> Array:

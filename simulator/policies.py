@@ -5,8 +5,8 @@ A policy is copied to each worker, so it should decide from what it is shown and
 
 from typing import NamedTuple, Protocol
 
-from secondhand.models.components import Remedy
-from secondhand.models.plan import Action
+from secondhand.models.ownership import Action
+from secondhand.models.resale import Remedy
 
 
 class Claim(NamedTuple):

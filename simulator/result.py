@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from secondhand.models.base import Array
-from secondhand.models.errors import InputError
-from secondhand.models.lifetime import quiet
 from secondhand.models.scenario import Scenario
-from secondhand.simulator.measures import DRIFTS, FAILURES, Measure
-from secondhand.simulator.spread import Spread
-from secondhand.simulator.summary import Moments
+from secondhand.simulator.statistics.estimators import DRIFTS, FAILURES, Measure
+from secondhand.simulator.statistics.moments import Moments
+from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
+from secondhand.support.arrays import Array, quiet
+from secondhand.support.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,7 +111,7 @@ class Result:
     notes: tuple[str, ...]
     """Reasons not to trust some intervals, if there are any."""
     reading: Reading = field(repr=False, compare=False)
-    spreads: Mapping[str, Spread] = field(default_factory=dict, repr=False, compare=False)
+    spreads: Mapping[str, EmpiricalDistribution] = field(default_factory=dict, repr=False, compare=False)
     """With `risk=True`: the distribution per lifecycle of `cost`, `profit` and `liability` (claims and downtime)."""
     log: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
     partial: bool = False

@@ -10,17 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from secondhand.models import limits
-from secondhand.models.errors import InputError
+from secondhand.interface.engine import Columns
+from secondhand.interface.streams import Streams
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.engines import Player
-from secondhand.simulator.measures import Measure, measures
 from secondhand.simulator.policies import Policy
 from secondhand.simulator.result import Interrupted, Result, read
-from secondhand.simulator.spread import Spread, require_share
-from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Columns, Moments
+from secondhand.simulator.statistics.estimators import Measure, measures
+from secondhand.simulator.statistics.moments import Moments
+from secondhand.simulator.statistics.quantiles import EmpiricalDistribution, require_probability
 from secondhand.simulator.workers import Progress, in_order
+from secondhand.support import limits
+from secondhand.support.errors import InputError
 
 LOG_COLUMNS = ("lifecycle", "time", "event", "subject", "action", "age", "cost", "revenue", "account")
 
@@ -62,7 +63,7 @@ class Job(NamedTuple):
 @dataclass
 class Tally:
     moments: Moments
-    spreads: dict[str, Spread] = field(default_factory=dict)
+    spreads: dict[str, EmpiricalDistribution] = field(default_factory=dict)
     events: list[Any] = field(default_factory=list)
 
     def merged(self, later: "Tally") -> "Tally":
@@ -81,7 +82,7 @@ def play_chunk(job: Job, chunk: int) -> Tally:
     columns: Columns = {}
     risky: Columns = {}
     for index, player in enumerate(job.players):
-        streams = Streams(job.seed, chunk, size, player.engine, tied=bool(job.kept))
+        streams = Streams(job.seed, chunk, size, player.engine, common=bool(job.kept))
         played, prefix = player.play(streams, events if job.log else None), f"{index}:" * bool(job.kept)
         columns |= {
             prefix + name: v for name, v in played.items() if not job.kept or prefix + name in job.kept
@@ -96,7 +97,7 @@ def play_chunk(job: Job, chunk: int) -> Tally:
         raise InputError(
             "some lifecycles have no finite cost or length; check the lives, ages and prices for size"
         )
-    spreads = {label: Spread.of(values, size) for label, values in risky.items()}
+    spreads = {label: EmpiricalDistribution.of(values, size) for label, values in risky.items()}
     return Tally(moments, spreads, [(start + lifecycle, *rest) for lifecycle, *rest in events])
 
 
@@ -121,7 +122,7 @@ def simulate(
     """
     player, seed = Player.of(scenario, engine, policy, log), choose_seed(seed)
     if precision is not None:
-        require_share(precision, "precision")
+        require_probability(precision, "precision")
     most = checked_runs(player.usual_runs * (10_000 if precision else 1) if runs is None else runs)
     job, measured = Job([player], most, seed, risk=risk, log=log), measures(player.scenario)
     tally: Tally | None = None

@@ -14,7 +14,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from secondhand.models.errors import InputError
+from secondhand.support.errors import InputError
 
 T = TypeVar("T")
 Progress = Callable[[str, int, int], None]

@@ -2,11 +2,15 @@
 
 import inspect
 from importlib import import_module
+from typing import get_args
 
 import typer
 
 from secondhand.cli.app import app
+from secondhand.models import Distribution, Inspection, Ownership, Resale
 from secondhand.models.base import Model
+from secondhand.models.decisions import Among, Between
+from secondhand.models.distributions import DISTRIBUTIONS, FromScipy
 
 PACKAGES = [
     f"secondhand.{name}"
@@ -22,15 +26,32 @@ def flags():
     }
 
 
-def scenario_keys():
-    def descendants(model):
-        return [model, *(found for child in model.__subclasses__() for found in descendants(child))]
+def tables_in(annotation):
+    """The classes of the tables that a field may hold, less distributions and the bounds of a decision."""
+    if isinstance(annotation, type) and issubclass(annotation, Model):
+        return [] if issubclass(annotation, Distribution | Between | Among) else [annotation]
+    return [table for inner in get_args(annotation) for table in tables_in(inner)]
 
-    models = [model for model in descendants(Model) if model.__module__.startswith("secondhand.models")]
-    inner = {"law", "between", "among"}  # these are never written as keys of their own
-    return sorted(
-        {f"{model.__name__}.{key}" for model in models for key in model.model_fields.keys() - inner}
-    )
+
+def keys_below(model, path):
+    """Each key as (path, class, name). A table that has several forms carries its form in brackets."""
+    for tag in {"dist", "form", "rule"} & set(model.model_fields):
+        path += f"[{model.model_fields[tag].default}]"
+    for name, field in model.model_fields.items():
+        yield f"{path}.{name}", model, name
+        for table in tables_in(field.annotation):
+            yield from keys_below(table, f"{path}.{name}")
+
+
+def scenario_fields():
+    roots = [(kind, kind.model_fields["kind"].default) for kind in (Resale, Inspection, Ownership)]
+    roots += [(family, "distribution") for family in (*DISTRIBUTIONS.values(), FromScipy)]
+    return [found for model, path in roots for found in keys_below(model, path)]
+
+
+def scenario_keys():
+    wrapped = ("law", "distribution")  # never written as a key of its own
+    return sorted({path for path, _, name in scenario_fields() if name not in wrapped})
 
 
 def names():

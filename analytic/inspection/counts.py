@@ -9,9 +9,9 @@ import numpy as np
 
 from secondhand.analytic.inspection.objective import Objective
 from secondhand.analytic.inspection.pieces import JUST_BEFORE, Found, Piece, search_pieces
-from secondhand.models import limits
 from secondhand.models.decisions import Among, Decision, fixed, span
-from secondhand.models.warranty import TIE
+from secondhand.models.units import TIE
+from secondhand.support import limits
 
 Range = tuple[float, float]
 _FIRST_RUN = 8

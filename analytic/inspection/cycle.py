@@ -13,13 +13,12 @@ from scipy import special
 from secondhand.analytic.inspection import onset
 from secondhand.analytic.inspection.defects import course, life_marks
 from secondhand.analytic.inspection.landmarks import landmarks
-from secondhand.analytic.inspection.quadrature import Precision, beyond_accuracy
 from secondhand.analytic.inspection.schedule import Policies, Timetable
-from secondhand.models.base import Array
-from secondhand.models.errors import NoFormula
-from secondhand.models.families import PowerHazard
-from secondhand.models.inspection import Inspection, Spare
-from secondhand.models.refurbishment import MinorDefect, TimeInDefect
+from secondhand.analytic.numerics.quadrature import Precision, beyond_accuracy
+from secondhand.models.distributions import PowerHazard
+from secondhand.models.inspection import Inspection, MinorDefect, PartType, TimeInDefect
+from secondhand.support.arrays import Array
+from secondhand.support.errors import NoFormula
 
 
 class Cycle(NamedTuple):
@@ -44,7 +43,7 @@ class Cycle(NamedTuple):
         return np.asarray(self.spare_cost + self.inspection_cost + self.failure_cost + self.disposal_cost)
 
 
-def within_horizon(part: Spare, timetable: Timetable, policies: Policies) -> Policies:
+def within_horizon(part: PartType, timetable: Timetable, policies: Policies) -> Policies:
     """The same policies, cut off where the tail of the part's life no longer counts."""
     marks = life_marks(part.good, part.defects)
     if marks.endless:
@@ -62,7 +61,7 @@ def within_horizon(part: Spare, timetable: Timetable, policies: Policies) -> Pol
     return Policies(interval, due, np.where(running, timetable.age_at(due, interval), age))
 
 
-def _age_replacement(part: Spare, life: PowerHazard, age: Array) -> Cycle:
+def _age_replacement(part: PartType, life: PowerHazard, age: Array) -> Cycle:
     """The commonest case of all, a Weibull part that gives no warning, has a closed form."""
     (shape, _), hazard, none = life.shape_and_scale, life.cumulative_hazard(age), np.zeros(len(age))
     length = np.where(hazard < 1e-16, age, life.mean() * special.gammainc(1 / shape, hazard))
@@ -78,7 +77,7 @@ def _age_replacement(part: Spare, life: PowerHazard, age: Array) -> Cycle:
     )
 
 
-def expected_cycle(scenario: Inspection, part: Spare, wanted: Policies, precision: Precision) -> Cycle:
+def expected_cycle(scenario: Inspection, part: PartType, wanted: Policies, precision: Precision) -> Cycle:
     if isinstance(part.good, PowerHazard) and not part.defects and not wanted.due.any():
         return _age_replacement(part, part.good, wanted.age)
     timetable, rule = Timetable(scenario), scenario.refurbishment

@@ -10,10 +10,10 @@ import numpy as np
 
 from secondhand.analytic.inspection import onset
 from secondhand.analytic.inspection.landmarks import EARLY, LATE, MEDIAN, Landmarks, landmarks
-from secondhand.analytic.inspection.quadrature import EXACT, beyond_accuracy
-from secondhand.analytic.inspection.table import Table
-from secondhand.models.base import Array
-from secondhand.models.lifetime import Distribution
+from secondhand.analytic.numerics.chebyshev import Table
+from secondhand.analytic.numerics.quadrature import EXACT, beyond_accuracy
+from secondhand.models.distributions import Distribution
+from secondhand.support.arrays import Array
 
 
 class Sudden:

@@ -7,11 +7,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from secondhand.models.base import Array
-from secondhand.models.bounded import Never
-from secondhand.models.errors import NoFormula
-from secondhand.models.foreign import FromScipy
-from secondhand.models.lifetime import Distribution
+from secondhand.models.distributions import Distribution, FromScipy, Never
+from secondhand.support.arrays import Array
+from secondhand.support.errors import NoFormula
 
 # Cumulative hazards at which each sub-population is marked.
 HAZARDS = np.array([1e-16, 1e-8, 1e-4, 1e-3, 4e-3, 0.015, 0.05, 0.15, 0.4, math.log(2), 1.2, 2.5, 6, 15, 36])

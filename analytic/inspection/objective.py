@@ -7,13 +7,12 @@ import numpy as np
 
 from secondhand.analytic.inspection.defects import life_marks
 from secondhand.analytic.inspection.landmarks import HAZARDS, LATE, MEDIAN, landmarks
-from secondhand.analytic.inspection.quadrature import SEARCH, Precision
 from secondhand.analytic.inspection.rates import mixed_cycle, parts_at
 from secondhand.analytic.inspection.schedule import Policies, Timetable
-from secondhand.models import limits
-from secondhand.models.base import Array
-from secondhand.models.inspection import Inspection, Spare
-from secondhand.models.refurbishment import MinorDefect
+from secondhand.analytic.numerics.quadrature import SEARCH, Precision
+from secondhand.models.inspection import Inspection, MinorDefect, PartType
+from secondhand.support import limits
+from secondhand.support.arrays import Array
 
 COARSEST = 0.3  # the gap in log time between trial ages where a law has mass
 _BATCH = 2000
@@ -43,7 +42,7 @@ class Objective:
         self.best = math.inf
         """The least rate met so far."""
 
-    def _least_price(self, part: Spare) -> float:
+    def _least_price(self, part: PartType) -> float:
         rule = self.scenario.refurbishment
         if rule is None:
             return part.price + part.disposal_cost
@@ -99,7 +98,7 @@ class Objective:
         # The margin covers laws whose own mean is only approximate.
         return [1.01 * sum(law.mean() for law in (part.good, *part.defects)) for part in self.parts]
 
-    def _sure_failures(self, part: Spare, policies: Policies) -> Array:
+    def _sure_failures(self, part: PartType, policies: Policies) -> Array:
         """The chance of a short defect that begins well before the first look, or after the last inspection."""
         interval, count, age = policies
         delay = sum(landmarks(stage).ages[:, LATE].max(initial=0) for stage in part.defects)

@@ -10,9 +10,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from secondhand.analytic.inspection.landmarks import landmarks
-from secondhand.analytic.inspection.quadrature import BLOCK, Precision, integrate, split
-from secondhand.models.base import Array
-from secondhand.models.lifetime import Distribution
+from secondhand.analytic.numerics.quadrature import BLOCK, Precision, integrate, split
+from secondhand.models.distributions import Distribution
+from secondhand.support.arrays import Array
 
 # What `over_onset` returns. The last three are there only when a refurbishment limit is given.
 GOOD_TIME, FAILED, DEFECT_TIME, FIRST_STAGE, LATER_STAGE, EARLY, EARLY_TIME, LATE = range(8)

@@ -9,15 +9,15 @@ import numpy as np
 from secondhand.analytic.inspection.counts import Counts, CountSearch, Range, least_interval
 from secondhand.analytic.inspection.objective import Objective
 from secondhand.analytic.inspection.pieces import Found, search_pieces
-from secondhand.analytic.inspection.quadrature import EXACT
 from secondhand.analytic.inspection.rates import share_ends
 from secondhand.analytic.inspection.schedule import Policies
-from secondhand.analytic.solution import Optimum
-from secondhand.models import limits
+from secondhand.analytic.numerics.quadrature import EXACT
+from secondhand.interface.formulas import Optimum
 from secondhand.models.decisions import Among, Decision, fixed, span
-from secondhand.models.errors import InputError
 from secondhand.models.inspection import Inspection
-from secondhand.models.lifetime import quiet
+from secondhand.support import limits
+from secondhand.support.arrays import quiet
+from secondhand.support.errors import InputError
 
 INTERVAL, COUNT, AGE, SHARE = "inspection.interval", "inspection.count", "replacement.age", "reused.share"
 _TIED = 1e-8

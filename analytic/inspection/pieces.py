@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secondhand.analytic.inspection.descent import descend
 from secondhand.analytic.inspection.objective import COARSEST, Objective
 from secondhand.analytic.inspection.schedule import Policies
-from secondhand.models.base import Array
-from secondhand.models.warranty import TIE
+from secondhand.analytic.numerics.newton import descend
+from secondhand.models.units import TIE
+from secondhand.support.arrays import Array
 
 JUST_BEFORE = 1 / TIE**4  # an age this share of an inspection's comes before it, rounding and all
 _STARTS = 4

@@ -3,13 +3,12 @@
 import numpy as np
 
 from secondhand.analytic.inspection.cycle import Cycle, expected_cycle, within_horizon
-from secondhand.analytic.inspection.quadrature import EXACT, Precision, beyond_accuracy
 from secondhand.analytic.inspection.schedule import LONG_SUM, Policies, Timetable
-from secondhand.models.base import Array
+from secondhand.analytic.numerics.quadrature import EXACT, Precision, beyond_accuracy
 from secondhand.models.decisions import fixed, is_open, span
-from secondhand.models.errors import NoFormula
-from secondhand.models.inspection import ENDINGS, Inspection, Spare
-from secondhand.models.lifetime import quiet
+from secondhand.models.inspection import ENDINGS, Inspection, PartType
+from secondhand.support.arrays import Array, quiet
+from secondhand.support.errors import NoFormula
 
 _NO_FRICTION = (
     "stockout_share",
@@ -29,7 +28,7 @@ def share_ends(scenario: Inspection) -> list[float | None]:
     return [float(end) for end in dict.fromkeys(span(share or 0.0, high=1))]
 
 
-def parts_at(scenario: Inspection, share: float | None) -> dict[str, Spare]:
+def parts_at(scenario: Inspection, share: float | None) -> dict[str, PartType]:
     """The kinds of part that get fitted, by the section that describes them."""
     new = {"part": scenario.part} if share != 1 else {}
     return new | ({"reused": scenario.reused_part} if share != 0 else {})

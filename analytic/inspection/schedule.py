@@ -9,11 +9,11 @@ import numpy as np
 
 from secondhand.analytic.inspection.landmarks import Landmarks
 from secondhand.analytic.inspection.onset import Cells
-from secondhand.analytic.inspection.quadrature import BLOCK, Precision
-from secondhand.models.base import Array
-from secondhand.models.errors import NoFormula
+from secondhand.analytic.numerics.quadrature import BLOCK, Precision
 from secondhand.models.inspection import Inspection
-from secondhand.models.warranty import TIE
+from secondhand.models.units import TIE
+from secondhand.support.arrays import Array
+from secondhand.support.errors import NoFormula
 
 LONG_SUM = 200  # cells beyond which a sum is taken in blocks
 _MOST_LOOKS = 200_000

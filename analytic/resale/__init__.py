@@ -4,7 +4,7 @@ from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.coverage import require_formula
 from secondhand.analytic.resale.policy import best_policies
 from secondhand.analytic.resale.terms import metrics
-from secondhand.analytic.solution import Optimum
+from secondhand.interface.formulas import Optimum
 from secondhand.models.resale import Resale
 
 __all__ = ["evaluate", "optimise", "require_formula"]

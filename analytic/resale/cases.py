@@ -6,12 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from secondhand.analytic.integrals import TOLERANCE, average
-from secondhand.models.base import Array
-from secondhand.models.components import Component
+from secondhand.analytic.numerics.integrals import TOLERANCE, average
 from secondhand.models.decisions import fixed
-from secondhand.models.lifetime import Distribution
-from secondhand.models.resale import Resale
+from secondhand.models.distributions import Distribution
+from secondhand.models.resale import Component, Resale
+from secondhand.support.arrays import Array
 
 
 @dataclass(frozen=True)

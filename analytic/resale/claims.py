@@ -10,14 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secondhand.analytic.integrals import stieltjes
 from secondhand.analytic.lives import Lives
+from secondhand.analytic.numerics.integrals import stieltjes
 from secondhand.analytic.renewal import Horizon, kijima_renewals, renewals
 from secondhand.analytic.resale.cases import Cases
-from secondhand.models.base import Array, Values
-from secondhand.models.lifetime import quiet
-from secondhand.models.resale import Block
-from secondhand.models.warranty import Warranty
+from secondhand.models.resale import Block, Warranty
+from secondhand.support.arrays import Array, Values, quiet
 
 
 class Claims(NamedTuple):

@@ -3,8 +3,8 @@
 from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.terms import clusters
 from secondhand.models.decisions import span
-from secondhand.models.errors import NoFormula
 from secondhand.models.resale import Resale
+from secondhand.support.errors import NoFormula
 
 
 def require_formula(scenario: Resale) -> None:

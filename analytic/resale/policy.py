@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from secondhand.analytic.numerics.search import TIED, Axis, Minimum, axis_of, minimise
 from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.terms import before_sale_terms, expected, visit_costs
 from secondhand.analytic.resale.upgrades import best_upgrades
-from secondhand.analytic.search import TIED, Axis, Minimum, axis_of, minimise
-from secondhand.models import limits
-from secondhand.models.base import Array, Values
 from secondhand.models.decisions import Among, Between, span
-from secondhand.models.errors import InputError
-from secondhand.models.lifetime import quiet
-from secondhand.models.ranges import screening_times, visit_timing
-from secondhand.models.warranty import TIE
+from secondhand.models.resale.ranges import screening_times, visit_timing
+from secondhand.models.units import TIE
+from secondhand.support import limits
+from secondhand.support.arrays import Array, Values, quiet
+from secondhand.support.errors import InputError
 
 _COUNT, _DURATION = "maintenance.count", "screening.duration"
 

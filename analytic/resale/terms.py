@@ -6,17 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secondhand.analytic.integrals import TOLERANCE, integrate
+from secondhand.analytic.numerics.integrals import TOLERANCE, integrate
 from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.claims import claims
-from secondhand.models.base import Array
-from secondhand.models.components import Component
 from secondhand.models.decisions import span
 from secondhand.models.distributions import mean_of
-from secondhand.models.errors import NoFormula
-from secondhand.models.lifetime import quiet
-from secondhand.models.prices import HazardPrice, upgrade_price
-from secondhand.models.resale import Block
+from secondhand.models.resale import Block, Component, HazardPrice, upgrade_price
+from secondhand.support.arrays import Array, quiet
+from secondhand.support.errors import NoFormula
 
 
 class Term(NamedTuple):

@@ -6,8 +6,8 @@ from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.coverage import require_formula
 from secondhand.analytic.resale.policy import Policies, best_policies
 from secondhand.analytic.resale.terms import metrics
-from secondhand.models.base import Array
 from secondhand.models.resale import Resale
+from secondhand.support.arrays import Array
 
 
 def paths_by_unit(scenario: Resale, settled: bool) -> set[str]:

@@ -10,12 +10,11 @@ from itertools import product
 
 import numpy as np
 
+from secondhand.analytic.numerics.search import TIED, Axis, Minimum, axis_of, minimise
 from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.terms import block_term, expected, sale_price
-from secondhand.analytic.search import TIED, Axis, Minimum, axis_of, minimise
-from secondhand.models.base import Array
-from secondhand.models.prices import CobbDouglas
-from secondhand.models.resale import Block
+from secondhand.models.resale import Block, CobbDouglas
+from secondhand.support.arrays import Array
 
 _LATTICE = 32
 

@@ -2,6 +2,6 @@
 
 from secondhand.experiments.studies.charts import Panel
 from secondhand.experiments.studies.study import Row, Study
-from secondhand.models.drawing import drawing, save_figure
+from secondhand.support.plotting import drawing, save_figure
 
 __all__ = ["Panel", "Row", "Study", "drawing", "save_figure"]

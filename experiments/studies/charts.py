@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from secondhand.models.drawing import COLOURS, drawing
+from secondhand.support.plotting import COLOURS, drawing
 
 Points = Iterable[tuple[float, float]]
 

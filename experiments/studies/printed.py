@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from secondhand.models.errors import InputError, suggestion
+from secondhand.support.errors import InputError, suggestion
 
 REPRODUCED, UNEXPLAINED = "reproduced", "unexplained"
 STATUSES = (REPRODUCED, "misprint", "improved on", "not reproducible")

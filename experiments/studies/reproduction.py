@@ -18,11 +18,11 @@ from secondhand.experiments.studies.printed import STATUSES, UNEXPLAINED
 from secondhand.experiments.studies.study import Study
 from secondhand.experiments.validation import validate
 from secondhand.experiments.verdict import FALSE_ALARM_RATE
-from secondhand.models.errors import InputError, suggestion
-from secondhand.models.files import PathLike, make_folder, replacing, write_csv
-from secondhand.models.storage import dumps
+from secondhand.models.io.toml import dumps
 from secondhand.simulator.runner import checked_runs, choose_seed
 from secondhand.simulator.workers import Progress, as_finished
+from secondhand.support.errors import InputError, suggestion
+from secondhand.support.files import PathLike, make_folder, replacing, write_csv
 
 T = TypeVar("T")
 Script = Callable[[], Study]

@@ -7,7 +7,7 @@ from secondhand.analytic import Solution
 from secondhand.experiments.studies import printed as paper
 from secondhand.experiments.studies.charts import Panel, png
 from secondhand.experiments.studies.printed import Finding, Place, Value
-from secondhand.models.errors import InputError, suggestion
+from secondhand.support.errors import InputError, suggestion
 
 
 class Comparison(NamedTuple):

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from secondhand.models.base import Array, Values
+from secondhand.interface.streams import Streams
 from secondhand.models.distributions import mean_of
 from secondhand.models.resale import Block, Resale
-from secondhand.models.warranty import TIE
+from secondhand.models.units import TIE
 from secondhand.simulator.batch.lanes import ageing, arrivals, pick
-from secondhand.simulator.streams import Streams
+from secondhand.support.arrays import Array, Values
 
 Recorder = Callable[[Array, Array, Values], None]
 """Told the lanes, the times since the sale and the costs of claims."""

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from secondhand.models.base import Array, Values
+from secondhand.interface.engine import Chunk, Columns
+from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
-from secondhand.models.inspection import Inspection
-from secondhand.models.refurbishment import MinorDefect, TimeInDefect
-from secondhand.models.warranty import TIE
-from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Columns
+from secondhand.models.inspection import Inspection, MinorDefect, TimeInDefect
+from secondhand.models.units import TIE
+from secondhand.support.arrays import Array, Values
 
 
 def _histories(scenario: Inspection, streams: Streams, reused: Array) -> Array:
@@ -56,7 +55,8 @@ def _trials_until(chance: float, streams: Streams, name: str) -> Values:
     return np.asarray(np.ceil(streams.source(name)(streams.lanes) / -math.log1p(-chance)))
 
 
-def play(scenario: Inspection, streams: Streams) -> Columns:
+def simulate_chunk(scenario: Inspection, chunk: Chunk) -> Columns:
+    streams = chunk.streams
     plan, part, rule, lanes = scenario.inspection, scenario.part, scenario.refurbishment, streams.lanes
     reused = streams.happens(scenario.reused_share, lanes, "reused")
     onset, major, failure = _histories(scenario, streams, reused)

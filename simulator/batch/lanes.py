@@ -5,10 +5,10 @@ from itertools import count
 
 import numpy as np
 
-from secondhand.models.base import Array, Values
-from secondhand.models.lifetime import Distribution
-from secondhand.simulator.engines import require_bounded
-from secondhand.simulator.streams import Source
+from secondhand.interface.engine import require_bounded
+from secondhand.interface.streams import Source
+from secondhand.models.distributions import Distribution
+from secondhand.support.arrays import Array, Values
 
 Gap = Callable[[Array, Array | None], Array]
 """Draws the listed lanes' waits after their events at the given times, which are None at the start."""

@@ -4,14 +4,14 @@ from itertools import count
 
 import numpy as np
 
-from secondhand.models.base import Array
+from secondhand.interface.engine import require_bounded, runaway
 from secondhand.models.decisions import fixed
 from secondhand.models.resale import Block
-from secondhand.models.warranty import TIE
+from secondhand.models.units import TIE
 from secondhand.simulator.batch.claims import Sold
 from secondhand.simulator.batch.lanes import pick
-from secondhand.simulator.engines import require_bounded, runaway
 from secondhand.simulator.groups import further_life
+from secondhand.support.arrays import Array
 
 
 class _Part:

@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 
-from secondhand.models.base import Array
-from secondhand.models.ownership import Ownership
-from secondhand.models.plan import OVERHAUL, REPLACE
+from secondhand.interface.engine import Chunk, Columns
+from secondhand.models.ownership import OVERHAUL, REPLACE, Ownership
 from secondhand.simulator.batch.lanes import arrivals
-from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Columns
+from secondhand.support.arrays import Array
 
 
 def _failure_times(scenario: Ownership, level: Array, start: Array, gained: Array) -> Array:
@@ -21,7 +19,8 @@ def _failure_times(scenario: Ownership, level: Array, start: Array, gained: Arra
     return times
 
 
-def play(scenario: Ownership, streams: Streams) -> Columns:
+def simulate_chunk(scenario: Ownership, chunk: Chunk) -> Columns:
+    streams = chunk.streams
     length, rate, lanes = scenario.period_length, scenario.discount_rate, streams.lanes
     ages = np.arange(scenario.periods) * length
     # Failures arrive on the clock of cumulative hazard; these say where the period and the warranty end on it.

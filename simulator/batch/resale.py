@@ -5,17 +5,16 @@ from functools import reduce
 
 import numpy as np
 
-from secondhand.models.base import Array, Values
+from secondhand.interface.engine import Chunk, Columns
+from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
-from secondhand.models.lifetime import Distribution
-from secondhand.models.prices import upgrade_price
-from secondhand.models.resale import Resale
-from secondhand.models.warranty import TIE
+from secondhand.models.distributions import Distribution
+from secondhand.models.resale import Resale, upgrade_price
+from secondhand.models.units import TIE
 from secondhand.simulator.batch.claims import Sold, serve_alone
 from secondhand.simulator.batch.lanes import ageing, arrivals, pick
 from secondhand.simulator.batch.linked import serve_together
-from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Columns
+from secondhand.support.arrays import Array, Values
 
 
 def _screen(scenario: Resale, streams: Streams, ages: dict[str, Values], price: Values) -> Values:
@@ -75,7 +74,8 @@ def serve(sold: Sold) -> dict[str, Array]:
     return paid
 
 
-def play(scenario: Resale, streams: Streams) -> Columns:
+def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
+    streams = chunk.streams
     length, (unit_age, ages) = fixed(scenario.warranty.length), past_ages(scenario, streams, {})
     price = scenario.purchase_price(unit_age, [*ages.values()])
     columns: Columns = {"purchase_cost": price, "handling_cost": scenario.handling_cost}

@@ -7,16 +7,13 @@ from typing import Any
 
 import simpy
 
+from secondhand.interface.engine import Chunk, Columns, require_bounded
 from secondhand.models.decisions import fixed
-from secondhand.models.errors import InputError
-from secondhand.models.inspection import ENDINGS, Inspection
-from secondhand.models.refurbishment import MinorDefect, TimeInDefect
-from secondhand.models.warranty import TIE
-from secondhand.simulator.engines import require_bounded
-from secondhand.simulator.events.books import Books, Log, Steps, play_each
+from secondhand.models.inspection import ENDINGS, Inspection, MinorDefect, TimeInDefect
+from secondhand.models.units import TIE
+from secondhand.simulator.events.ledger import Ledger, Steps, play_each
 from secondhand.simulator.policies import Finding, Inspect, InspectionPolicy, Replace
-from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Columns
+from secondhand.support.errors import InputError
 
 COLUMNS = (
     *("cost", "spare_cost", "inspection_cost", "failure_cost", "disposal_cost"),
@@ -61,21 +58,21 @@ class Crew:
         self.samplers = [[law.sampler() for law in (kind.good, *kind.defects)] for kind in self.kinds]
         self.limit = scenario.refurbishment_limit() if isinstance(self.rule, TimeInDefect) else 0.0
 
-    def story(self, books: Books) -> Steps:
-        yield from self.cycle(books, Part(reuses=books.happens(self.reused_share, "reused")))
+    def story(self, ledger: Ledger) -> Steps:
+        yield from self.cycle(ledger, Part(reuses=ledger.happens(self.reused_share, "reused")))
 
     def cycle(
         self,
-        books: Books,
+        ledger: Ledger,
         part: Part,
         socket: str = "",
         on_shelf: Callable[[], int | None] = lambda: None,
         has_room: Callable[[Part], bool] = lambda _: True,
     ) -> Generator[simpy.Event, Any, bool]:
         """From fitting to removal. Returns whether the part is to be refurbished."""
-        env, reused, totals = books.env, part.reuses > 0, books.totals
-        books.note("fitted", socket, 0.0, action="reused" if reused else "new")
-        wear = env.process(self.wear_out(books, part, socket, env.active_process))
+        env, reused, totals = ledger.env, part.reuses > 0, ledger.totals
+        ledger.note("fitted", socket, 0.0, action="reused" if reused else "new")
+        wear = env.process(self.wear_out(ledger, part, socket, env.active_process))
         fitted, age, inspections, alarm = env.now, 0.0, 0, False
         try:
             while True:
@@ -91,7 +88,7 @@ class Crew:
                     break
                 inspections += 1
                 require_bounded(inspections)
-                alarm = self.inspect(books, part, socket, age)
+                alarm = self.inspect(ledger, part, socket, age)
             if wear.is_alive:
                 wear.interrupt()
             ending = (
@@ -104,41 +101,41 @@ class Crew:
         for name, amount in (("cycles", 1), ("length", age), ("inspections", inspections), (ending, 1)):
             totals[name] += amount
         penalty = self.scenario.part.failure_penalty * (ending == "failed")
-        books.note(ENDINGS[ending], socket, age, penalty, "failure_cost")
-        return self.judge(books, part, socket, age, ending, has_room(part))
+        ledger.note(ENDINGS[ending], socket, age, penalty, "failure_cost")
+        return self.judge(ledger, part, socket, age, ending, has_room(part))
 
-    def wear_out(self, books: Books, part: Part, socket: str, watcher: simpy.Process | None) -> Steps:
-        env, fitted, age = books.env, books.env.now, 0.0
+    def wear_out(self, ledger: Ledger, part: Part, socket: str, watcher: simpy.Process | None) -> Steps:
+        env, fitted, age = ledger.env, ledger.env.now, 0.0
         stages = self.samplers[part.reuses > 0]
         try:
             for stage, sampler in enumerate(stages):
-                age += sampler(0.0, books.variate("stage", socket, str(stage))) * (
+                age += sampler(0.0, ledger.variate("stage", socket, str(stage))) * (
                     1 if stage else part.life_kept
                 )
                 # A hair early, so that in a tie the part changes before it is inspected or replaced.
                 yield env.timeout(max(fitted + age / TIE - env.now, 0))
                 if stage + 1 < len(stages):
                     part.stage, part.defect_age = stage + 1, min(part.defect_age, age)
-                    books.note("defect", socket, age, action=f"stage {part.stage}")
+                    ledger.note("defect", socket, age, action=f"stage {part.stage}")
         except simpy.Interrupt:
             return
         part.failure_age = age
         assert watcher is not None
         watcher.interrupt()
 
-    def inspect(self, books: Books, part: Part, socket: str, age: float) -> bool:
+    def inspect(self, ledger: Ledger, part: Part, socket: str, age: float) -> bool:
         if (plan := self.scenario.inspection) is None:
             raise InputError("is missing; the policy inspects, so it needs a cost for that", "inspection")
         if part.stage:
-            alarm = not books.happens(plan.miss_probability, "miss", socket)
+            alarm = not ledger.happens(plan.miss_probability, "miss", socket)
         else:
-            alarm = books.happens(plan.false_alarm_probability, "false alarm", socket)
-        books.note(
+            alarm = ledger.happens(plan.false_alarm_probability, "false alarm", socket)
+        ledger.note(
             "inspected", socket, age, plan.cost, "inspection_cost", action="alarm" if alarm else "passed"
         )
         return alarm
 
-    def judge(self, books: Books, part: Part, socket: str, age: float, ending: str, has_room: bool) -> bool:
+    def judge(self, ledger: Ledger, part: Part, socket: str, age: float, ending: str, has_room: bool) -> bool:
         """Pay for the cycle's spare, and refurbish or scrap the part that came out."""
         rule, price, fit = self.rule, self.kinds[part.reuses > 0].price, False
         found = ending not in ("failed", "replaced_by_age")
@@ -147,17 +144,18 @@ class Crew:
             if fit := in_defect <= self.limit * TIE:
                 price *= float(rule.price_share(in_defect, self.limit))
         elif ending == "found_major" and isinstance(rule, MinorDefect):
-            if not books.happens(rule.major_accuracy, "judging major", socket):
-                books.note("misjudged", socket, age, rule.error_cost, "disposal_cost")
+            if not ledger.happens(rule.major_accuracy, "judging major", socket):
+                ledger.note("misjudged", socket, age, rule.error_cost, "disposal_cost")
         elif found and has_room and isinstance(rule, MinorDefect):
-            fit = books.happens(rule.minor_accuracy, "judging minor", socket)
+            fit = ledger.happens(rule.minor_accuracy, "judging minor", socket)
             price -= rule.credit * fit
-        books.note("spare", socket, age, price, "spare_cost")
+        ledger.note("spare", socket, age, price, "spare_cost")
         fate = "refurbished" if fit else "scrapped"
-        books.note(fate, socket, age, 0.0 if fit else self.scenario.part.disposal_cost, "disposal_cost")
-        books.totals[fate] += 1
+        ledger.note(fate, socket, age, 0.0 if fit else self.scenario.part.disposal_cost, "disposal_cost")
+        ledger.totals[fate] += 1
         return fit
 
 
-def play(scenario: Inspection, streams: Streams, log: Log, policy: InspectionPolicy | None) -> Columns:
+def simulate_chunk(scenario: Inspection, chunk: Chunk) -> Columns:
+    streams, log, policy = chunk.streams, chunk.log, chunk.policy
     return play_each(Crew(scenario, policy).story, COLUMNS, streams, log)

@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 import simpy
 
-from secondhand.models.errors import InputError
-from secondhand.models.ownership import Ownership
-from secondhand.models.plan import ACTIONS, Action
-from secondhand.simulator.engines import require_bounded
-from secondhand.simulator.events.books import Books, Log, Steps, play_each
+from secondhand.interface.engine import Chunk, Columns, require_bounded
+from secondhand.models.ownership import ACTIONS, Action, Ownership
+from secondhand.simulator.events.ledger import Ledger, Steps, play_each
 from secondhand.simulator.policies import Check, CheckPolicy
-from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Columns
+from secondhand.support.errors import InputError
 
 
 class Owner:
@@ -29,37 +26,37 @@ class Owner:
         self.samplers, self.salvage = [law.sampler() for law in scenario.levels], scenario.salvage_values()
         self.thresholds = np.cumsum(scenario.transition_matrix(), axis=1)[:, :-1].tolist()
 
-    def story(self, books: Books) -> Steps:
+    def story(self, ledger: Ledger) -> Steps:
         scenario, level, age, failures = self.scenario, 0, 0, 0
         for period in range(scenario.periods):
             action, years = self.decide(period, level, age, failures), age * scenario.period_length
-            books.note("checked", f"level {level}", years, action=action)
+            ledger.note("checked", f"level {level}", years, action=action)
             if action == "overhaul" and scenario.overhaul:
-                self.pay(books, "overhauled", level, years, scenario.overhaul.cost, "overhaul_cost")
-                books.totals["overhauls"] += 1
+                self.pay(ledger, "overhauled", level, years, scenario.overhaul.cost, "overhaul_cost")
+                ledger.totals["overhauls"] += 1
                 level -= 1
             elif action == "replace" and scenario.replacement:
-                self.pay(books, "sold", level, years, -self.salvage[level, age], "salvage_credit")
-                self.pay(books, "replaced", level, years, scenario.replacement.cost, "replacement_cost")
-                books.totals["replacements"] += 1
+                self.pay(ledger, "sold", level, years, -self.salvage[level, age], "salvage_credit")
+                self.pay(ledger, "replaced", level, years, scenario.replacement.cost, "replacement_cost")
+                ledger.totals["replacements"] += 1
                 level = age = 0
-            failures = yield from self.operate(books, level, age * scenario.period_length)
-            level, age = bisect_left(self.thresholds[level], math.exp(-books.variate("wear"))), age + 1
+            failures = yield from self.operate(ledger, level, age * scenario.period_length)
+            level, age = bisect_left(self.thresholds[level], math.exp(-ledger.variate("wear"))), age + 1
         self.pay(
-            books, "sold", level, age * scenario.period_length, -self.salvage[level, age], "salvage_credit"
+            ledger, "sold", level, age * scenario.period_length, -self.salvage[level, age], "salvage_credit"
         )
 
-    def operate(self, books: Books, level: int, age: float) -> Generator[simpy.Event, Any, int]:
+    def operate(self, ledger: Ledger, level: int, age: float) -> Generator[simpy.Event, Any, int]:
         """Run for a period, with minimal repairs. Returns the number of failures."""
         scenario, end, failures = self.scenario, age + self.scenario.period_length, 0
-        while age + (life := self.samplers[level](age, books.variate("failures"))) <= end:
-            yield books.env.timeout(life)
+        while age + (life := self.samplers[level](age, ledger.variate("failures"))) <= end:
+            yield ledger.env.timeout(life)
             age, failures = age + life, failures + 1
             require_bounded(failures)
             cost = scenario.warranty.repair_cost if age < scenario.warranty.length else scenario.repair_cost
-            self.pay(books, "failed", level, age, cost, "repair_cost")
-        yield books.env.timeout(end - age)
-        books.totals["failures"] += failures
+            self.pay(ledger, "failed", level, age, cost, "repair_cost")
+        yield ledger.env.timeout(end - age)
+        ledger.totals["failures"] += failures
         return failures
 
     def decide(self, period: int, level: int, age: int, failures: int) -> Action:
@@ -76,10 +73,11 @@ class Owner:
             )
         return action
 
-    def pay(self, books: Books, event: str, level: int, age: float, cost: float, account: str) -> None:
-        worth = math.exp(-self.scenario.discount_rate * books.env.now)
-        books.note(event, f"level {level}", age, cost * worth, account)
+    def pay(self, ledger: Ledger, event: str, level: int, age: float, cost: float, account: str) -> None:
+        worth = math.exp(-self.scenario.discount_rate * ledger.env.now)
+        ledger.note(event, f"level {level}", age, cost * worth, account)
 
 
-def play(scenario: Ownership, streams: Streams, log: Log, policy: CheckPolicy | None) -> Columns:
+def simulate_chunk(scenario: Ownership, chunk: Chunk) -> Columns:
+    streams, log, policy = chunk.streams, chunk.log, chunk.policy
     return play_each(Owner(scenario, policy).story, scenario.metrics(), streams, log)

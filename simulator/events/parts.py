@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from secondhand.models.base import Array
-from secondhand.models.components import Remedy
-from secondhand.models.resale import Block, Resale
+from secondhand.interface.streams import Streams
+from secondhand.models.resale import Block, Remedy, Resale
 from secondhand.simulator.groups import further_life
-from secondhand.simulator.streams import Streams
+from secondhand.support.arrays import Array
 
 
 class Design:
@@ -21,7 +20,7 @@ class Design:
             f"{block.path}.warranty_cost",
         )
         self.length, self.sampler = scenario.length_of(lead), lead.life.sampler()
-        self.source, self.repair = streams.tied(block.name, "life"), lead.imperfect_repair
+        self.source, self.repair = streams.common(block.name, "life"), lead.imperfect_repair
         self.on_failure, self.may_be_beyond_repair = lead.on_failure, lead.repair_probability < 1
         self.costs = {remedy: lead.cost_of(remedy) for remedy in ("repair", "replace", "replace_used")}
         self.affects_others = bool(lead.repair_time) or any(lead.induces.values())

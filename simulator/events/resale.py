@@ -7,15 +7,13 @@ from typing import Any
 
 import simpy
 
-from secondhand.models.components import Component
+from secondhand.interface.engine import Chunk, Columns
+from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
-from secondhand.models.prices import upgrade_price
-from secondhand.models.resale import Resale
-from secondhand.simulator.events.books import Books, Log, Steps, play_each
+from secondhand.models.resale import Component, Resale, upgrade_price
+from secondhand.simulator.events.ledger import Ledger, Steps, play_each
 from secondhand.simulator.events.warranty import Terms, UnitInService
 from secondhand.simulator.policies import ClaimPolicy
-from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Columns
 
 Ages = tuple[float, ...]
 Trial = Generator[simpy.Event, Any, bool]
@@ -31,47 +29,47 @@ class Dealer:
         self.samplers = {component.name: component.life.sampler() for component in scenario.component}
         self.prices = lru_cache(maxsize=1)(self._prices)  # units of one age all cost the same
 
-    def story(self, books: Books) -> Steps:
+    def story(self, ledger: Ledger) -> Steps:
         scenario = self.scenario
-        age = books.amount(scenario.past_age, "past age")
+        age = ledger.amount(scenario.past_age, "past age")
         ages = (age,) * len(self.degrees)
         for index, name, own in self.own_ages:
-            ages = (*ages[:index], books.amount(own, name, "past age"), *ages[index + 1 :])
+            ages = (*ages[:index], ledger.amount(own, name, "past age"), *ages[index + 1 :])
         purchase, upgrades, sale, virtual_ages = self.prices(age, ages)
 
-        books.note("bought", "", age, purchase, "purchase_cost")
+        ledger.note("bought", "", age, purchase, "purchase_cost")
         if scenario.handling_cost:
-            books.note("handled", "", age, scenario.handling_cost, "handling_cost")
+            ledger.note("handled", "", age, scenario.handling_cost, "handling_cost")
         if self.duration:
-            while not (yield from self.screen(books, age, ages)):
-                books.note("bought", "", age, purchase, "screening_cost")
+            while not (yield from self.screen(ledger, age, ages)):
+                ledger.note("bought", "", age, purchase, "screening_cost")
         for event, subject, new_age, cost in upgrades:
-            books.note(event, subject, new_age, cost, "upgrade_cost")
-        books.note("sold", "", age + self.duration, revenue=sale)
+            ledger.note(event, subject, new_age, cost, "upgrade_cost")
+        ledger.note("sold", "", age + self.duration, revenue=sale)
 
-        yield from UnitInService(books, self.terms, virtual_ages).warranty()
+        yield from UnitInService(ledger, self.terms, virtual_ages).warranty()
 
         if scenario.sale is not None:
-            books.totals.update(sale_price=sale, profit=sale - books.totals["cost"])
+            ledger.totals.update(sale_price=sale, profit=sale - ledger.totals["cost"])
 
-    def screen(self, books: Books, age: float, ages: Ages) -> Trial:
+    def screen(self, ledger: Ledger, age: float, ages: Ages) -> Trial:
         """Run a unit on the bench. It is scrapped if a part that cannot be repaired fails."""
-        env, screening, time, culprit = books.env, self.scenario.screening, math.inf, ""
+        env, screening, time, culprit = ledger.env, self.scenario.screening, math.inf, ""
         assert screening is not None
         parts = list(zip(self.scenario.component, ages, strict=True))
         for part, own in parts:
             if (
                 not part.repairable
-                and (life := self.samplers[part.name](own, books.variate(part.name, "test"))) < time
+                and (life := self.samplers[part.name](own, ledger.variate(part.name, "test"))) < time
             ):
                 time, culprit = life, part.name
         passed, time = time > self.duration, min(time, self.duration)
         for part, own in parts:
             if part.repairable:
-                env.process(self.repair_on_bench(books, part, own, time))
+                env.process(self.repair_on_bench(ledger, part, own, time))
         yield env.timeout(time)
         cost = screening.fixed_cost + screening.cost_per_time * time
-        books.note(
+        ledger.note(
             "screened" if passed else "scrapped",
             "" if passed else culprit,
             age + time,
@@ -80,12 +78,12 @@ class Dealer:
         )
         return passed
 
-    def repair_on_bench(self, books: Books, part: Component, age: float, time_left: float) -> Steps:
-        while (life := self.samplers[part.name](age, books.variate(part.name, "test"))) <= time_left:
-            yield books.env.timeout(life)
+    def repair_on_bench(self, ledger: Ledger, part: Component, age: float, time_left: float) -> Steps:
+        while (life := self.samplers[part.name](age, ledger.variate(part.name, "test"))) <= time_left:
+            yield ledger.env.timeout(life)
             age, time_left = age + life, time_left - life
-            cost = books.amount(part.claim_cost, part.name, "test cost")
-            books.note("repaired in screening", part.name, age, cost, "screening_cost")
+            cost = ledger.amount(part.claim_cost, part.name, "test cost")
+            ledger.note("repaired in screening", part.name, age, cost, "screening_cost")
 
     def _prices(
         self, age: float, ages: Ages
@@ -103,6 +101,7 @@ class Dealer:
         return purchase, upgrades, sale, virtual
 
 
-def play(scenario: Resale, streams: Streams, log: Log, policy: ClaimPolicy | None) -> Columns:
+def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
+    streams, log, policy = chunk.streams, chunk.log, chunk.policy
     accounts = [f"{block.path}.warranty_cost" for block in scenario.blocks()]
     return play_each(Dealer(scenario, streams, policy).story, [*scenario.metrics(), *accounts], streams, log)

@@ -10,14 +10,12 @@ from itertools import count
 
 import simpy
 
+from secondhand.interface.engine import Chunk, Columns
 from secondhand.models.decisions import fixed
 from secondhand.models.inspection import Inspection
-from secondhand.simulator.events.books import Books, Log, Steps, play_each
 from secondhand.simulator.events.inspection import COLUMNS, Crew, Part
-from secondhand.simulator.measures import DRIFTS
-from secondhand.simulator.policies import InspectionPolicy
-from secondhand.simulator.streams import Streams
-from secondhand.simulator.summary import Columns
+from secondhand.simulator.events.ledger import Ledger, Steps, play_each
+from secondhand.simulator.statistics.estimators import DRIFTS
 
 STOCK_COLUMNS = (
     *(*COLUMNS, *DRIFTS, "downtime_cost", "holding_cost"),
@@ -26,14 +24,14 @@ STOCK_COLUMNS = (
 
 
 class Plant:
-    def __init__(self, scenario: Inspection, crew: Crew, books: Books) -> None:
+    def __init__(self, scenario: Inspection, crew: Crew, ledger: Ledger) -> None:
         assert scenario.stock is not None
-        self.stock, self.crew, self.books, self.env = scenario.stock, crew, books, books.env
+        self.stock, self.crew, self.ledger, self.env = scenario.stock, crew, ledger, ledger.env
         self.opens, self.horizon = scenario.window()
         self.closes, self.typical_life = self.opens + self.horizon, scenario.typical_life()
-        # Cycles outside the window draw on the same luck, but go into books that nobody reads.
-        self.unread = copy.copy(books)
-        self.unread.totals, self.unread.log = books.totals.copy(), None
+        # Cycles outside the window draw on the same luck, but go into ledger that nobody reads.
+        self.unread = copy.copy(ledger)
+        self.unread.totals, self.unread.log = ledger.totals.copy(), None
         self.shelf, self.serial = simpy.PriorityStore(self.env), count()
         self.workshop = simpy.Resource(self.env, min(fixed(self.stock.benches), 10**9))  # type: ignore[arg-type]
         self.room = fixed(self.stock.benches) + fixed(self.stock.queue_limit)
@@ -46,7 +44,7 @@ class Plant:
         self.tallied = 0.0
 
     def story(self) -> Steps:
-        env, totals = self.env, self.books.totals
+        env, totals = self.env, self.ledger.totals
         self.receive(self.reorder_point + self.quantity)
         finished = [env.event() for _ in range(self.stock.sockets)]
         for number, event in enumerate(finished, 1):
@@ -58,15 +56,15 @@ class Plant:
         yield env.all_of(finished)
         self.tally()
         holding = self.stock.holding_cost * totals["shelf_parts"] * totals["length"] / self.stock.sockets
-        self.books.note("holding", cost=holding, account="holding_cost")
+        self.ledger.note("holding", cost=holding, account="holding_cost")
 
     def socket(self, name: str, finished: simpy.Event) -> Steps:
         env = self.env
-        yield env.timeout(self.typical_life * math.exp(-self.books.variate("start", name)))  # out of step
+        yield env.timeout(self.typical_life * math.exp(-self.ledger.variate("start", name)))  # out of step
         self.receive(1)
         while True:
             asked = env.now
-            books = self.books if self.opens <= asked < self.closes else self.unread
+            ledger = self.ledger if self.opens <= asked < self.closes else self.unread
             if asked >= self.closes and not finished.triggered:
                 finished.succeed()
             self.tally()
@@ -75,17 +73,17 @@ class Plant:
                 part = (yield request).item
             self.in_use += 1
             if wait := env.now - asked:
-                books.note(
+                ledger.note(
                     "stock-out ended", name, cost=wait * self.stock.downtime_cost, account="downtime_cost"
                 )
-                books.totals["stockout"] += 1
-                books.totals["length"] += wait
-            books.totals["reused" if part.reuses else "new_parts"] += 1
-            fit = yield from self.crew.cycle(books, part, name, lambda: len(self.shelf.items), self.has_room)
-            books.totals["running"] += env.now - asked - wait
+                ledger.totals["stockout"] += 1
+                ledger.totals["length"] += wait
+            ledger.totals["reused" if part.reuses else "new_parts"] += 1
+            fit = yield from self.crew.cycle(ledger, part, name, lambda: len(self.shelf.items), self.has_room)
+            ledger.totals["running"] += env.now - asked - wait
             # More reuse and waiting in one half of the window than in the other show a plant not yet settled.
             late = 1 if asked >= self.opens + self.horizon / 2 else -1
-            books.totals["cycle_drift"] += late * (
+            ledger.totals["cycle_drift"] += late * (
                 min(part.reuses, self.reuses_that_matter) + wait / self.typical_life
             )
             self.in_use -= 1
@@ -110,7 +108,7 @@ class Plant:
     def refurbish(self, part: Part) -> Steps:
         with self.workshop.request() as bench:
             yield bench
-            yield self.env.timeout(self.books.amount(self.stock.refurbish_time, "refurbishing"))
+            yield self.env.timeout(self.ledger.amount(self.stock.refurbish_time, "refurbishing"))
         self.shelve(part)
         self.in_workshop -= 1
         self.current_books().note("shelved", "workshop")
@@ -123,7 +121,7 @@ class Plant:
 
     def order(self) -> Steps:
         self.current_books().note("ordered", "supplier")
-        yield self.env.timeout(self.books.amount(self.stock.lead_time, "lead time"))
+        yield self.env.timeout(self.ledger.amount(self.stock.lead_time, "lead time"))
         self.on_order -= self.quantity
         self.receive(self.quantity)
         self.current_books().note("delivered", "supplier")
@@ -137,18 +135,19 @@ class Plant:
         self.tally()
         self.shelf.put(simpy.PriorityItem((part.reuses == 0, next(self.serial)), part))
 
-    def current_books(self) -> Books:
-        return self.books if self.opens <= self.env.now < self.closes else self.unread
+    def current_books(self) -> Ledger:
+        return self.ledger if self.opens <= self.env.now < self.closes else self.unread
 
     def tally(self) -> None:
         """Before any change of level, add the time for which the levels have stood to their averages."""
         stood = min(self.env.now, self.closes) - max(self.tallied, self.opens)
         if stood > 0:
-            self.books.totals["shelf_parts"] += len(self.shelf.items) * stood / self.horizon
-            self.books.totals["workshop_parts"] += self.in_workshop * stood / self.horizon
+            self.ledger.totals["shelf_parts"] += len(self.shelf.items) * stood / self.horizon
+            self.ledger.totals["workshop_parts"] += self.in_workshop * stood / self.horizon
         self.tallied = self.env.now
 
 
-def play(scenario: Inspection, streams: Streams, log: Log, policy: InspectionPolicy | None) -> Columns:
+def simulate_chunk(scenario: Inspection, chunk: Chunk) -> Columns:
+    streams, log, policy = chunk.streams, chunk.log, chunk.policy
     crew = Crew(scenario, policy)
-    return play_each(lambda books: Plant(scenario, crew, books).story(), STOCK_COLUMNS, streams, log)
+    return play_each(lambda ledger: Plant(scenario, crew, ledger).story(), STOCK_COLUMNS, streams, log)

@@ -8,16 +8,15 @@ import math
 
 import simpy
 
-from secondhand.models.components import Remedy
+from secondhand.interface.engine import RUNAWAY, runaway
+from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
-from secondhand.models.errors import InputError
-from secondhand.models.resale import Resale
-from secondhand.models.warranty import TIE
-from secondhand.simulator.engines import RUNAWAY, runaway
-from secondhand.simulator.events.books import Books, Steps
+from secondhand.models.resale import Remedy, Resale
+from secondhand.models.units import TIE
+from secondhand.simulator.events.ledger import Ledger, Steps
 from secondhand.simulator.events.parts import Design, Part
 from secondhand.simulator.policies import Claim, ClaimPolicy
-from secondhand.simulator.streams import Streams
+from secondhand.support.errors import InputError
 
 
 class Terms:
@@ -42,23 +41,23 @@ class Terms:
 
 
 class UnitInService:
-    def __init__(self, books: Books, terms: Terms, ages: dict[str, float]) -> None:
-        self.books, self.env, self.terms = books, books.env, terms
-        self.sale_time = now = books.env.now
+    def __init__(self, ledger: Ledger, terms: Terms, ages: dict[str, float]) -> None:
+        self.ledger, self.env, self.terms = ledger, ledger.env, terms
+        self.sale_time = now = ledger.env.now
         self.rate, pace, limit = 1.0, 1.0, math.inf
         if terms.usage:
-            self.rate = books.amount(terms.usage.rate, "usage")
+            self.rate = ledger.amount(terms.usage.rate, "usage")
             pace, limit = float(terms.usage.pace(self.rate)), float(terms.warranty.cover(math.inf, self.rate))
         self.parts = [
             design.new_part(
-                design, ages, books.unit, now, design.length if design.length < limit else limit, pace
+                design, ages, ledger.unit, now, design.length if design.length < limit else limit, pace
             )
             for design in terms.designs
         ]
         self.usage_cover, self.expiry = limit, now + min(terms.longest, limit)
 
     def warranty(self) -> Steps:
-        env, books, parts = self.env, self.books, self.parts
+        env, ledger, parts = self.env, self.ledger, self.parts
         visits = self.terms.visits and env.process(self.maintain(env.active_process))
         for _ in range(RUNAWAY * len(parts)):
             part, now = parts[0], env.now
@@ -78,21 +77,21 @@ class UnitInService:
                 self.spread(part)
         else:
             raise runaway()
-        books.note("expired")
-        books.totals["no_claim_share"] = 0.0 if books.totals["claims"] else 1.0
+        ledger.note("expired")
+        ledger.totals["no_claim_share"] = 0.0 if ledger.totals["claims"] else 1.0
         self.expiry = -math.inf
         if visits:
             yield visits
 
     def settle(self, part: Part, event: str, now: float) -> None:
         """Mend a failed part, at the dealer's cost if it is covered."""
-        books, terms, design = self.books, self.terms, part.design
+        ledger, terms, design = self.ledger, self.terms, part.design
         covered, remedy = now <= part.expiry * TIE and part.cover > 0, design.on_failure
         if not covered and not design.affects_others:  # it can cost the dealer nothing more
             part.due = math.inf
             return
         part.run_until(now)
-        if design.may_be_beyond_repair and not books.happens(
+        if design.may_be_beyond_repair and not ledger.happens(
             design.lead.repair_probability, design.name, "remedy"
         ):
             remedy = "replace"
@@ -100,29 +99,31 @@ class UnitInService:
             remedy = self.ask(terms.policy, part)
         if covered:
             price = design.costs[remedy]
-            cost = price if isinstance(price, float) else books.amount(price, design.name, "cost")
+            cost = price if isinstance(price, float) else ledger.amount(price, design.name, "cost")
             if not terms.paid_in_full:
                 cost *= (
                     float(terms.warranty.share(now - (part.expiry - part.cover), part.cover)) * self.worth()
                 )
-            books.note(event, design.name, part.age, cost, "warranty_cost", 0.0, remedy)
-            books.totals[design.account] += cost
-            books.totals["claims"] += 1
+            ledger.note(event, design.name, part.age, cost, "warranty_cost", 0.0, remedy)
+            ledger.totals[design.account] += cost
+            ledger.totals["claims"] += 1
             part.claims += 1
             if terms.renewing:
                 part.expiry = now + part.cover
                 self.expiry = max(self.expiry, part.expiry)
         else:
-            books.note("failure out of cover", design.name, part.age, action=remedy)
+            ledger.note("failure out of cover", design.name, part.age, action=remedy)
         part.mend(remedy)
         if design.affects_others and design.lead.repair_time:
-            self.stand_still(books.amount(design.lead.repair_time, design.name, "repair time"), part, covered)
+            self.stand_still(
+                ledger.amount(design.lead.repair_time, design.name, "repair time"), part, covered
+            )
 
     def spread(self, cause: Part) -> None:
         """A failure may bring others with it, though these bring no more."""
         for part in self.parts:
             chance = cause.design.lead.induces.get(part.design.name, 0)
-            if self.books.happens(chance, cause.design.name, "induces", part.design.name):
+            if self.ledger.happens(chance, cause.design.name, "induces", part.design.name):
                 self.settle(part, "induced claim", self.env.now)
 
     def stand_still(self, pause: float, cause: Part, covered: bool) -> None:
@@ -132,9 +133,9 @@ class UnitInService:
             part.since += pause
             part.due += pause
         if covered:
-            self.books.totals["downtime"] += pause
+            self.ledger.totals["downtime"] += pause
             cost = pause * self.terms.warranty.downtime_cost * self.worth()
-            self.books.note("down", cause.design.name, cause.age, cost, "downtime_cost")
+            self.ledger.note("down", cause.design.name, cause.age, cost, "downtime_cost")
 
     def maintain(self, running: simpy.Process | None) -> Steps:
         terms, env = self.terms, self.env
@@ -146,7 +147,7 @@ class UnitInService:
             while (due := min(part.due for part in self.parts)) <= min(env.now, self.expiry) * TIE:
                 yield env.timeout(max(due - env.now, 0))  # in a tie the failure comes first
             cost = float(terms.maintenance.visit_cost(terms.age_removed)) * self.worth()
-            self.books.note("visit", cost=cost, account="maintenance_cost")
+            self.ledger.note("visit", cost=cost, account="maintenance_cost")
             if self.expiry >= env.now:
                 for part in self.parts:
                     if part.design.on_failure == "repair":

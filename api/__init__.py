@@ -1,0 +1,1 @@
+"""Decisions about used products, by formula and by simulation that checks it."""

@@ -1,0 +1,3 @@
+from secondhand.cli.app import main
+
+main()

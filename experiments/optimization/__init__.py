@@ -1,0 +1,1 @@
+"""Choosing decisions where no formula can."""

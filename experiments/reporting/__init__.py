@@ -1,0 +1,1 @@
+"""An answer as words, tables, JSON and a page."""

@@ -1,0 +1,1 @@
+"""The interface through which a kind of scenario plugs in."""

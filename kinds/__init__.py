@@ -1,0 +1,1 @@
+"""The built-in kinds, each plugged in at one place."""

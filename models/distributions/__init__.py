@@ -1,0 +1,54 @@
+"""Distributions of lives and amounts."""
+
+from secondhand.models.distributions.base import Distribution, belongs_to
+from secondhand.models.distributions.bounded import (
+    Discrete,
+    Never,
+    TruncatedExponential,
+    Uniform,
+    require_unit_sum,
+)
+from secondhand.models.distributions.mixtures import (
+    DISTRIBUTIONS,
+    Amount,
+    Fitted,
+    Life,
+    Mixture,
+    distribution,
+    mean_of,
+    quantile_of,
+)
+from secondhand.models.distributions.parametric import (
+    Exponential,
+    Gamma,
+    Lognormal,
+    PowerHazard,
+    PowerLaw,
+    Weibull,
+)
+from secondhand.models.distributions.scipy_adapter import FromScipy
+
+__all__ = [
+    "DISTRIBUTIONS",
+    "Amount",
+    "Discrete",
+    "Distribution",
+    "Exponential",
+    "Fitted",
+    "FromScipy",
+    "Gamma",
+    "Life",
+    "Lognormal",
+    "Mixture",
+    "Never",
+    "PowerHazard",
+    "PowerLaw",
+    "TruncatedExponential",
+    "Uniform",
+    "Weibull",
+    "belongs_to",
+    "distribution",
+    "mean_of",
+    "quantile_of",
+    "require_unit_sum",
+]

@@ -1,0 +1,1 @@
+"""Scenario files: reading, writing, and the files that they name."""

@@ -1,0 +1,126 @@
+"""What the dealer pays for a unit and its upgrades, and what the unit sells for."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
+
+from secondhand.models.base import Model, NonNegative, Number, Positive, from_table, number
+from secondhand.models.distributions import Distribution
+from secondhand.support.arrays import Array, Values, array, quiet
+from secondhand.support.errors import InputError
+
+
+class ResidualLifeCost(Model):
+    """fixed + (full − fixed)·δ^(steepness·m(x)/x), m being the mean residual life."""
+
+    form: Literal["residual_life"] = "residual_life"
+    fixed: NonNegative
+    full: NonNegative
+    steepness: Positive
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.full < self.fixed:
+            raise InputError(f"must be at least `fixed` ({self.fixed:g}), which it includes", "full")
+        return self
+
+
+class PowerCost(Model):
+    """scale·δ^degree_exponent·x^age_exponent."""
+
+    form: Literal["power"] = "power"
+    scale: NonNegative
+    degree_exponent: NonNegative = 1.0
+    age_exponent: NonNegative = 0.0
+
+
+@quiet
+def upgrade_price(
+    cost: float | ResidualLifeCost | PowerCost | None, life: Distribution, age: Values, degree: Values
+) -> Array:
+    """The price of an upgrade of this degree at `age`. Degree 0 costs nothing."""
+    degree = array(degree)
+    if cost is None or not degree.any():
+        return np.zeros(degree.shape)
+    price: Values
+    if isinstance(cost, ResidualLifeCost):
+        exponent = cost.steepness * life.mean_residual_life(age) / age
+        price = cost.fixed + (cost.full - cost.fixed) * degree**exponent
+    elif isinstance(cost, PowerCost):
+        price = cost.scale * degree**cost.degree_exponent * array(age) ** cost.age_exponent
+    else:
+        price = cost
+    return np.where(degree > 0, price, 0.0)
+
+
+class StraightLine(Model):
+    form: Literal["straight_line"] = "straight_line"
+    new_price: NonNegative
+    expected_life: Positive
+
+    def price(self, age: Values) -> Array:
+        return array(self.new_price * np.maximum(1 - array(age) / self.expected_life, 0))
+
+
+class DecliningBalance(Model):
+    form: Literal["declining_balance"] = "declining_balance"
+    new_price: NonNegative
+    expected_life: Annotated[Number, Field(ge=2)]  # each time unit takes 2/expected_life of the value
+
+    def price(self, age: Values) -> Array:
+        return array(self.new_price * (1 - 2 / self.expected_life) ** array(age))
+
+
+class HazardPrice(Model):
+    """new_price / (markdown·(hazard_weight·h(x) + base)^x), after Su and Wang (2014)."""
+
+    form: Literal["hazard"] = "hazard"
+    new_price: NonNegative
+    markdown: Positive = 1.0
+    hazard_weight: NonNegative
+    base: Positive
+
+    @quiet
+    def price(self, age: Values, hazard: Values) -> Array:
+        weighted = self.hazard_weight * array(hazard) if self.hazard_weight else 0.0
+        return array(self.new_price / (self.markdown * (weighted + self.base) ** array(age)))
+
+
+class CobbDouglas(Model):
+    """markup·purchase·(w + warranty_offset)^warranty_elasticity·(δ + upgrade_offset)^upgrade_elasticity."""
+
+    form: Literal["cobb_douglas"] = "cobb_douglas"
+    markup: NonNegative
+    warranty_offset: NonNegative = 0.0
+    warranty_elasticity: NonNegative = 0.0
+    upgrade_offset: NonNegative = 1.0
+    upgrade_elasticity: NonNegative = 0.0
+
+    @quiet
+    def price(self, purchase: Values, warranty_length: Values, mean_degree: Values) -> Array:
+        for_warranty = (array(warranty_length) + self.warranty_offset) ** self.warranty_elasticity
+        for_upgrade = (array(mean_degree) + self.upgrade_offset) ** self.upgrade_elasticity
+        return array(self.markup * purchase * for_warranty * for_upgrade)
+
+
+def _number_or(*forms: type[Model]) -> PlainValidator:
+    classes = {form.model_fields["form"].default: form for form in forms}
+
+    def validate(raw: Any) -> Any:
+        if isinstance(raw, Mapping | Model):
+            return from_table(raw, "form", classes)
+        if (value := number(raw)) < 0:
+            raise InputError(f"must be 0 or more, not {value:g}")
+        return value
+
+    return PlainValidator(validate)
+
+
+UpgradeCost = Annotated[float | ResidualLifeCost | PowerCost, _number_or(ResidualLifeCost, PowerCost)]
+Purchase = Annotated[
+    float | StraightLine | DecliningBalance | HazardPrice,
+    _number_or(StraightLine, DecliningBalance, HazardPrice),
+]
+Sale = Annotated[float | CobbDouglas, _number_or(CobbDouglas)]

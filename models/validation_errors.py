@@ -1,0 +1,55 @@
+"""Turning pydantic's list of errors into one message that names the key and the mend."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from secondhand.models.paths import labels
+from secondhand.support.errors import InputError, suggestion
+
+_PROBLEMS = {
+    "missing": "is missing; add it",
+    "greater_than": "must be above {gt:g}, not {input}",
+    "greater_than_equal": "must be {ge:g} or more, not {input}",
+    "less_than": "must be below {lt:g}, not {input}",
+    "less_than_equal": "must be at most {le:g}, not {input}",
+    "too_short": "needs at least {min_length} entry",
+    "string_too_short": "is empty; fill it in",
+    "too_long": "has {actual_length} entries; the limit is {max_length}",
+    "tuple_type": "must be a list, in square brackets (a list of tables has [[double brackets]])",
+    "model_type": "must be a table of keys, not {input}",
+    "dict_type": "must be a table of keys, not {input}",
+    "string_type": "must be text in quotes, not {input}",
+    "bool_parsing": "must be true or false, not {input}",
+    "bool_type": "must be true or false, not {input}",
+}
+
+
+def _path(location: tuple[int | str, ...], data: Any) -> list[str]:
+    steps = []
+    for step in location:
+        if isinstance(step, int) and isinstance(data, list | tuple) and step < len(data):
+            steps.append(labels(data)[step])
+            data = data[step]
+        else:
+            steps.append(str(step))
+            data = data.get(step) if isinstance(data, Mapping) else None
+    return steps
+
+
+def explain(error: ValidationError, data: Any) -> InputError:
+    """The first of the errors found in `data`."""
+    first = error.errors()[0]
+    steps, context = _path(first["loc"], data), first.get("ctx", {})
+    if isinstance(cause := context.get("error"), InputError):
+        return InputError(cause.problem, ".".join([*steps, cause.key] if cause.key else steps), cause.source)
+    shown = f"{first['input']!r:.60}"
+    if first["type"] == "literal_error":
+        options = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        problem = f"{shown} is unknown; {suggestion(first['input'], options)}"
+    elif first["type"] in _PROBLEMS:
+        problem = _PROBLEMS[first["type"]].format(input=shown, **context)
+    else:
+        problem = first["msg"][0].lower() + first["msg"][1:]
+    return InputError(problem, ".".join(steps))

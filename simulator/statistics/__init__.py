@@ -1,0 +1,1 @@
+"""From the columns that the engines fill to estimates, errors and quantiles."""

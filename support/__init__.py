@@ -1,0 +1,1 @@
+"""What every layer needs and no model owns: errors, limits, files, arrays, numbers as text and plotting."""
