@@ -1,12 +1,46 @@
 """The command that reruns the published studies."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from secondhand.cli import options
 
-_FAULTS = 20
+if TYPE_CHECKING:
+    from secondhand.experiments.studies.result import Reproduction
+
+_FAULTS_SHOWN = 20
+
+
+def _print_json(result: "Reproduction") -> None:
+    from secondhand.cli import terminal
+    from secondhand.experiments.reporting.documents import FORMAT
+
+    document: dict[str, Any] = {"format": FORMAT, "ok": result.ok, "faults": result.faults}
+    if result.seed is not None:
+        document["seed"] = result.seed
+        document["runs"] = result.runs
+    document["score"] = terminal.records(result.score)
+    document["findings"] = terminal.records(result.findings)
+    document["numbers"] = terminal.records(result.numbers)
+    terminal.print_json(document)
+
+
+def _print_score(result: "Reproduction", out: Path) -> None:
+    from secondhand.cli import terminal
+
+    score = result.score.astype(str)
+    terminal.table(list(score.columns), score.to_numpy().tolist())
+    terminal.say(f"\n{result.simulation_summary}\nTables, figures and the reason for each difference: {out}")
+
+
+def _warn_of(faults: list[str]) -> None:
+    from secondhand.cli import terminal
+
+    for fault in faults[:_FAULTS_SHOWN]:
+        terminal.warn(fault, "difference")
+    terminal.warn(f"{len(faults):,} in all; see the columns `status` and `agree` of the tables.")
 
 
 def reproduce(
@@ -25,25 +59,16 @@ def reproduce(
     """Rerun the published studies, and set each printed number beside ours."""
     from secondhand import experiments, simulator
     from secondhand.cli import terminal
-    from secondhand.experiments.reporting.documents import FORMAT
 
     with simulator.cluster(cluster), terminal.progress_bar() as progress:
         result = experiments.reproduce(
             study, out, simulate=not no_simulate, runs=runs, seed=seed, jobs=jobs, progress=progress
         )
-    score, faults = result.score, result.faults
+
     if as_json:
-        tables = {"score": score, "findings": result.findings, "numbers": result.numbers}
-        document = {"format": FORMAT, "ok": result.ok, "faults": faults}
-        document |= {} if no_simulate else {"seed": result.seed, "runs": result.runs}
-        terminal.print_json(document | {name: terminal.records(table) for name, table in tables.items()})
+        _print_json(result)
     else:
-        terminal.table(list(score.columns), score.astype(str).to_numpy().tolist())
-        terminal.say(
-            f"\n{result.simulation_summary}\nTables, figures and the reason for each difference: {out}"
-        )
-    for fault in faults[:_FAULTS]:
-        terminal.warn(fault, "difference")
-    if faults:
-        terminal.warn(f"{len(faults):,} in all; see the columns `status` and `agree` of the tables.")
+        _print_score(result, out)
+    if not result.ok:
+        _warn_of(result.faults)
         raise typer.Exit(1)

@@ -1,28 +1,22 @@
-"""Running the studies, simulating each objective that they record, and writing it all out."""
+"""`reproduce`: running the studies' scripts, and gathering their numbers and simulations into one result."""
 
-import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
 import pandas as pd
 
-from secondhand.analytic import Solution
-from secondhand.experiments.studies.printed import STATUSES, UNEXPLAINED
+from secondhand.experiments.studies.result import Reproduction, write_reproduction
+from secondhand.experiments.studies.scoring import ScoredNumber
+from secondhand.experiments.studies.simulation import SimulatedObjective, simulate_solution, simulation_key
 from secondhand.experiments.studies.study import Study
-from secondhand.experiments.validation import validate
-from secondhand.experiments.verdict import FALSE_ALARM_RATE
-from secondhand.models.io.toml import dumps
 from secondhand.simulator.runner import checked_runs, choose_seed
 from secondhand.simulator.workers import Progress, as_finished
 from secondhand.support.errors import InputError, suggestion
-from secondhand.support.files import PathLike, make_folder, replacing, write_csv
+from secondhand.support.files import PathLike, make_folder
 
 T = TypeVar("T")
 Script = Callable[[], Study]
@@ -39,102 +33,47 @@ STUDIES = {
 """Each script, with the bundled example that it starts from."""
 RUNS = 400_000
 
-
-class _Simulated(NamedTuple):
-    simulated: float
-    se: float
-    allowed_gap: float
-    agree: bool
-    notes: str
+# Most simulations are short, so a worker is sent this many seconds of them at a time.
+_BUNDLE_SECONDS = 2.0
 
 
-@dataclass(frozen=True)
-class Reproduction:
-    numbers: pd.DataFrame
-    """A row for each number: the printed value, ours, the status and, for objectives, the simulation."""
-    findings: pd.DataFrame
-    seed: int | None
-    runs: int | None
+class _StudyNumber(NamedTuple):
+    """A scored number, with the study that it comes from."""
 
-    @property
-    def score(self) -> pd.DataFrame:
-        """A row for each paper, with the count of its printed numbers under each status."""
-        marks = pd.DataFrame({name: self.numbers["status"] == name for name in (*STATUSES, UNEXPLAINED)})
-        return marks.groupby(self.numbers["paper"], sort=False).sum().reset_index()
+    study: Study
+    number: ScoredNumber
 
-    @property
-    def faults(self) -> list[str]:
-        """Each difference with no recorded explanation, and each simulation that disagrees."""
-        found = []
-        for row in self.numbers.to_dict("records"):
-            place = f"{row['study']}, {row['table']}, row {row['row']}, {row['column']}"
-            if row["status"] == UNEXPLAINED:
-                found.append(f"{place}: unexplained; printed {row['printed']}, ours {row['ours']}")
-            if row.get("agree") is False:
-                found.append(f"{place}: the simulation disagrees; {row['notes']}")
-        return found
 
-    @property
-    def ok(self) -> bool:
-        return not self.faults
-
-    @property
-    def simulation_summary(self) -> str:
-        if self.seed is None:
-            return "Nothing was simulated."
-        verdicts = self.numbers["agree"].dropna()
-        return (
-            f"Simulation agrees with {verdicts.sum():,} of our {len(verdicts):,} objectives ({self.runs:,} runs "
-            f"each, seed {self.seed}, false-alarm rate {FALSE_ALARM_RATE} in all)."
-        )
-
-    def __str__(self) -> str:
-        return "\n".join([self.score.to_string(index=False), self.simulation_summary, *self.faults])
+def _script_names(study: str | None) -> list[str]:
+    """The bundled scripts that a name stands for."""
+    if study is None:
+        return list(STUDIES)
+    choices = {name: [name] for name in STUDIES}
+    choices |= {example: [name] for name, example in STUDIES.items()}
+    choices["santos"] = [name for name in STUDIES if name.startswith("santos")]
+    if study not in choices:
+        raise InputError(f"there is no study {study!r}; {suggestion(study, choices)}")
+    return choices[study]
 
 
 def _scripts(study: str | Script | None) -> list[Script]:
     if callable(study):
         return [study]
-    choices = {name: [name] for name in STUDIES} | {example: [name] for name, example in STUDIES.items()}
-    choices["santos"] = [name for name in STUDIES if name.startswith("santos")]
-    if study is not None and study not in choices:
-        raise InputError(f"there is no study {study!r}; {suggestion(study, choices)}")
-    names = STUDIES if study is None else choices[study]
-    return [import_module(f"{__package__}.{name}").run for name in names]
+    modules = [import_module(f"{__package__}.{name}") for name in _script_names(study)]
+    return [module.run for module in modules]
 
 
-def _run(scripts: Sequence[Script], index: int) -> Study:
-    return scripts[index]()
+def _run_script(scripts: Sequence[Script], index: int) -> Study:
+    script = scripts[index]
+    return script()
 
 
-def _identity(best: Solution) -> str:
-    """Tables repeat their rows, and one policy with one claimed value needs only one simulation."""
-    return f"{dumps(best.scenario)}{best.objective:.9g}"
-
-
-def _simulate(cases: Sequence[Solution], runs: int, seed: int, index: int) -> _Simulated:
-    best = cases[index]
-    # Seeds follow the scenario, so that a study run by itself repeats its part of the whole.
-    seed = int(np.random.SeedSequence([seed, zlib.crc32(dumps(best.scenario).encode())]).generate_state(1)[0])
-    rate = FALSE_ALARM_RATE / len(cases)
-    found = validate(
-        best.scenario, runs, seed, 1, engines=["batch"], expected=best.metrics, false_alarm_rate=rate
-    )
-    result, verdict = found.simulation["batch"], found.verdict
-    assert verdict is not None
-    notes = [
-        f"{g.metric} is {g.expected:.6g} by formula, {g.found:.6g} by simulation."
-        for g in verdict.disagreements
-    ]
-    allowed = verdict.smallest_gap(best.scenario.objective)
-    return _Simulated(*result.objective[:2], allowed, verdict.agree, " ".join([*notes, *result.notes]))
-
-
-def _spread(
-    label: str, task: Callable[[int], T], count: int, jobs: int | None, progress: Progress | None
+def _run_tasks(
+    task: Callable[[int], T], count: int, *, label: str, jobs: int | None, progress: Progress | None
 ) -> list[T]:
+    """task(0), task(1), ... on the workers, with progress told as each one finishes."""
     done: dict[int, T] = {}
-    with closing(as_finished(task, count, jobs, bundle=2.0)) as results:
+    with closing(as_finished(task, count, jobs=jobs, bundle=_BUNDLE_SECONDS)) as results:
         for index, result in results:
             done[index] = result
             if progress:
@@ -142,19 +81,55 @@ def _spread(
     return [done[index] for index in range(count)]
 
 
-def _write(folder: Path, studies: Sequence[Study], result: Reproduction) -> None:
-    tables = {folder / "score.csv": result.score, folder / "findings.csv": result.findings}
-    for study in studies:
-        own = make_folder(folder / study.name)
-        for name, rows in result.numbers[result.numbers["study"] == study.name].groupby("table"):
-            settings = pd.DataFrame.from_dict(study.printed.settings[str(name)], orient="index")
-            rows = rows.drop(columns=["paper", "study", "table"]).set_index("row")
-            tables[own / f"{name}.csv"] = settings.join(rows, how="inner")
-        for name, picture in study.figures.items():
-            with replacing(own / f"{name}.png") as scratch:
-                scratch.write_bytes(picture)
-    for path, frame in tables.items():
-        write_csv(path, list(frame.columns), frame.itertuples(index=False))
+def _simulate_objectives(
+    scored: Sequence[_StudyNumber], *, runs: int, seed: int, jobs: int | None, progress: Progress | None
+) -> list[SimulatedObjective | None]:
+    """For each number its simulation, or None if it is no objective. Equal solutions are simulated once."""
+    keys: list[str | None] = []
+    distinct = {}
+    for _, number in scored:
+        if number.solution is None:
+            keys.append(None)
+        else:
+            key = simulation_key(number.solution)
+            keys.append(key)
+            distinct[key] = number.solution
+
+    task = partial(simulate_solution, list(distinct.values()), runs=runs, seed=seed)
+    results = _run_tasks(task, len(distinct), label="simulating", jobs=jobs, progress=progress)
+    by_key = dict(zip(distinct, results, strict=True))
+    return [None if key is None else by_key[key] for key in keys]
+
+
+def _number_columns(study: Study, number: ScoredNumber) -> dict[str, Any]:
+    return {
+        "paper": study.printed.paper,
+        "study": study.name,
+        "table": number.place.table,
+        "row": number.place.row,
+        "column": number.place.column,
+        "printed": number.printed,
+        "ours": number.ours,
+        "tolerance": number.tolerance,
+        "status": number.status,
+        "finding": None if number.finding is None else number.finding.name,
+    }
+
+
+def _simulation_columns(simulated: SimulatedObjective | None) -> dict[str, Any]:
+    if simulated is None:
+        return dict.fromkeys(SimulatedObjective._fields)
+    return simulated._asdict()
+
+
+def _findings_table(scored: Sequence[_StudyNumber]) -> pd.DataFrame:
+    """A row for each finding that holds, with the count of the numbers that it covers."""
+    counts = Counter((study.name, number.finding) for study, number in scored if number.finding)
+    rows = [
+        (study_name, finding.name, finding.status, finding.reason, count)
+        for (study_name, finding), count in counts.items()
+    ]
+    return pd.DataFrame(rows, columns=["study", "finding", "status", "reason", "numbers"])
 
 
 def reproduce(
@@ -169,35 +144,77 @@ def reproduce(
 ) -> Reproduction:
     """Rerun a published study, or all of them, and set each printed number beside ours.
 
-    `study` is a study's name, its bundled example's name, or the `run` function of a script. Each distinct
-    policy is simulated `runs` times; the false-alarm rate is the whole call's. `out` gets tables and figures.
+    A number is reproduced if ours is within half a unit of its last printed digit. One that differs is a
+    fault, unless a recorded finding explains it. Each solution that a study records is also simulated on the
+    batch engine, and all its metrics are tested, at a false-alarm rate of 0.001 for the whole call.
+
+    Parameters
+    ----------
+    study : str or callable, optional
+        A study's name, such as "wang"; the name of its bundled example, such as "mechatronic"; "santos" for
+        the three models of that thesis; or a function of your own that takes no arguments and returns a
+        `Study`. All the published studies if left out.
+    out : path, optional
+        A folder for the tables and figures, made if need be. Nothing is written if left out.
+    simulate : bool, default True
+        False uses the formulas only.
+    runs : int, optional
+        Lifecycles to simulate for each distinct policy; 400,000 if left out.
+    seed : int, optional
+        Repeats a result. Drawn, and kept in the result, if left out.
+    jobs : int, optional
+        Worker processes. All cores if left out.
+    progress : callable, optional
+        Called as `progress(label, done, total)` after each study and each simulation.
+
+    Returns
+    -------
+    Reproduction
+        The DataFrames `score`, `numbers` and `findings`; the `faults` in words, and `ok` if there are none;
+        the `seed` and `runs` of the simulation.
+
+    Raises
+    ------
+    InputError
+        If there is no such study, `out` cannot be a folder, or `runs`, `seed` or `jobs` is out of range.
+
+    Examples
+    --------
+    A script that records one number of Santos's table 10:
+
+    >>> import secondhand as sh
+    >>> def case_12():
+    ...     study = sh.Study("santos_2")
+    ...     row = study.rows("table-10")[12]
+    ...     row.record(rate=sh.solve(sh.load("cone-crusher")))
+    ...     return study
+    >>> result = sh.reproduce(case_12, runs=20_000, seed=1)
+    >>> recorded = result.numbers.dropna(subset="ours")
+    >>> recorded[["printed", "status", "agree"]].to_dict("records")
+    [{'printed': '0.20', 'status': 'reproduced', 'agree': True}]
     """
+    # Bad input is refused before any work is done.
     scripts = _scripts(study)
-    runs, seed = checked_runs(RUNS if runs is None else runs), choose_seed(seed)
+    runs = checked_runs(RUNS if runs is None else runs)
+    seed = choose_seed(seed)
     folder = None if out is None else make_folder(out)
-    studies = _spread("formulas", partial(_run, scripts), len(scripts), jobs, progress)
-    compared = [(each, item) for each in studies for item in each.comparisons()]
-    keys = [_identity(item.solution) if simulate and item.solution else "" for _, item in compared]
-    cases = {
-        key: item.solution for key, (_, item) in zip(keys, compared, strict=True) if key and item.solution
-    }
-    found = _spread(
-        "simulating", partial(_simulate, [*cases.values()], runs, seed), len(cases), jobs, progress
+
+    task = partial(_run_script, scripts)
+    studies = _run_tasks(task, len(scripts), label="formulas", jobs=jobs, progress=progress)
+    scored = [_StudyNumber(each, number) for each in studies for number in each.comparisons()]
+    rows = [_number_columns(each, number) for each, number in scored]
+
+    if simulate:
+        simulations = _simulate_objectives(scored, runs=runs, seed=seed, jobs=jobs, progress=progress)
+        for row, simulated in zip(rows, simulations, strict=True):
+            row.update(_simulation_columns(simulated))
+
+    result = Reproduction(
+        numbers=pd.DataFrame(rows),
+        findings=_findings_table(scored),
+        seed=seed if simulate else None,
+        runs=runs if simulate else None,
     )
-    simulated = dict(zip(cases, found, strict=True))
-    rows: list[dict[str, Any]] = [
-        {"paper": each.printed.paper, "study": each.name, **item.place._asdict()}
-        | {name: getattr(item, name) for name in ("printed", "ours", "tolerance", "status")}
-        | {"finding": item.finding and item.finding.name}
-        | (simulated[key]._asdict() if key else dict.fromkeys(_Simulated._fields if simulate else ()))
-        for key, (each, item) in zip(keys, compared, strict=True)
-    ]
-    counts = Counter((each.name, *item.finding) for each, item in compared if item.finding)
-    findings = pd.DataFrame(
-        [(*finding, count) for finding, count in counts.items()],
-        columns=["study", "finding", "status", "reason", "numbers"],
-    )
-    result = Reproduction(pd.DataFrame(rows), findings, *((seed, runs) if simulate else (None, None)))
-    if folder:
-        _write(folder, studies, result)
+    if folder is not None:
+        write_reproduction(folder, result, studies)
     return result

@@ -1,6 +1,13 @@
-"""Wang, Xie and Li (2019): which parts of a used machine to upgrade. Tables 2 to 5, figures 3 to 7."""
+"""Wang, Xie and Li (2019): which parts of a used machine to upgrade.
 
+Tables 2 to 5, and figures 3 to 7.
+
+The columns `whole_*` are for upgrades that are all or nothing, and `cost_without` is for no upgrade.
+"""
+
+from collections import defaultdict
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,134 +17,234 @@ from secondhand.experiments.studies import Panel, Row, Study
 from secondhand.models import Resale, load
 
 BASE = Resale.from_table(load("mechatronic").as_table())
+PAST_AGE = BASE.value("past_age")
+WARRANTY = BASE.value("warranty.length")
 NAMES = [part.name for part in BASE.component]
-REPAIRED = [part.name for part in BASE.component if part.repairable]
 NEW_PRICES = dict(zip(NAMES, (180, 240, 400, 320, 260), strict=True))  # table 1
+
 # The paper's costs are those of its two-place degrees, so the search keeps to them.
 DEGREES = [step / 100 for step in range(101)]
-STRATEGIES: dict[str, list[float]] = {"any degree": DEGREES, "no upgrade": [0], "all or nothing": [0, 1]}
-COST = "least cost ($ per unit sold)"
+POSITIVE_DEGREES = DEGREES[1:]
+ALL_OR_NOTHING: list[float] = [0, 1]
+NO_UPGRADE: list[float] = [0]
 
 
-def best(scenario: Resale, degrees: list[float]) -> Solution:
+class StrategyCosts(NamedTuple):
+    """The least cost under each of the paper's three strategies."""
+
+    any_degree: float
+    no_upgrade: float
+    all_or_nothing: float
+
+
+def best_upgrades(scenario: Resale, degrees: list[float]) -> Solution:
     """The best upgrades among these degrees. A part that is replaced on failure takes only 0 or 1."""
-    choices = {
-        f"component.{part.name}.upgrade": {"among": [d for d in degrees if part.repairable or d in (0, 1)]}
-        for part in scenario.component
-    }
+    choices = {}
+    for part in scenario.component:
+        allowed = [degree for degree in degrees if part.repairable or degree in ALL_OR_NOTHING]
+        choices[f"component.{part.name}.upgrade"] = {"among": allowed}
     return solve(scenario.with_values(choices))
 
 
-def alone(name: str, warranty: float) -> Resale:
+def part_alone(name: str, warranty: float) -> Resale:
+    """A machine of this one part, with no set-up cost for its upgrade."""
     part = BASE.value(f"component.{name}")
     return BASE.with_values({"component": [part], "upgrade_setup_cost": 0, "warranty.length": warranty})
 
 
-def marginal_analysis(study: Study, table: str, warranty: float) -> None:
-    parts = []
-    for row in study.rows(table):
-        part = alone(row["component"], warranty)
-        without, tried, chosen = best(part, [0]), best(part, DEGREES[1:]), best(part, DEGREES)
-        (tried_degree,), (degree,) = tried.decisions.values(), chosen.decisions.values()
-        costs = {name: chosen.metrics[name] for name in ("upgrade_cost", "warranty_cost", "cost")}
-        parts.append(
-            costs | {"saving": without.objective - chosen.objective, "cost_without": without.objective}
-        )
-        row.record(best_degree=tried_degree, best_saving=without.objective - tried.objective)
-        row.record(upgraded=int(degree > 0), degree=degree, **parts[-1])
-        row.record(cost=chosen, cost_without=without)
-    sums = {name: sum(part[name] for part in parts) for name in parts[0]}
-    whole = BASE.with_values({"warranty.length": warranty})
-    # The last row pays the set-up even where the savings do not cover it.
-    policy = best(whole.with_values({"upgrade_setup_cost": 0}), DEGREES).decisions
-    (last,) = study.rows(f"{table}-sums")
-    last.record(**sums)
-    last.record(cost=solve(whole.with_values(policy)), cost_without=best(whole, [0]))
-
-
-def strategies(row: Row, scenario: Resale) -> dict[str, float]:
-    found = {name: best(scenario, degrees) for name, degrees in STRATEGIES.items()}
-    free, without, whole = found.values()
-    for prefix, solution in (("", free), ("whole_", whole)):
-        pattern = "".join("y" if degree else "n" for degree in solution.decisions.values())
-        row.record(**{f"{prefix}pattern": pattern})
-        row.record(**{f"{prefix}count": pattern.count("y")})
-        row.record(**{f"{prefix}cost": solution})
-    row.record(cost_without=without, **dict(zip(NAMES, free.decisions.values(), strict=True)))
-    return {name: solution.objective for name, solution in found.items()}
-
-
-def aged(past_age: float, warranty: float) -> Resale:
+def aged_machine(past_age: float, warranty: float) -> Resale:
+    """The machine at another past age, under another warranty."""
     return BASE.with_values({"past_age": past_age, "warranty.length": warranty})
 
 
-def priced(full_share: float, fixed_share: float) -> Resale:
-    """A full upgrade costs a share of the new price, and its fixed part a share of a repair."""
+def priced_machine(full_share: float, fixed_share: float) -> Resale:
+    """The machine when a full upgrade costs a share of the new price, and its fixed part a share of a repair."""
     values: dict[str, float] = {}
-    for name in NAMES:
-        path, full = f"component.{name}.upgrade_cost", full_share * NEW_PRICES[name]
-        if name in REPAIRED:
+    for part in BASE.component:
+        path = f"component.{part.name}.upgrade_cost"
+        full_cost = full_share * NEW_PRICES[part.name]
+        if part.repairable:
+            repair_cost = BASE.value(f"component.{part.name}.claim_cost")
+            values[f"{path}.full"] = full_cost
             # The fixed part may not exceed the full price. Where it would, only a full upgrade pays anyway.
-            fixed = min(fixed_share * BASE.value(f"component.{name}.claim_cost"), full)
-            values |= {f"{path}.full": full, f"{path}.fixed": fixed}
+            values[f"{path}.fixed"] = min(fixed_share * repair_cost, full_cost)
         else:
-            values[path] = full
+            values[path] = full_cost
     return BASE.with_values(values)
 
 
-def cost_panels(costs: dict[tuple[float, float], dict[str, float]], title: str, x: str) -> list[Panel]:
+def record_part(row: Row, warranty: float) -> dict[str, float]:
+    """A row of table 2 or 3: one part by itself. Returns the amounts that the table sums over the parts."""
+    part = part_alone(row["component"], warranty)
+    without = best_upgrades(part, NO_UPGRADE)
+
+    # The tables first give the best degree above 0, even where it saves less than it costs.
+    forced = best_upgrades(part, POSITIVE_DEGREES)
+    (forced_degree,) = forced.decisions.values()
+    row.record(best_degree=forced_degree, best_saving=without.objective - forced.objective)
+
+    chosen = best_upgrades(part, DEGREES)
+    (degree,) = chosen.decisions.values()
+    row.record(upgraded=int(degree > 0), degree=degree)
+
+    amounts = {
+        "upgrade_cost": chosen.metrics["upgrade_cost"],
+        "warranty_cost": chosen.metrics["warranty_cost"],
+        "saving": without.objective - chosen.objective,
+    }
+    row.record(**amounts, cost=chosen, cost_without=without)
+    return amounts
+
+
+def record_marginal_analysis(study: Study, table: str, *, warranty: float) -> None:
+    """Table 2 or 3: each part by itself, and a last row for the whole machine."""
+    sums: dict[str, float] = defaultdict(float)
+    for row in study.rows(table):
+        amounts = record_part(row, warranty)
+        for column, amount in amounts.items():
+            sums[column] += amount
+
+    # The last row pays the set-up even where the savings do not cover it.
+    machine = BASE.with_values({"warranty.length": warranty})
+    with_free_setup = best_upgrades(machine.with_values({"upgrade_setup_cost": 0}), DEGREES)
+    upgraded = solve(machine.with_values(with_free_setup.decisions))
+    (last_row,) = study.rows(f"{table}-sums")
+    last_row.record(**sums, cost=upgraded, cost_without=best_upgrades(machine, NO_UPGRADE))
+
+
+def upgrade_pattern(best: Solution) -> str:
+    """A letter for each part: "y" if it is upgraded, and "n" if not."""
+    return "".join("y" if degree > 0 else "n" for degree in best.decisions.values())
+
+
+def record_strategies(row: Row, scenario: Resale) -> StrategyCosts:
+    """A row of table 4 or 5: the best policy under each strategy. Returns their costs, for the figures."""
+    any_degree = best_upgrades(scenario, DEGREES)
+    pattern = upgrade_pattern(any_degree)
+    row.record(pattern=pattern, count=pattern.count("y"), cost=any_degree)
+
+    all_or_nothing = best_upgrades(scenario, ALL_OR_NOTHING)
+    pattern = upgrade_pattern(all_or_nothing)
+    row.record(whole_pattern=pattern, whole_count=pattern.count("y"), whole_cost=all_or_nothing)
+
+    no_upgrade = best_upgrades(scenario, NO_UPGRADE)
+    row.record(cost_without=no_upgrade)
+
+    degrees = dict(zip(NAMES, any_degree.decisions.values(), strict=True))
+    row.record(**degrees)
+    return StrategyCosts(any_degree.objective, no_upgrade.objective, all_or_nothing.objective)
+
+
+def strategy_panel(costs: dict[float, StrategyCosts], *, x_label: str, title: str) -> Panel:
+    """A line for each strategy, from their costs at each value on the x axis."""
+    lines = {"any degree": [(x, cost.any_degree) for x, cost in costs.items()]}
+    dashed = {
+        "no upgrade": [(x, cost.no_upgrade) for x, cost in costs.items()],
+        "all or nothing": [(x, cost.all_or_nothing) for x, cost in costs.items()],
+    }
+    return Panel(x_label, "least cost ($ per unit sold)", lines=lines, dashed=dashed, title=title)
+
+
+def compare_ages(study: Study) -> None:
+    """Table 4 and figure 5: the strategies by past age and warranty."""
+    by_age: dict[float, dict[float, StrategyCosts]] = defaultdict(dict)
+    for row in study.rows("table-4"):
+        past_age = row["past_age"]
+        warranty = row["warranty"]
+        by_age[past_age][warranty] = record_strategies(row, aged_machine(past_age, warranty))
+
+    panels = [
+        strategy_panel(costs, x_label="warranty (h)", title=f"past age {past_age:g} h")
+        for past_age, costs in by_age.items()
+    ]
+    study.draw("figure-5", "Three strategies", *panels)
+
+
+def compare_prices(study: Study) -> None:
+    """Table 5 and figure 7: the strategies by the price of upgrades."""
+    by_price: dict[float, dict[float, StrategyCosts]] = defaultdict(dict)
+    for row in study.rows("table-5"):
+        full_share = row["full_share"]
+        fixed_share = row["fixed_share"]
+        by_price[full_share][fixed_share] = record_strategies(row, priced_machine(full_share, fixed_share))
+
     panels = []
-    for held in dict.fromkeys(first for first, _ in costs):
-        curves = {n: [(b, cost[n]) for (a, b), cost in costs.items() if a == held] for n in STRATEGIES}
-        lines = {"any degree": curves.pop("any degree")}
-        panels.append(Panel(x, COST, lines, dashed=curves, title=title.format(held)))
-    return panels
+    for full_share, costs in by_price.items():
+        title = f"full upgrade at {full_share:.0%} of the new price"
+        panels.append(strategy_panel(costs, x_label="fixed cost (share of a repair)", title=title))
+    study.draw("figure-7", "Three strategies, by the price of upgrades", *panels, columns=2)
 
 
-def draw_components(study: Study) -> None:
-    age, warranty, savings = BASE.value("past_age"), BASE.value("warranty.length"), {}
-    for name in REPAIRED:
-        single = alone(name, warranty)
-        without = best(single, [0]).objective
-        savings[name] = [(degree, without - best(single, [degree]).objective) for degree in DEGREES[1:]]
-    peaks = {name: [max(points, key=lambda point: point[1])] for name, points in savings.items()}
-    panel = Panel("degree of upgrade (0 to 1)", "saving ($ per unit sold)", savings, marks=peaks)
+def savings_by_degree(name: str) -> dict[float, float]:
+    """What each degree of upgrade saves on this part."""
+    part = part_alone(name, WARRANTY)
+    cost_without = best_upgrades(part, NO_UPGRADE).objective
+    return {degree: cost_without - best_upgrades(part, [degree]).objective for degree in POSITIVE_DEGREES}
+
+
+def draw_savings(study: Study) -> None:
+    """Figure 3: the saving against the degree, for each part that is repaired on failure."""
+    lines = {}
+    peaks = {}
+    for part in BASE.component:
+        if part.repairable:
+            savings = savings_by_degree(part.name)
+            best_degree = max(savings, key=lambda degree: savings[degree])
+            lines[part.name] = savings.items()
+            peaks[part.name] = [(best_degree, savings[best_degree])]
+
+    panel = Panel("degree of upgrade (0 to 1)", "saving ($ per unit sold)", lines=lines, marks=peaks)
     study.draw("figure-3", "What an upgrade saves, with each best degree marked", panel)
 
-    hazards, before, after = {}, np.linspace(0, age, 50), np.linspace(0, warranty, 50)
-    for part, degree in zip(BASE.component, best(BASE, DEGREES).decisions.values(), strict=True):
-        rates = part.life.hazard(np.concatenate([before, (1 - degree) * age + after]))
-        hazards[part.name] = zip([*before, *(age + after)], 1000 * rates, strict=True)
-    panel = Panel("age of the machine (h)", "failure rate (per 1,000 h)", hazards)
+
+def draw_failure_rates(study: Study) -> None:
+    """Figure 4: each part's failure rate over the machine's life. An upgrade lowers the part's virtual age."""
+    ages_before_sale = np.linspace(0, PAST_AGE, 50)
+    times_since_sale = np.linspace(0, WARRANTY, 50)
+    machine_ages = np.concatenate([ages_before_sale, PAST_AGE + times_since_sale])
+    degrees = best_upgrades(BASE, DEGREES).decisions.values()
+
+    lines = {}
+    for part, degree in zip(BASE.component, degrees, strict=True):
+        age_after_upgrade = (1 - degree) * PAST_AGE
+        virtual_ages = np.concatenate([ages_before_sale, age_after_upgrade + times_since_sale])
+        rates = 1000 * part.life.hazard(virtual_ages)
+        lines[part.name] = list(zip(machine_ages, rates, strict=True))
+
+    panel = Panel("age of the machine (h)", "failure rate (per 1,000 h)", lines=lines)
     study.draw("figure-4", "Failure rates before and after the best upgrade", panel)
 
 
+def zone(best: Solution) -> str:
+    """The sort of upgrades that a policy makes."""
+    degrees = best.decisions.values()
+    if all(degree == 0 for degree in degrees):
+        return "no upgrade"
+    if all(degree in ALL_OR_NOTHING for degree in degrees):
+        return "full ones only"
+    return "some partial"
+
+
 def draw_zones(study: Study) -> None:
+    """Figure 6: which sort of upgrades is best, by past age and warranty."""
     zones: dict[str, list[tuple[float, float]]] = {"no upgrade": [], "some partial": [], "full ones only": []}
-    for point in product(range(1000, 3001, 250), repeat=2):
-        degrees = set(best(aged(point[0], point[1]), DEGREES).decisions.values())
-        zone = "no upgrade" if degrees == {0} else "full ones only" if degrees <= {0, 1} else "some partial"
-        zones[zone].append((point[0], point[1]))
+    hours = range(1000, 3001, 250)
+    for past_age, warranty in product(hours, hours):
+        best = best_upgrades(aged_machine(past_age, warranty), DEGREES)
+        zones[zone(best)].append((past_age, warranty))
     study.draw("figure-6", "Which upgrades are best", Panel("past age (h)", "warranty (h)", marks=zones))
 
 
 def run() -> Study:
+    """Record the tables and draw the figures."""
     study = Study("wang")
-    marginal_analysis(study, "table-2", 2000)
-    marginal_analysis(study, "table-3", 1500)
-    by_age, by_price = {}, {}
-    for row in study.rows("table-4"):
-        by_age[row["past_age"], row["warranty"]] = strategies(row, aged(row["past_age"], row["warranty"]))
-    for row in study.rows("table-5"):
-        shares = row["full_share"], row["fixed_share"]
-        by_price[shares] = strategies(row, priced(*shares))
-    draw_components(study)
-    study.draw("figure-5", "Three strategies", *cost_panels(by_age, "past age {:g} h", "warranty (h)"))
+    record_marginal_analysis(study, "table-2", warranty=2000)
+    record_marginal_analysis(study, "table-3", warranty=1500)
+    compare_ages(study)
+    compare_prices(study)
+    draw_savings(study)
+    draw_failure_rates(study)
     draw_zones(study)
-    panels = cost_panels(
-        by_price, "full upgrade at {:.0%} of the new price", "fixed cost (share of a repair)"
-    )
-    study.draw("figure-7", "Three strategies, by the price of upgrades", *panels, columns=2)
     return study
 
 
