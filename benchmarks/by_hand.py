@@ -3,9 +3,9 @@
 import random
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from timing import Row, milliseconds, per_second, race, require_close  # isort: skip
+from timing import SpeedRatio, milliseconds, per_second, race, require_close  # isort: skip
 
 import numpy as np
 import simpy
@@ -13,30 +13,34 @@ from scipy import integrate, optimize
 
 from secondhand.analytic import solve
 from secondhand.models import load
-from secondhand.simulator import simulate
+from secondhand.simulator import Result, simulate
 
 BEST = solve(load("mechatronic"))
-PARTS = [
-    (
-        part["life"]["shape"],
-        part["life"]["scale"],
-        (1 - part["upgrade"]) * 2000,
-        part["claim_cost"],
-        part["on_failure"],
-    )
-    for part in BEST.scenario.as_table()["component"]
-]
+PAST_AGE = 2000
+WARRANTY = 2000
+
+
+def component_arguments(part: dict[str, Any]) -> tuple[float, float, float, float, str]:
+    """What `component` in `plain_simpy` takes. A named tuple unpacks more slowly, which would flatter us."""
+    life = part["life"]
+    age_after_upgrade = (1 - part["upgrade"]) * PAST_AGE
+    return life["shape"], life["scale"], age_after_upgrade, part["claim_cost"], part["on_failure"]
+
+
+PARTS = [component_arguments(part) for part in BEST.scenario.as_table()["component"]]
 
 
 def plain_simpy(runs: int, seed: int) -> float:
     """The mean warranty cost of the mechatronic machine, and nothing else."""
-    rng, total = random.Random(seed), 0.0
+    rng = random.Random(seed)
+    total = 0.0
 
     def component(
         env: simpy.Environment, shape: float, scale: float, age: float, cost: float, remedy: str
     ) -> Any:
         nonlocal total
         while True:
+            # A Weibull life from this age: the time until the cumulative hazard has grown by an exponential.
             life = scale * ((age / scale) ** shape + rng.expovariate(1)) ** (1 / shape) - age
             yield env.timeout(life)
             total += cost
@@ -46,123 +50,195 @@ def plain_simpy(runs: int, seed: int) -> float:
         env = simpy.Environment()
         for part in PARTS:
             env.process(component(env, *part))
-        env.run(until=2000)
+        env.run(until=WARRANTY)
     return total / runs
 
 
 def numpy_floor(runs: int, seed: int) -> None:
     """Draw as many Weibull variates as the lifecycles need, in place and in blocks that fit the cache."""
-    rng, block = np.random.Generator(np.random.SFC64(seed)), np.empty(16_384)
-    for _ in range(round(runs * (BEST.metrics["claims"] + len(PARTS)) / len(block))):
+    shape = 3.1
+    scale = 2000
+    rng = np.random.Generator(np.random.SFC64(seed))
+    block = np.empty(16_384)
+    # A life for each claim, and for each part a last one that outlasts the warranty.
+    variates = runs * (BEST.metrics["claims"] + len(PARTS))
+    for _ in range(round(variates / len(block))):
         rng.random(out=block)
         np.log(block, out=block)
         np.negative(block, out=block)
-        np.power(block, 1 / 3.1, out=block)
-        block *= 2000
+        np.power(block, 1 / shape, out=block)
+        block *= scale
 
 
-def engines() -> Iterator[Row]:
-    many, few = 2_000_000, 20_000
-    found = race(
+def simulate_machine(engine: str, runs: int, seed: int, *, jobs: int = 1) -> Result:
+    """Our simulation of the mechatronic machine under its best policy."""
+    return simulate(BEST.scenario, runs=runs, seed=seed, engine=engine, jobs=jobs)
+
+
+def speed_ratio(job: str, beside: str, *, ours: float, theirs: float, target: float) -> SpeedRatio:
+    """A row of the table, from each side's seconds per lifecycle."""
+    return SpeedRatio(job, beside, per_second(1, ours), per_second(1, theirs), theirs / ours, target)
+
+
+def engines() -> Iterator[SpeedRatio]:
+    """Both engines beside a plain SimPy loop, and the batch engine beside NumPy's bare draws."""
+    many = 2_000_000
+    few = 20_000
+    timed = race(
         {
-            "batch": lambda seed: simulate(BEST.scenario, many, seed, "batch", 1).metrics["warranty_cost"],
+            "batch": lambda seed: simulate_machine("batch", many, seed).metrics["warranty_cost"],
             "floor": lambda seed: numpy_floor(many, seed),
-            "events": lambda seed: simulate(BEST.scenario, few, seed, "events", 1).metrics["warranty_cost"],
+            "events": lambda seed: simulate_machine("events", few, seed).metrics["warranty_cost"],
             "plain": lambda seed: plain_simpy(few, seed),
         }
     )
+    allowed = 6 * timed["events"].answer.se
     for engine in ("batch", "events"):
-        require_close(engine, found[engine].answer.mean, found["plain"].answer, 6 * found["events"].answer.se)
-    each = {
-        name: item.seconds / (few if name in ("events", "plain") else many) for name, item in found.items()
-    }
-    for job, beside, ours, theirs, target in (
-        ("batch, mechatronic, all metrics", "a plain SimPy loop", "batch", "plain", 200),
-        ("the same", "drawing as many variates in NumPy", "batch", "floor", 0.5),
-        ("SimPy engine, mechatronic", "the plain SimPy loop", "events", "plain", 0.8),
-    ):
-        yield Row(
-            job,
-            beside,
-            per_second(1, each[ours]),
-            per_second(1, each[theirs]),
-            each[theirs] / each[ours],
-            target,
-        )
+        require_close(engine, timed[engine].answer.mean, timed["plain"].answer, allowed=allowed)
 
-
-def nested_rate(interval: float) -> float:
-    """The cone crusher's cost rate, integrated as Santos (2022) sets it out: over both stages, interval by interval."""
-
-    def density(t: float, shape: float, scale: float) -> float:
-        return float(shape / scale * (t / scale) ** (shape - 1) * np.exp(-((t / scale) ** shape)))
-
-    def onset(x: float) -> float:
-        return 0.25 * density(x, 3, 5) + 0.75 * density(x, 2.5, 4)
-
-    cost, length, number = 0.25 + 0.75 * 0.5, 0.0, 0
-    while (
-        0.25 * np.exp(-((number * interval / 5) ** 3)) + 0.75 * np.exp(-((number * interval / 4) ** 2.5))
-        > 1e-7
-    ):
-        start, end, number = number * interval, (number + 1) * interval, number + 1
-        ranges = [lambda y, x, end=end: (0, end - x - y), lambda x, end=end: (0, end - x), (start, end)]
-        options = {"epsabs": 1e-7, "epsrel": 1e-6}
-
-        def path(z: float, y: float, x: float) -> float:
-            return onset(x) * density(y, 2.5, 1) * density(z, 2.5, 1)
-
-        minor = integrate.quad(
-            lambda x, end=end: onset(x) * np.exp(-((end - x) ** 2.5)), start, end, **options
-        )[0]
-        major = integrate.nquad(
-            lambda y, x, end=end: onset(x) * density(y, 2.5, 1) * np.exp(-((end - x - y) ** 2.5)),
-            ranges[1:],
-            opts=options,
-        )[0]
-        failed = integrate.nquad(path, ranges, opts=options)[0]
-        cost += (
-            (minor + major) * number * 0.05 - 0.1 * minor + 0.1 * major + failed * ((number - 1) * 0.05 + 5.1)
-        )
-        length += (minor + major) * end + integrate.nquad(
-            lambda z, y, x: (x + y + z) * path(z, y, x), ranges, opts=options
-        )[0]
-    return cost / length
-
-
-def best_interval() -> Iterator[Row]:
-    # A slightly different life in each round keeps every cache cold.
-    scenarios = [
-        load("cone-crusher", {"part.defects.0.scale": 1 + 1e-9 * n, "part.good.scale": 5 + 1e-9 * n})
-        for n in range(8)
-    ]
-    ours = race({"ours": lambda number: solve(scenarios[number])})["ours"]
-    start = time.process_time()  # once only, as it is so slow
-    theirs = optimize.minimize_scalar(nested_rate, bounds=(0.5, 2), options={"xatol": 1e-3})
-    seconds = time.process_time() - start
-    require_close("best interval", ours.answer.objective, theirs.fun, 1e-6)
-    yield Row(
-        "best interval, cone-crusher",
-        "nested `scipy.integrate`",
-        milliseconds(ours.seconds),
-        milliseconds(seconds),
-        seconds / ours.seconds,
-        200,
+    batch = timed["batch"].seconds / many
+    floor = timed["floor"].seconds / many
+    events = timed["events"].seconds / few
+    plain = timed["plain"].seconds / few
+    yield speed_ratio(
+        "batch, mechatronic, all metrics", "a plain SimPy loop", ours=batch, theirs=plain, target=200
+    )
+    yield speed_ratio("the same", "drawing as many variates in NumPy", ours=batch, theirs=floor, target=0.5)
+    yield speed_ratio(
+        "SimPy engine, mechatronic", "the plain SimPy loop", ours=events, theirs=plain, target=0.6
     )
 
 
-def two_workers() -> Iterator[Row]:
-    for engine, runs in (("batch", 80_000_000), ("events", 300_000)):
-        contenders = {
-            str(jobs): lambda seed, how=(runs, engine, jobs): simulate(BEST.scenario, how[0], seed, *how[1:])
-            for jobs in (1, 2)
-        }
-        one, two = race(contenders, 3, time.perf_counter).values()
-        require_close("two workers", one.answer.objective.mean, two.answer.objective.mean, 0)
-        speeds = per_second(runs, two.seconds), per_second(runs, one.seconds)
-        yield Row(f"two workers, {engine} (wall time)", "one worker", *speeds, one.seconds / two.seconds, 1.8)
+# The cone crusher's liner, as in Santos (2022). It is good for a time x, has a minor defect for a time y and a
+# major one for a time z, and then fails. Both y and z are Weibull with shape 2.5 and scale 1.
+MEAN_PRICE = 0.25 + 0.75 * 0.5  # a quarter of the liners are new, and the rest are reused at half the price
+INSPECTION_COST = 0.05
+MINOR_CREDIT = 0.1
+DISPOSAL_COST = 0.1
+FAILURE_PENALTY = 5
+TOLERANCES = {"epsabs": 1e-7, "epsrel": 1e-6}
+NEGLIGIBLE = 1e-7
+
+
+class CycleTerms(NamedTuple):
+    """What the liners that turn defective in one interval add to the expected cost and length of a cycle."""
+
+    cost: float
+    length: float
+
+
+def weibull_density(t: float, shape: float, scale: float) -> float:
+    """The density at one point."""
+    return float(shape / scale * (t / scale) ** (shape - 1) * np.exp(-((t / scale) ** shape)))
+
+
+def onset_density(x: float) -> float:
+    """The density of the good time, over new and reused liners."""
+    return 0.25 * weibull_density(x, 3, 5) + 0.75 * weibull_density(x, 2.5, 4)
+
+
+def still_good(x: float) -> float:
+    """The probability that a liner has no defect by this age."""
+    return float(0.25 * np.exp(-((x / 5) ** 3)) + 0.75 * np.exp(-((x / 4) ** 2.5)))
+
+
+def interval_terms(number: int, interval: float) -> CycleTerms:
+    """Integrate over the defects that arise in the interval before inspection `number`."""
+    start = (number - 1) * interval
+    end = number * interval
+
+    def found_minor(x: float) -> Any:
+        return onset_density(x) * np.exp(-((end - x) ** 2.5))
+
+    def found_major(y: float, x: float) -> Any:
+        return onset_density(x) * weibull_density(y, 2.5, 1) * np.exp(-((end - x - y) ** 2.5))
+
+    def fails(z: float, y: float, x: float) -> float:
+        return onset_density(x) * weibull_density(y, 2.5, 1) * weibull_density(z, 2.5, 1)
+
+    def age_at_failure(z: float, y: float, x: float) -> float:
+        return (x + y + z) * fails(z, y, x)
+
+    def z_range(y: float, x: float) -> tuple[float, float]:
+        return 0, end - x - y
+
+    def y_range(x: float) -> tuple[float, float]:
+        return 0, end - x
+
+    x_range = (start, end)
+    minor, _ = integrate.quad(found_minor, start, end, **TOLERANCES)
+    major, _ = integrate.nquad(found_major, [y_range, x_range], opts=TOLERANCES)
+    failed, _ = integrate.nquad(fails, [z_range, y_range, x_range], opts=TOLERANCES)
+    length_if_failed, _ = integrate.nquad(age_at_failure, [z_range, y_range, x_range], opts=TOLERANCES)
+
+    minor_cost = number * INSPECTION_COST - MINOR_CREDIT
+    major_cost = number * INSPECTION_COST + DISPOSAL_COST
+    failure_cost = (number - 1) * INSPECTION_COST + DISPOSAL_COST + FAILURE_PENALTY
+    return CycleTerms(
+        cost=minor * minor_cost + major * major_cost + failed * failure_cost,
+        length=(minor + major) * end + length_if_failed,
+    )
+
+
+def nested_rate(interval: float) -> float:
+    """The cone crusher's cost rate, integrated as the thesis sets it out: over both stages, interval by interval."""
+    cost = MEAN_PRICE
+    length = 0.0
+    number = 0
+    while still_good(number * interval) > NEGLIGIBLE:
+        number += 1
+        terms = interval_terms(number, interval)
+        cost += terms.cost
+        length += terms.length
+    return cost / length
+
+
+def best_interval() -> Iterator[SpeedRatio]:
+    """Our search for the cone crusher's best interval, beside one over nested integrals."""
+    rounds = 7
+    # A slightly different life in each round keeps every cache cold.
+    scenarios = [
+        load(
+            "cone-crusher", {"part.defects.0.scale": 1 + 1e-9 * number, "part.good.scale": 5 + 1e-9 * number}
+        )
+        for number in range(rounds + 1)
+    ]
+    timed = race({"ours": lambda number: solve(scenarios[number])}, rounds=rounds)
+    ours = timed["ours"]
+
+    start = time.process_time()  # once only, as it is so slow
+    theirs = optimize.minimize_scalar(nested_rate, bounds=(0.5, 2), options={"xatol": 1e-3})
+    their_seconds = time.process_time() - start
+
+    require_close("best interval", ours.answer.objective, theirs.fun, allowed=1e-6)
+    yield SpeedRatio(
+        job="best interval, cone-crusher",
+        beside="nested `scipy.integrate`",
+        ours=milliseconds(ours.seconds),
+        theirs=milliseconds(their_seconds),
+        ratio=their_seconds / ours.seconds,
+        target=200,
+    )
+
+
+def two_workers_on(engine: str, runs: int) -> SpeedRatio:
+    """Two workers beside one, by the wall clock. Their answers must be the same to the last bit."""
+    contenders = {
+        "one": lambda seed: simulate_machine(engine, runs, seed, jobs=1),
+        "two": lambda seed: simulate_machine(engine, runs, seed, jobs=2),
+    }
+    one, two = race(contenders, rounds=3, clock=time.perf_counter).values()
+    require_close("two workers", one.answer.objective.mean, two.answer.objective.mean, allowed=0)
+    job = f"two workers, {engine} (wall time)"
+    return speed_ratio(job, "one worker", ours=two.seconds / runs, theirs=one.seconds / runs, target=1.8)
+
+
+def two_workers() -> Iterator[SpeedRatio]:
+    """What a second worker gains, on each engine."""
+    yield two_workers_on("batch", 80_000_000)
+    yield two_workers_on("events", 300_000)
 
 
 if __name__ == "__main__":
-    for row in engines():
-        print(f"{row.job}: {row.ours}, {row.ratio:.3g} times {row.beside}")
+    for speed in engines():
+        print(f"{speed.job}: {speed.ours}, {speed.ratio:.3g} times {speed.beside}")

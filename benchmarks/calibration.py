@@ -1,11 +1,14 @@
-"""Over many seeds: how often the 95% interval covers the formula's value, and how often the verdict cries wolf."""
+"""Over many seeds: how often the 95% interval covers the formula's value, and how often the verdict is a false alarm.
+
+A number on the command line sets how many seeds each case gets.
+"""
 
 import sys
+from collections.abc import Iterator
 from functools import partial
+from typing import Any, NamedTuple
 
 from timing import print_table  # isort: skip
-
-import numpy as np
 
 from secondhand.analytic import Solution, solve
 from secondhand.experiments.verdict import judge
@@ -13,39 +16,75 @@ from secondhand.models import load
 from secondhand.simulator import simulate
 from secondhand.simulator.workers import in_order
 
+
+class CalibrationCase(NamedTuple):
+    """A bundled example with some changes, and how to simulate it."""
+
+    kind: str
+    example: str
+    changes: dict[str, Any]
+    engine: str
+    runs: int
+
+
+class SeedOutcome(NamedTuple):
+    """Whether one simulation's interval covers the formula's value, and whether it raises an alarm at each rate."""
+
+    covered: bool
+    loose_alarm: bool
+    strict_alarm: bool
+
+
 STOCK = {"inspection.interval": 0.95, "stock": {"sockets": 2, "warm_up": 30, "horizon": 100}}
 CASES = [
-    ("resale", "mechatronic", {}, "batch", 50_000),
-    ("resale", "mechatronic", {}, "events", 1000),
-    ("ownership", "haul-truck", {}, "batch", 3000),
-    ("ownership", "haul-truck", {}, "events", 100),
-    ("inspection (a rate)", "cone-crusher", {}, "batch", 50_000),
-    ("inspection (a rate)", "cone-crusher", {}, "events", 1500),
-    ("stock (a rate)", "cone-crusher", STOCK, "events", 40),
+    CalibrationCase("resale", "mechatronic", {}, "batch", 50_000),
+    CalibrationCase("resale", "mechatronic", {}, "events", 1000),
+    CalibrationCase("ownership", "haul-truck", {}, "batch", 3000),
+    CalibrationCase("ownership", "haul-truck", {}, "events", 100),
+    CalibrationCase("inspection (a rate)", "cone-crusher", {}, "batch", 50_000),
+    CalibrationCase("inspection (a rate)", "cone-crusher", {}, "events", 1500),
+    CalibrationCase("stock (a rate)", "cone-crusher", STOCK, "events", 40),
 ]
+SEEDS = 4000
+LOOSE_RATE = 0.05
+STRICT_RATE = 0.001
+HEADER = ("kind", "engine", "runs", "covered", "alarms at a rate of 5%", "alarms at 0.1%")
 
 
-def trial(best: Solution, engine: str, runs: int, first_seed: int, number: int) -> tuple[bool, ...]:
-    result = simulate(best.scenario, runs, first_seed + number, engine, jobs=1)
-    alarms = (not judge(best.metrics, [result], rate).agree for rate in (0.05, 0.001))
-    return result.objective.low <= best.objective <= result.objective.high, *alarms
-
-
-def measure(seeds: int, number: int) -> tuple[str, ...]:
-    kind, name, values, engine, runs = CASES[number]
-    task = partial(trial, solve(load(name, values)), engine, runs, number * seeds)
-    covered, loose, strict = np.sum(list(in_order(task, seeds, None)), axis=0)
-    return (
-        kind,
-        engine,
-        f"{runs:,}",
-        f"{covered / seeds:.1%}",
-        f"{loose / seeds:.1%}",
-        f"{strict} in {seeds:,}",
+def try_seed(number: int, *, best: Solution, engine: str, runs: int, first_seed: int) -> SeedOutcome:
+    """Simulate the best policy once, and test it against the formula."""
+    result = simulate(best.scenario, runs=runs, seed=first_seed + number, engine=engine, jobs=1)
+    return SeedOutcome(
+        covered=result.objective.low <= best.objective <= result.objective.high,
+        loose_alarm=not judge(best.metrics, [result], rate=LOOSE_RATE).agree,
+        strict_alarm=not judge(best.metrics, [result], rate=STRICT_RATE).agree,
     )
 
 
+def measure(case: CalibrationCase, *, seeds: int, first_seed: int) -> tuple[str, ...]:
+    """A row of the table."""
+    best = solve(load(case.example, case.changes))
+    task = partial(try_seed, best=best, engine=case.engine, runs=case.runs, first_seed=first_seed)
+    outcomes = list(in_order(task, seeds, jobs=None))
+    covered = sum(outcome.covered for outcome in outcomes)
+    loose_alarms = sum(outcome.loose_alarm for outcome in outcomes)
+    strict_alarms = sum(outcome.strict_alarm for outcome in outcomes)
+    return (
+        case.kind,
+        case.engine,
+        f"{case.runs:,}",
+        f"{covered / seeds:.1%}",
+        f"{loose_alarms / seeds:.1%}",
+        f"{strict_alarms} in {seeds:,}",
+    )
+
+
+def measure_all(seeds: int) -> Iterator[tuple[str, ...]]:
+    """A row for each case. No two cases share a seed."""
+    for number, case in enumerate(CASES):
+        yield measure(case, seeds=seeds, first_seed=number * seeds)
+
+
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 4000
-    header = ("kind", "engine", "runs", "covered", "alarms at a rate of 5%", "alarms at 0.1%")
-    print_table(header, (measure(count, number) for number in range(len(CASES))))
+    seeds_per_case = int(sys.argv[1]) if len(sys.argv) > 1 else SEEDS
+    print_table(HEADER, measure_all(seeds_per_case))

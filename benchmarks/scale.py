@@ -14,74 +14,95 @@ import pandas as pd
 from secondhand.analytic import solve
 from secondhand.experiments import quote, sweep
 from secondhand.models import Scenario, load
-from secondhand.simulator import simulate
+from secondhand.simulator import Result, simulate
 
 MACHINE = load("mechatronic")
 BEST = solve(MACHINE).scenario
+TRUCK_LEVELS = 10
 
 
-def larger(scenario: Scenario, times: int) -> Scenario:
-    parts = [
-        part | {"name": f"{part['name']}{n}"} for n in range(times) for part in scenario.value("component")
-    ]
+def with_more_parts(scenario: Scenario, copies: int) -> Scenario:
+    """The machine with this many copies of each part."""
+    parts = []
+    for copy in range(copies):
+        for part in scenario.value("component"):
+            parts.append(part | {"name": f"{part['name']}{copy}"})
     return scenario.with_values({"component": parts})
 
 
 def truck(periods: int) -> Scenario:
-    levels = [{"dist": "power_law", "coefficient": 2, "shape": 1.25 + 0.05 * level} for level in range(10)]
-    moves = 0.8 * np.eye(10) + 0.2 * np.eye(10, k=1) + 0.2 * np.diag([0] * 9 + [1])
-    return load(
-        "haul-truck",
-        {"periods": periods, "period_length": 0.1, "levels": levels, "transitions": moves.tolist()},
-    )
+    """A truck that in each period stays at its level or falls by one, until it is at the worst."""
+    levels = [
+        {"dist": "power_law", "coefficient": 2, "shape": 1.25 + 0.05 * level} for level in range(TRUCK_LEVELS)
+    ]
+    transitions = 0.8 * np.eye(TRUCK_LEVELS) + 0.2 * np.eye(TRUCK_LEVELS, k=1)
+    transitions[-1, -1] = 1
+    values = {"periods": periods, "period_length": 0.1, "levels": levels, "transitions": transitions.tolist()}
+    return load("haul-truck", values)
 
 
 def plant(sockets: int) -> Scenario:
-    return load(
-        "cone-crusher",
-        {"inspection.interval": 0.95, "stock": {"sockets": sockets, "lead_time": 1, "refurbish_time": 1}},
-    )
+    """Cone crushers that share a stock of liners."""
+    stock = {"sockets": sockets, "lead_time": 1, "refurbish_time": 1}
+    return load("cone-crusher", {"inspection.interval": 0.95, "stock": stock})
 
 
-SIZES: dict[str, Callable[[int], Any]] = {
-    "batch, 1,000,000 runs": lambda times: simulate(BEST, times * 10**6, 1, "batch", 1),
-    "events, 10,000 runs": lambda times: simulate(BEST, times * 10**4, 1, "events", 1),
-    "solve, 5 components": lambda times: solve(larger(MACHINE, times)),
-    "batch, 5 components": lambda times: simulate(larger(BEST, times), 10**6, 1, "batch", 1),
-    "events, 5 components": lambda times: simulate(larger(BEST, times), 4000, 1, "events", 1),
-    "stock, 10 sockets": lambda times: simulate(plant(10 * times), 4, 1, jobs=1),
-    "sweep, 20 points": lambda times: sweep(
-        MACHINE, {"past_age": np.linspace(500, 4000, 20 * times)}, jobs=1
+def past_ages(count: int) -> Any:
+    """Evenly spaced past ages of the machine, in hours."""
+    return np.linspace(500, 4000, count)
+
+
+def simulate_alone(scenario: Scenario, runs: int, *, engine: str | None = None) -> Result:
+    """Simulate in this process, where the CPU time is measured."""
+    return simulate(scenario, runs=runs, seed=1, engine=engine, jobs=1)
+
+
+# Each job by its usual size, as a function of the factor by which that size grows.
+JOBS: dict[str, Callable[[int], Any]] = {
+    "batch, 1,000,000 runs": lambda factor: simulate_alone(BEST, factor * 10**6, engine="batch"),
+    "events, 10,000 runs": lambda factor: simulate_alone(BEST, factor * 10**4, engine="events"),
+    "solve, 5 components": lambda factor: solve(with_more_parts(MACHINE, factor)),
+    "batch, 5 components": lambda factor: simulate_alone(
+        with_more_parts(BEST, factor), 10**6, engine="batch"
     ),
-    "quote, 1,000 units": lambda times: quote(
-        MACHINE, pd.DataFrame({"past_age": np.linspace(500, 4000, 1000 * times)}), 1
+    "events, 5 components": lambda factor: simulate_alone(
+        with_more_parts(BEST, factor), 4000, engine="events"
     ),
-    "plan, 60 periods by 10 levels": lambda times: solve(truck(60 * times)),
+    "stock, 10 sockets": lambda factor: simulate_alone(plant(10 * factor), 4),
+    "sweep, 20 points": lambda factor: sweep(MACHINE, {"past_age": past_ages(20 * factor)}, jobs=1),
+    "quote, 1,000 units": lambda factor: quote(
+        MACHINE, pd.DataFrame({"past_age": past_ages(1000 * factor)}), jobs=1
+    ),
+    "plan, 60 periods by 10 levels": lambda factor: solve(truck(60 * factor)),
 }
 
 
-def timed(name: str) -> tuple[str, ...]:
-    usual, tenfold = race(
-        {"usual": lambda _: SIZES[name](1), "tenfold": lambda _: SIZES[name](10)}, 3
-    ).values()
-    return (
-        name,
-        milliseconds(usual.seconds),
-        milliseconds(tenfold.seconds),
-        f"{tenfold.seconds / usual.seconds:.1f}",
-    )
+def time_row(name: str) -> tuple[str, ...]:
+    """A job's time at its usual size and at ten times that, and their ratio."""
+    job = JOBS[name]
+    contenders = {"usual": lambda _: job(1), "tenfold": lambda _: job(10)}
+    usual, tenfold = race(contenders, rounds=3).values()
+    ratio = tenfold.seconds / usual.seconds
+    return name, milliseconds(usual.seconds), milliseconds(tenfold.seconds), f"{ratio:.1f}"
 
 
-def peak(runs: int) -> tuple[str, str]:
-    found = subprocess.run([sys.executable, __file__, str(runs)], capture_output=True, text=True, check=True)
-    return f"{runs:,}", f"{int(found.stdout) / 1024:.0f} MB"
+def print_own_peak(runs: int) -> None:
+    """Simulate, and print the peak memory of this process in kilobytes."""
+    simulate(BEST, runs=runs, seed=1, jobs=1, risk=True)
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+
+
+def memory_row(runs: int) -> tuple[str, str]:
+    """The peak memory of a simulation. Each size gets a fresh process, as the peak never falls."""
+    child = subprocess.run([sys.executable, __file__, str(runs)], capture_output=True, text=True, check=True)
+    kilobytes = int(child.stdout)
+    return f"{runs:,}", f"{kilobytes / 1024:.0f} MB"
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:  # a fresh process for each size, as the peak never falls
-        simulate(BEST, int(sys.argv[1]), 1, jobs=1, risk=True)
-        print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    if len(sys.argv) > 1:
+        print_own_peak(int(sys.argv[1]))
     else:
-        print_table(("lifecycles", "peak memory"), map(peak, (10**6, 10**9)))
+        print_table(("lifecycles", "peak memory"), map(memory_row, (10**6, 10**9)))
         print()
-        print_table(("usual size", "time", "at ten times the size", "ratio"), map(timed, SIZES))
+        print_table(("usual size", "time", "at ten times the size", "ratio"), map(time_row, JOBS))

@@ -1,8 +1,9 @@
 """The table of docs/performance.md. Words on the command line pick jobs by name."""
 
 import sys
+from collections.abc import Iterator, Sequence
 
-from timing import hardware, print_table  # isort: skip
+from timing import SpeedRatio, hardware, print_table, three_digits  # isort: skip
 
 import by_hand
 import peers
@@ -17,18 +18,25 @@ JOBS = [
     peers.weibull_fit,
     by_hand.two_workers,
 ]
+HEADER = ("job", "beside", "ours", "theirs", "ratio", "target")
+
+
+def measure(names: Sequence[str]) -> Iterator[SpeedRatio]:
+    """Run the jobs with these names, or all if none is given."""
+    for job in JOBS:
+        if not names or job.__name__ in names:
+            yield from job()
+
+
+def cells(speed: SpeedRatio) -> tuple[str, ...]:
+    """A row of the table."""
+    ratio = f"{three_digits(speed.ratio):,g}"
+    target = f"{speed.target:g}"
+    if speed.ratio < speed.target:
+        target += " (missed)"
+    return speed.job, speed.beside, speed.ours, speed.theirs, ratio, target
+
 
 if __name__ == "__main__":
     print(hardware())
-    rows = (row for job in JOBS if job.__name__ in (sys.argv[1:] or [job.__name__]) for row in job())
-    print_table(
-        ("job", "beside", "ours", "theirs", "ratio", "target"),
-        (
-            (
-                *row[:4],
-                f"{float(f'{row.ratio:.3g}'):,g}",
-                f"{row.target:g}" + " (missed)" * (row.ratio < row.target),
-            )
-            for row in rows
-        ),
-    )
+    print_table(HEADER, map(cells, measure(sys.argv[1:])))
