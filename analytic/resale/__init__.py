@@ -1,9 +1,17 @@
-"""Formulas and optimisers for resale scenarios."""
+"""Formulas and optimisers for resale scenarios.
+
+Everything here works on `Cases`: many variants of one scenario, a row each.
+
+- Expected values: `metrics` adds up the `cost_terms`, which come from `before_sale` and `claims`, and takes
+  their `averages` over random ages and usage. `scope` says which scenarios have a formula.
+- Best decisions: `optimiser` runs the `visit_count` search around the `policy_search`, which finds the best
+  `upgrades` at each of its points.
+"""
 
 from secondhand.analytic.resale.cases import Cases
-from secondhand.analytic.resale.coverage import require_formula
-from secondhand.analytic.resale.policy import best_policies
-from secondhand.analytic.resale.terms import metrics
+from secondhand.analytic.resale.metrics import expected_metrics
+from secondhand.analytic.resale.optimiser import best_decisions
+from secondhand.analytic.resale.scope import require_formula
 from secondhand.interface.formulas import Optimum
 from secondhand.models.resale import Resale
 
@@ -11,10 +19,13 @@ __all__ = ["evaluate", "optimise", "require_formula"]
 
 
 def evaluate(scenario: Resale) -> dict[str, float]:
-    return {name: float(values[0]) for name, values in metrics(Cases(scenario)).items()}
+    """The expected value of every metric, for a scenario with no open decision."""
+    metrics = expected_metrics(Cases(scenario))
+    return {name: float(by_case[0]) for name, by_case in metrics.items()}
 
 
 def optimise(scenario: Resale) -> Optimum:
-    best = best_policies(Cases(scenario))
-    values = {path: float(found[0]) for path, found in best.values.items()}
+    """The best value of each open decision."""
+    best = best_decisions(Cases(scenario))
+    values = {path: float(by_case[0]) for path, by_case in best.values.items()}
     return Optimum(values, best.converged, tuple(best.notes))

@@ -1,111 +1,136 @@
 """Many variants of one resale scenario, a row each, so that every formula is evaluated for all at once."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from secondhand.analytic.numerics.integrals import TOLERANCE, average
+from secondhand.analytic.numerics.integrals import TOLERANCE
 from secondhand.models.decisions import fixed
 from secondhand.models.distributions import Distribution
 from secondhand.models.resale import Component, Resale
 from secondhand.support.arrays import Array
 
+USAGE_RATE = "usage.rate"
+SCREENING_DURATION = "screening.duration"
+VISIT_COUNT = "maintenance.count"
+
+_SEARCH_TOLERANCE = 10 * TOLERANCE
+
+
+class VisitSchedule(NamedTuple):
+    """The maintenance visits of each case."""
+
+    number: Array
+    first_at: Array
+    age_removed: Array
+    """By each visit. It is also the time from one visit to the next."""
+
+
+def upgrade_path(component: Component) -> str:
+    """The path of the component's upgrade degree."""
+    return f"component.{component.name}.upgrade"
+
 
 @dataclass(frozen=True)
 class Cases:
+    """A scenario, and the numbers in which each of `count` cases differs from it."""
+
     scenario: Resale
     count: int = 1
     values: Mapping[str, Array] = field(default_factory=dict)
     """A number for each row, by path. These take the place of the scenario's own."""
     searching: bool = False
+    """Within a search, where speed and a smooth objective matter more than the last digits."""
+    slack: Array | None = None
+    """Multiplies the tolerance of each row."""
 
     def get(self, path: str, default: Any) -> Array:
-        return self.values[path] if path in self.values else np.full(self.count, float(fixed(default)))
+        """Each row's value at `path`. `default` is the scenario's own, which serves if the rows have none."""
+        if path in self.values:
+            return self.values[path]
+        return np.full(self.count, float(fixed(default)))
 
-    def having(self, values: Mapping[str, Array]) -> Self:
-        return replace(self, values={**self.values, **values})
+    def with_values(self, values: Mapping[str, Array]) -> "Cases":
+        """The same cases, with these paths set row by row."""
+        return Cases(self.scenario, self.count, {**self.values, **values}, self.searching, self.slack)
 
-    def take(self, rows: Array) -> Self:
-        return replace(self, count=len(rows), values={path: item[rows] for path, item in self.values.items()})
+    def take(self, rows: Array) -> "Cases":
+        """The cases in these `rows`, which may repeat."""
+        values = {path: by_row[rows] for path, by_row in self.values.items()}
+        slack = None if self.slack is None else self.slack[rows]
+        return Cases(self.scenario, len(rows), values, self.searching, slack)
 
     def age_path(self, component: Component) -> str:
+        """Where the component's past age comes from: its own key, or else the unit's."""
         own = f"component.{component.name}.past_age"
-        return own if component.past_age is not None or own in self.values else "past_age"
+        if component.past_age is not None or own in self.values:
+            return own
+        return "past_age"
 
-    def bought_at(self, component: Component) -> Array:
+    def past_age(self, component: Component) -> Array:
+        """The component's age when the dealer buys the unit."""
         return self.get(self.age_path(component), self.scenario.age_of(component))
 
     def degree(self, component: Component) -> Array:
-        return self.get(f"component.{component.name}.upgrade", component.upgrade)
+        """The degree of the component's upgrade."""
+        return self.get(upgrade_path(component), component.upgrade)
 
     @property
-    def length(self) -> Array:
+    def warranty_length(self) -> Array:
+        """The length of the unit's warranty."""
         return self.get("warranty.length", self.scenario.warranty.length)
 
-    def length_of(self, component: Component) -> Array:
+    def warranty_length_of(self, component: Component) -> Array:
+        """The length of the component's own warranty, or else of the unit's."""
         path = f"component.{component.name}.warranty_length"
         if component.warranty_length is None and path not in self.values:
-            return self.length
+            return self.warranty_length
         return self.get(path, component.warranty_length)
 
     @property
-    def screening(self) -> Array:
-        return self.get(
-            "screening.duration", self.scenario.screening.duration if self.scenario.screening else 0
-        )
+    def screening_time(self) -> Array:
+        """How long the unit is screened; 0 if it is not."""
+        screening = self.scenario.screening
+        return self.get(SCREENING_DURATION, screening.duration if screening else 0)
 
-    def visits(self) -> tuple[Array, Array, Array]:
-        """The number of visits, the time of the first, and the age that each removes."""
-        plan = self.scenario.maintenance
-        count = self.get("maintenance.count", plan.count if plan else 0)
-        first, step = (
-            self.length / (count + 1)
-            if plan is None or getattr(plan, key) is None
-            else self.get(f"maintenance.{key}", getattr(plan, key))
-            for key in ("first_at", "age_removed")
-        )
-        return count, first, step
+    @property
+    def usage_rate(self) -> Array:
+        """The buyer's rate of use; 1 if the scenario has none."""
+        usage = self.scenario.usage
+        return self.get(USAGE_RATE, usage.rate if usage else 1)
+
+    def visits(self) -> VisitSchedule:
+        """The maintenance visits. They are evenly spaced, unless the scenario says otherwise."""
+        maintenance = self.scenario.maintenance
+        number = self.get(VISIT_COUNT, maintenance.count if maintenance else 0)
+        first_at = age_removed = self.warranty_length / (number + 1)
+        if maintenance and maintenance.first_at is not None:
+            first_at = self.get("maintenance.first_at", maintenance.first_at)
+        if maintenance and maintenance.age_removed is not None:
+            age_removed = self.get("maintenance.age_removed", maintenance.age_removed)
+        return VisitSchedule(number, first_at, age_removed)
 
     @property
     def tolerance(self) -> Array:
-        return self.get("slack", 1) * (10 * TOLERANCE if self.searching else TOLERANCE)
+        """The relative error allowed in each row."""
+        tolerance = _SEARCH_TOLERANCE if self.searching else TOLERANCE
+        if self.slack is None:
+            return np.full(self.count, tolerance)
+        return self.slack * tolerance
 
-    def random(self, paths: set[str]) -> dict[str, Distribution]:
-        """Those of the `paths` that hold a distribution."""
+    def random_inputs(self, paths: set[str]) -> dict[str, Distribution]:
+        """Those of the `paths` that hold a distribution, and have no number by row to take its place."""
         scenario = self.scenario
-        laws = {"past_age": scenario.past_age, "usage.rate": scenario.usage.rate if scenario.usage else 1.0}
-        laws |= {self.age_path(c): c.past_age for c in scenario.component if c.past_age is not None}
+        amounts = {"past_age": scenario.past_age}
+        if scenario.usage:
+            amounts[USAGE_RATE] = scenario.usage.rate
+        for component in scenario.component:
+            if component.past_age is not None:
+                amounts[self.age_path(component)] = component.past_age
         return {
-            path: law
-            for path, law in laws.items()
-            if path in paths and path not in self.values and isinstance(law, Distribution)
+            path: amount
+            for path, amount in amounts.items()
+            if path in paths and path not in self.values and isinstance(amount, Distribution)
         }
-
-    def expect(self, function: Callable[[Self], Array], laws: Mapping[str, Distribution]) -> Array:
-        """The mean of `function` over independent `laws`. Its last column, an error, need not be accurate."""
-        if not laws:
-            return function(self)
-        (path, law), *others = laws.items()
-
-        def at(nodes: Array) -> Array:
-            parts = []
-            for some in np.array_split(nodes, min(len(nodes), 1 + len(nodes) * self.count // 2**15)):
-                spread = self.take(np.tile(np.arange(self.count), len(some)))
-                # Far in the tail a value weighs so little that it need not be exact.
-                slack = np.repeat(
-                    np.maximum(1e-4 / np.maximum(law.survival(some * 0.999), 1e-12), 1), self.count
-                )
-                spread = spread.having(
-                    {path: np.repeat(some, self.count), "slack": spread.get("slack", 1) * slack}
-                )
-                found = spread.expect(function, dict(others))
-                parts.append(
-                    found.reshape(len(some), self.count, -1).transpose(0, 2, 1).reshape(len(some), -1)
-                )
-            return np.concatenate(parts)
-
-        # A usage limit puts a kink in the middle of the range, which takes a finer rule.
-        panels = (4 if path == "usage.rate" else 1) if self.searching else 0
-        return average(law, at, path, slice(-self.count), panels).reshape(-1, self.count).T

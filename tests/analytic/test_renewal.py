@@ -1,3 +1,5 @@
+"""The renewal function, against check values and closed forms."""
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -17,26 +19,30 @@ def test_check_values():
 @pytest.mark.parametrize("lives", [0.3, 3, 400])
 @pytest.mark.parametrize("scale", [1e-6, 1e6])
 def test_gamma_series(shape, lives, scale):
-    """The n-th failure of gamma lives has a gamma law, so the renewal function is a plain sum."""
+    """The n-th failure of gamma lives has a gamma distribution, so the renewal function is a plain sum."""
     exact = special.gammainc(shape * np.arange(1, 5000), lives * shape).sum()
     assert renewal_function(Gamma(shape=shape, scale=scale), lives * shape * scale) == approx(exact, rel=1e-7)
 
 
 def test_a_life_with_kinks():
-    assert renewal_function(Uniform(low=0, high=1), 1.7) == approx(
-        np.exp(1.7) - 1 - 0.7 * np.exp(0.7), rel=1e-7
-    )
+    exact = np.exp(1.7) - 1 - 0.7 * np.exp(0.7)
+    assert renewal_function(Uniform(low=0, high=1), 1.7) == approx(exact, rel=1e-7)
+
+
+def test_no_times_give_no_values():
+    assert renewal_function(Weibull(shape=2, scale=1), []).shape == (0,)
 
 
 @pytest.mark.parametrize("age", [1e-4, 3, 30, 300])
 def test_a_first_life_of_any_length(age):
-    law = Weibull(shape=3, scale=1)
+    life = Weibull(shape=3, scale=1)
 
-    def later(share):
-        return 1 + renewal_function(law, 2 - float(law.draw(age, -np.log1p(-share))), tolerance=1e-10)
+    def failures_given_first(quantile_level):
+        first_failure = float(life.draw(age, -np.log1p(-quantile_level)))
+        return 1 + renewal_function(life, 2 - first_failure, tolerance=1e-10)
 
-    exact = integrate.quad(later, 0, float(law.cdf(2, age)), epsrel=1e-9)[0]
-    assert renewal_function(law, 2, age) == approx(exact, rel=1e-7)
+    exact, _ = integrate.quad(failures_given_first, 0, float(life.cdf(2, age)), epsrel=1e-9)
+    assert renewal_function(life, 2, age) == approx(exact, rel=1e-7)
 
 
 def test_an_accuracy_out_of_reach_is_refused():

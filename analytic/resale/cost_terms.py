@@ -1,0 +1,154 @@
+"""The expected cost of a sale, as a sum of terms that each depend on only a few random inputs."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from secondhand.analytic.resale.averages import average_over
+from secondhand.analytic.resale.before_sale import (
+    purchase_and_screening,
+    scrapping_components,
+    screening_repairs,
+)
+from secondhand.analytic.resale.cases import USAGE_RATE, Cases
+from secondhand.analytic.resale.claims import expected_claims
+from secondhand.models.distributions import mean_of
+from secondhand.models.resale import Block, Component, HazardPrice, Resale, upgrade_price
+from secondhand.support.arrays import Array, quiet
+
+CLAIMS_ERROR = "error"
+"""The output that estimates the absolute error in the number of claims."""
+
+
+class CostTerm(NamedTuple):
+    """A contribution to some of the metrics."""
+
+    evaluate: Callable[[Cases], dict[str, Array]]
+    """Gives each output by case, once the cases hold a number for each input."""
+    inputs: set[str]
+    """The paths that it depends on and that may be random."""
+    outputs: tuple[str, ...]
+
+
+class LinkedTerms(NamedTuple):
+    """Terms that share random inputs, and so must be averaged together."""
+
+    random_inputs: set[str]
+    terms: list[CostTerm]
+
+
+def before_sale_terms(cases: Cases) -> list[CostTerm]:
+    """The terms that no upgrade changes: purchase and screening."""
+    scenario = cases.scenario
+    scrapping_ages = {cases.age_path(component) for component in scrapping_components(cases)}
+    inputs = scrapping_ages | _ages_in_purchase_price(cases)
+    terms = [CostTerm(purchase_and_screening, inputs, ("purchase_cost", "screening_cost"))]
+    for component in scenario.component:
+        if scenario.screening and component.repairable:
+            inputs = scrapping_ages | {cases.age_path(component)}
+            terms.append(CostTerm(partial(screening_repairs, component), inputs, ("screening_cost",)))
+    return terms
+
+
+def block_term(cases: Cases, block: Block) -> CostTerm:
+    """The upgrades and claims of one component or group."""
+    claim_prices = _claim_prices(cases.scenario, block)
+    inputs = {USAGE_RATE} | {cases.age_path(member) for member in block.members}
+    outputs = (*claim_prices, "upgrade_cost", "warranty_cost", "claims", "no_claim_share", CLAIMS_ERROR)
+    return CostTerm(partial(_upgrades_and_claims, block, claim_prices), inputs, outputs)
+
+
+def linked_terms(cases: Cases) -> list[LinkedTerms]:
+    """All the terms, gathered into sets that are independent of each other."""
+    terms = before_sale_terms(cases) + [block_term(cases, block) for block in cases.scenario.blocks()]
+    gathered: list[LinkedTerms] = []
+    for term in terms:
+        inputs = set(cases.random_inputs(term.inputs))
+        sharing = [linked for linked in gathered if linked.random_inputs & inputs]
+        apart = [linked for linked in gathered if not linked.random_inputs & inputs]
+        earlier_terms = []
+        for linked in sharing:
+            inputs |= linked.random_inputs
+            earlier_terms += linked.terms
+        gathered = [*apart, LinkedTerms(inputs, [*earlier_terms, term])]
+    return gathered
+
+
+def combine(contributions: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
+    """Put independent contributions together. Probabilities of no claim multiply, and the rest add up."""
+    total: dict[str, Array] = {}
+    for contribution in contributions:
+        for name, value in contribution.items():
+            if name not in total:
+                total[name] = value
+            elif name == "no_claim_share":
+                total[name] = total[name] * value
+            else:
+                total[name] = total[name] + value
+    return total
+
+
+@quiet
+def expected_total(cases: Cases, linked: LinkedTerms) -> dict[str, Array]:
+    """Every output of the terms together, averaged over their random inputs."""
+
+    def total(settled: Cases) -> dict[str, Array]:
+        no_error = {CLAIMS_ERROR: np.zeros(settled.count)}
+        return combine([no_error, *(term.evaluate(settled) for term in linked.terms)])
+
+    outputs = dict.fromkeys(name for term in linked.terms for name in term.outputs if name != CLAIMS_ERROR)
+    inputs = cases.random_inputs(linked.random_inputs)
+    return average_over(inputs, total, cases, names=[*outputs, CLAIMS_ERROR])
+
+
+@quiet
+def expected_outputs(cases: Cases, term: CostTerm, *, names: Sequence[str]) -> dict[str, Array]:
+    """Some outputs of one term, averaged over its random inputs. It is for use within a search."""
+    return average_over(cases.random_inputs(term.inputs), term.evaluate, cases, names=names)
+
+
+def _ages_in_purchase_price(cases: Cases) -> set[str]:
+    scenario = cases.scenario
+    if isinstance(scenario.purchase, float):
+        return set()
+    if isinstance(scenario.purchase, HazardPrice):
+        return {"past_age"} | {cases.age_path(component) for component in scenario.component}
+    return {"past_age"}
+
+
+def _claim_prices(scenario: Resale, block: Block) -> dict[str, float]:
+    """What one failure of the block costs on average, itself and through those that it induces, by metric."""
+    prices = {f"{block.path}.warranty_cost": _mean_claim_cost(block.lead)}
+    if block.lead.induces:
+        for target in scenario.component:
+            if probability := block.lead.induces.get(target.name):
+                prices[f"component.{target.name}.warranty_cost"] = probability * mean_of(target.claim_cost)
+    return prices
+
+
+def _mean_claim_cost(component: Component) -> float:
+    repaired = component.repair_probability
+    return repaired * mean_of(component.claim_cost) + (1 - repaired) * mean_of(component.cost_of("replace"))
+
+
+def _upgrades_and_claims(block: Block, claim_prices: dict[str, float], cases: Cases) -> dict[str, Array]:
+    upgrade_cost = np.zeros(cases.count)
+    virtual_ages = []
+    for member in block.members:
+        age = cases.past_age(member) + cases.screening_time
+        degree = cases.degree(member)
+        upgrade_cost = upgrade_cost + upgrade_price(member.upgrade_cost, member.life, age, degree)
+        virtual_ages.append((1 - degree) * age)
+
+    claims = expected_claims(cases, block, np.column_stack(virtual_ages))
+    claims_per_failure = 1 + sum(block.lead.induces.values())
+    cost_by_component = {metric: price * claims.paid for metric, price in claim_prices.items()}
+    return cost_by_component | {
+        "upgrade_cost": upgrade_cost,
+        "warranty_cost": sum(claim_prices.values()) * claims.paid,
+        "claims": claims.number * claims_per_failure,
+        "no_claim_share": claims.no_claim_probability,
+        CLAIMS_ERROR: claims.error,
+    }

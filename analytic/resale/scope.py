@@ -1,0 +1,69 @@
+"""Which resale scenarios have a formula."""
+
+from secondhand.analytic.resale.cases import Cases
+from secondhand.analytic.resale.cost_terms import linked_terms
+from secondhand.models.decisions import span
+from secondhand.models.resale import Component, Resale
+from secondhand.support.errors import NoFormula
+
+_MOST_LINKED_INPUTS = 2  # each one more multiplies the work by some hundreds
+
+
+def require_formula(scenario: Resale) -> None:
+    """Raise `NoFormula`, naming the ingredient, if only simulation can answer the scenario."""
+    _check_usage(scenario)
+    for component in scenario.component:
+        _check_component(scenario, component)
+        _check_induced_failures(scenario, component)
+    _check_random_inputs(scenario)
+
+
+def _may_have_visits(scenario: Resale) -> bool:
+    if scenario.maintenance is None:
+        return False
+    _, most = span(scenario.maintenance.count)
+    return most > 0
+
+
+def _check_usage(scenario: Resale) -> None:
+    usage = scenario.usage
+    usage_matters = usage and (usage.wear_exponent or scenario.warranty.usage_limit)
+    if usage_matters and _may_have_visits(scenario):
+        raise NoFormula("maintenance visits together with the buyers' usage", "usage")
+
+
+def _check_component(scenario: Resale, component: Component) -> None:
+    path = f"component.{component.name}"
+    repair = component.imperfect_repair
+    sometimes_replaced = component.repair_probability < 1
+    if component.life.has_atoms:
+        raise NoFormula("a life with point masses (`discrete`)", f"{path}.life")
+    if component.repair_time:
+        raise NoFormula("repair times", f"{path}.repair_time")
+    if scenario.warranty.renewing and component.repairable:
+        raise NoFormula("a renewing warranty on a component that is repaired", "warranty.renewing")
+    if repair and repair.model == "kijima2":
+        raise NoFormula("Kijima II repair", f"{path}.repair")
+    if repair and (sometimes_replaced or _may_have_visits(scenario)):
+        raise NoFormula("Kijima I repair together with visits or replacement", f"{path}.repair")
+    if sometimes_replaced and _may_have_visits(scenario):
+        raise NoFormula("repair or replacement by chance together with visits", f"{path}.repair_probability")
+
+
+def _check_induced_failures(scenario: Resale, cause: Component) -> None:
+    key = f"component.{cause.name}.induces"
+    for name, probability in cause.induces.items():
+        if probability == 0:
+            continue
+        target = next(component for component in scenario.component if component.name == name)
+        if not target.minimally_repaired:
+            raise NoFormula("induced failures of a part that is not minimally repaired", key)
+        if target.warranty_length != cause.warranty_length:
+            raise NoFormula("induced failures between parts with different warranties", key)
+
+
+def _check_random_inputs(scenario: Resale) -> None:
+    for linked in linked_terms(Cases(scenario)):
+        paths = sorted(linked.random_inputs)
+        if len(paths) > _MOST_LINKED_INPUTS:
+            raise NoFormula(f"{len(paths)} random inputs that act together ({', '.join(paths)})")

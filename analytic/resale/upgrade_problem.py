@@ -1,0 +1,67 @@
+"""What upgrade degrees cost and earn, the other decisions being given."""
+
+import numpy as np
+
+from secondhand.analytic.numerics.search import axis_of
+from secondhand.analytic.resale.cases import Cases, upgrade_path
+from secondhand.analytic.resale.cost_terms import block_term, expected_outputs
+from secondhand.analytic.resale.metrics import sale_price, setup_cost
+from secondhand.models.resale import Block
+from secondhand.support.arrays import Array
+
+DEGREE_STEPS = 32
+"""The grid of each degree has this many even steps."""
+
+
+class UpgradeProblem:
+    """The objective of the search for upgrades. Degrees have a row for each case, and a column for each component."""
+
+    def __init__(self, cases: Cases, purchase: Array) -> None:
+        components = cases.scenario.component
+        self.cases = cases
+        self.blocks = cases.scenario.blocks()
+        self.axes = [axis_of(component.upgrade_options(), DEGREE_STEPS + 1) for component in components]
+        self._purchase = purchase
+        self._column_of = {component.name: column for column, component in enumerate(components)}
+        self._terms = {block.path: block_term(cases, block) for block in self.blocks}
+        self._cost_tables: dict[str, Array] = {}
+
+    def columns(self, block: Block) -> list[int]:
+        """The columns of the block's members."""
+        return [self._column_of[member.name] for member in block.members]
+
+    def net_cost(self, degrees: Array) -> Array:
+        """The cost of upgrades, set-up and claims, less the sale price, for every case."""
+        rows = np.arange(self.cases.count)
+        total_degree = degrees.sum(axis=1)
+        cost = sum(self.block_cost(block, rows, degrees[:, self.columns(block)]) for block in self.blocks)
+        cost = cost + setup_cost(self.cases, total_degree)
+        return np.asarray(cost - self.revenue(rows, total_degree))
+
+    def revenue(self, rows: Array, total_degree: Array) -> Array:
+        """The sale price for each of the `rows`."""
+        return sale_price(self.cases.take(rows), self._purchase[rows], total_degree)
+
+    def block_cost(self, block: Block, rows: Array, degrees: Array) -> Array:
+        """The block's upgrades and claims for each of the `rows`. Here `degrees` has a column for each member."""
+        axis = self.axes[self._column_of[block.lead.name]]
+        if block.is_group or axis.continuous:
+            return self._compute_cost(block, rows, degrees)
+        # A few choices, each of which may take a renewal equation, are worked out only once.
+        if block.path not in self._cost_tables:
+            self._cost_tables[block.path] = self._cost_of_each_choice(block, axis.points)
+        choices = np.searchsorted(axis.points, degrees[:, 0])
+        return np.asarray(self._cost_tables[block.path][rows, choices])
+
+    def _cost_of_each_choice(self, block: Block, choices: Array) -> Array:
+        count = self.cases.count
+        rows = np.repeat(np.arange(count), len(choices))
+        degrees = np.tile(choices, count)[:, None]
+        return self._compute_cost(block, rows, degrees).reshape(count, len(choices))
+
+    def _compute_cost(self, block: Block, rows: Array, degrees: Array) -> Array:
+        paths = [upgrade_path(member) for member in block.members]
+        cases = self.cases.take(rows).with_values(dict(zip(paths, degrees.T, strict=True)))
+        found = expected_outputs(cases, self._terms[block.path], names=("upgrade_cost", "warranty_cost"))
+        cost = found["upgrade_cost"] + found["warranty_cost"]
+        return np.where(np.isnan(cost), np.inf, cost)
