@@ -1,3 +1,5 @@
+"""Ownership plans: their expected cost, the best one, and the use of a plan once found."""
+
 from itertools import product
 
 import drawn
@@ -9,6 +11,7 @@ from pytest import approx
 from secondhand.analytic import solve
 from secondhand.experiments import run
 from secondhand.models import InputError, Ownership, Plan, load
+from secondhand.models.ownership import KEEP, REPLACE
 
 NO_WARRANTY = {"warranty.length": 0}
 SET_ONE = NO_WARRANTY | {"replacement.cost": 1100}
@@ -27,43 +30,58 @@ def test_haul_truck(changes, cost):
     assert solve(load("haul-truck", changes)).objective == approx(cost, abs=5e-4)
 
 
+def repairs_in_period(scenario, level, age):
+    life = scenario.levels[level]
+    start = age * scenario.period_length
+    end = start + scenario.period_length
+    expiry = np.clip(scenario.warranty.length, start, end)
+
+    def failures(since, until):
+        return (until / life.scale) ** life.shape - (since / life.scale) ** life.shape
+
+    return scenario.warranty.repair_cost * failures(start, expiry) + scenario.repair_cost * failures(
+        expiry, end
+    )
+
+
 def cost_by_paths(scenario, plan, period=0, level=0, age=0):
     """The expected cost of a plan by walking every path, with none of the product's formulas."""
-    step, sale = scenario.period_length, scenario.salvage
-    salvage = sale.by_level[level] * sale.kept_per_period**age
+    salvage = scenario.salvage.by_level[level] * scenario.salvage.kept_per_period**age
     if period == scenario.periods:
         return -salvage
-    action, cost = plan.get((period, level, age), "keep"), 0
+    action = plan.get((period, level, age), "keep")
+    cost = 0
     if action == "overhaul":
-        cost, level = scenario.overhaul.cost, level - 1
-    if action == "replace":
-        cost, level, age = scenario.replacement.cost - salvage, 0, 0
-    law = scenario.levels[level]
-    start, split, end = (
-        (t / law.scale) ** law.shape
-        for t in np.clip([0, scenario.warranty.length, 99], age * step, age * step + step)
-    )
-    cost += scenario.warranty.repair_cost * (split - start) + scenario.repair_cost * (end - split)
-    moves = enumerate(scenario.transitions[level])
-    return cost + sum(
-        chance * cost_by_paths(scenario, plan, period + 1, after, age + 1) for after, chance in moves
-    )
+        cost = scenario.overhaul.cost
+        level -= 1
+    elif action == "replace":
+        cost = scenario.replacement.cost - salvage
+        level = 0
+        age = 0
+    cost += repairs_in_period(scenario, level, age)
+    for next_level, probability in enumerate(scenario.transitions[level]):
+        cost += probability * cost_by_paths(scenario, plan, period + 1, next_level, age + 1)
+    return cost
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_backward_induction_matches_brute_force(seed):
-    changes = {"discount_rate": 0, "period_length": 1, "warranty.length": 0.4, "overhaul.from_level": 0}
-    changes |= {
+    changes = {
+        "discount_rate": 0,
+        "period_length": 1,
+        "warranty.length": 0.4,
+        "overhaul.from_level": 0,
         "overhaul.cost": 15,
         "replacement": {"cost": 60},
         "salvage": {"by_level": [70, 30], "kept_per_period": 0.8},
     }
     scenario = drawn.ownership(seed, periods=3, levels=2).with_values(changes)
+    actions_by_level = {0: ("keep", "replace"), 1: ("keep", "replace", "overhaul")}
     states = [(period, level, age) for period in (1, 2) for level in (0, 1) for age in range(1, period + 1)]
-    choices = [("keep", "replace", "overhaul")[: 2 + level] for _, level, _ in states]
-    costs = [cost_by_paths(scenario, dict(zip(states, plan, strict=True))) for plan in product(*choices)]
-    assert solve(scenario).objective == approx(min(costs))
-    assert min(costs) < costs[0]
+    choices = [actions_by_level[level] for _, level, _ in states]
+    least = min(cost_by_paths(scenario, dict(zip(states, plan, strict=True))) for plan in product(*choices))
+    assert solve(scenario).objective == approx(least)
+    assert least < cost_by_paths(scenario, plan={})
 
 
 def test_a_warranty_ends_within_a_period_and_discounting_is_continuous():
@@ -71,8 +89,10 @@ def test_a_warranty_ends_within_a_period_and_discounting_is_continuous():
     scenario = Ownership.from_table(table | {"warranty": {"length": 1.25, "repair_cost": 1}})
     assert solve(scenario).objective == approx(2 * (1.25 + 17.5))
     discounted = scenario.with_values({"discount_rate": 0.3, "salvage.by_level": [40]})
-    early, late = np.exp(-0.3 * np.array([1.25, 3]))
-    assert solve(discounted).objective == approx(2 / 0.3 * (1 - early + 10 * (early - late)) - 40 * late)
+    at_expiry = np.exp(-0.3 * 1.25)
+    at_horizon = np.exp(-0.3 * 3)
+    repairs = 2 / 0.3 * (1 - at_expiry + 10 * (at_expiry - at_horizon))
+    assert solve(discounted).objective == approx(repairs - 40 * at_horizon)
     assert_routes_agree(discounted)
 
 
@@ -81,17 +101,15 @@ def test_rounding_does_not_prolong_the_warranty():
         "haul-truck", {"period_length": 0.7, "warranty.length": 2.1, "plan": {"replace_at_level": 0}}
     )
     assert 3 * 0.7 < 2.1
-    assert scenario.actions()[5, 1, :4].tolist() == [0, 0, 0, 2]
+    assert scenario.actions()[5, 1, :4].tolist() == [KEEP, KEEP, KEEP, REPLACE]
 
 
 def test_a_plan_is_printed_looked_up_saved_and_used_again(tmp_path):
     best = solve(load("haul-truck"))
     plan = best.decisions["plan"]
-    assert (plan.action(6, 2, 2), plan.action(6, 2, 3), plan.action(6, 0, 3)) == (
-        "overhaul",
-        "replace",
-        "keep",
-    )
+    assert plan.action(period=6, level=2, age=2) == "overhaul"
+    assert plan.action(period=6, level=2, age=3) == "replace"
+    assert plan.action(period=6, level=0, age=3) == "keep"
     assert "period 6-12, level 2: overhaul at age 2, replace from age 3" in str(plan)
     with pytest.raises(InputError, match="cannot occur"):
         plan.action(2, 1, 7)

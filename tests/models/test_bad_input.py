@@ -1,7 +1,7 @@
 """Every input gives a result or one clean refusal."""
 
 import math
-from contextlib import suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -16,6 +16,12 @@ from secondhand.support import limits
 
 TEXT = example("mechatronic").read_text()
 MIXED = 'past_age={dist="mixture", parts=[{dist="exponential", scale=1, weight=0.5}]}'
+
+
+def assert_refused_in_one_line(outcome):
+    assert outcome.status == 2
+    assert outcome.out == ""
+    assert outcome.err.count("\n") == 1
 
 
 @pytest.mark.parametrize(
@@ -51,7 +57,7 @@ MIXED = 'past_age={dist="mixture", parts=[{dist="exponential", scale=1, weight=0
 def test_a_bad_file_gets_one_message(command, old, new, said):
     Path("case.toml").write_text(TEXT.replace(old, new, 1))
     found = command("run", "case.toml")
-    assert (found.status, found.out, found.err.count("\n")) == (2, "", 1)
+    assert_refused_in_one_line(found)
     assert found.err.startswith("error: case.toml: ")
     assert said in found.err
     assert not Path("ran").exists()
@@ -95,17 +101,15 @@ def test_a_bad_file_gets_one_message(command, old, new, said):
 )
 def test_a_bad_command_gets_one_message(command, words, said):
     found = command(*words.split())
-    assert (found.status, found.out, found.err.count("\n")) == (2, "", 1)
+    assert_refused_in_one_line(found)
     assert said in found.err
     assert list(Path().iterdir()) == []
 
 
 def test_the_scenario_is_never_overwritten_and_its_size_is_limited(command):
     Path("case.toml").write_text(TEXT)
-    assert (command("run", "case.toml", "--report", "case.toml").status, Path("case.toml").read_text()) == (
-        2,
-        TEXT,
-    )
+    assert command("run", "case.toml", "--report", "case.toml").status == 2
+    assert Path("case.toml").read_text() == TEXT
     Path("case.toml").write_bytes(b" " * (limits.SCENARIO_BYTES + 1))
     assert "larger than the limit" in command("run", "case.toml").err
 
@@ -141,44 +145,105 @@ VALUES = st.recursive(
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(KEYS), inner, max_size=3),
 )
 PATHS = [(name, path) for name in examples() for path, _ in paths.walk(load(name).as_table())]
-
-
-@settings(max_examples=1500)
-@given(st.sampled_from(PATHS), st.sampled_from(["", "", "", ".x", ".0"]), VALUES | st.text(max_size=12))
-def test_any_setting_loads_or_is_refused(where, ending, value):
-    with suppress(InputError):
-        assert load(
-            where[0], {where[1] + ending: parse_value(value) if isinstance(value, str) else value}
-        ).metrics()
-
-
-@settings(max_examples=500)
-@given(st.sampled_from(list(examples())), st.integers(0, 900), st.integers(0, 40), st.binary(max_size=6))
-def test_any_damaged_file_loads_or_is_refused(tmp_path_factory, name, start, length, junk):
-    data, path = example(name).read_bytes(), tmp_path_factory.getbasetemp() / "damaged.toml"
-    path.write_bytes(data[:start] + junk + data[start + length :])
-    with suppress(InputError):
-        assert load(path).metrics()
-
-
 NUMBERS = [(name, path) for name, path in PATHS if isinstance(load(name).value(path), float)]
 
 
-@settings(max_examples=120)
-@given(st.sampled_from(NUMBERS), st.sampled_from([0, 1e-100, 1e-9, 1e9, 1e100]))
-def test_no_valid_scenario_yields_nan(where, size):
-    with suppress(InputError):
-        quick = {"inspection.count": 1, "inspection.interval": 4} if where[0] == "reused-spares" else {}
-        best = solve(load(where[0], {where[1]: size} | quick))
-        assert all(map(math.isfinite, best.metrics.values()))
-        assert simulate(best.scenario, 20, 1).to_frame().notna().all(axis=None)
+class Tries:
+    """Counts how fuzzed inputs end. Any error other than a clean refusal is let through."""
+
+    def __init__(self):
+        self.answered = 0
+        self.refused = 0
+
+    @contextmanager
+    def one_more(self):
+        try:
+            yield
+        except InputError:
+            self.refused += 1
+        else:
+            self.answered += 1
+
+    @property
+    def share_answered(self):
+        return self.answered / (self.answered + self.refused)
+
+
+def solve_to_finite_metrics(scenario):
+    if "inspection.count" in scenario.open_decisions():  # the search over counts is too slow to fuzz
+        scenario = scenario.with_values({"inspection.count": 1, "inspection.interval": 4})
+    best = solve(scenario)
+    assert best.metrics
+    assert all(math.isfinite(value) for value in best.metrics.values())
+    return best
+
+
+def test_any_setting_is_answered_or_refused():
+    tries = Tries()
+
+    @settings(max_examples=1500)
+    @given(st.sampled_from(PATHS), st.sampled_from(["", "", "", ".x", ".0"]), VALUES | st.text(max_size=12))
+    def try_setting(where, ending, value):
+        name, path = where
+        with tries.one_more():
+            if isinstance(value, str):
+                value = parse_value(value)
+            solve_to_finite_metrics(load(name, {path + ending: value}))
+
+    try_setting()
+    # Few of these wild values suit their key.
+    assert 0.01 < tries.share_answered < 0.5
+
+
+def test_most_plausible_settings_are_answered():
+    tries = Tries()
+
+    @settings(max_examples=60)
+    @given(st.sampled_from(NUMBERS), st.floats(0.5, 1.5))
+    def try_factor(where, factor):
+        name, path = where
+        with tries.one_more():
+            solve_to_finite_metrics(load(name, {path: factor * load(name).value(path)}))
+
+    try_factor()
+    assert tries.share_answered > 0.7
+
+
+def test_any_damaged_file_is_answered_or_refused(tmp_path):
+    tries = Tries()
+    damaged = tmp_path / "damaged.toml"
+
+    @settings(max_examples=500)
+    @given(st.sampled_from(list(examples())), st.integers(0, 900), st.integers(0, 40), st.binary(max_size=6))
+    def try_damage(name, start, length, junk):
+        data = example(name).read_bytes()
+        damaged.write_bytes(data[:start] + junk + data[start + length :])
+        with tries.one_more():
+            solve_to_finite_metrics(load(damaged))
+
+    try_damage()
+    assert 0.1 < tries.share_answered < 0.7
+
+
+def test_no_valid_scenario_yields_nan():
+    tries = Tries()
+
+    @settings(max_examples=120)
+    @given(st.sampled_from(NUMBERS), st.sampled_from([0, 1e-100, 1e-9, 1e9, 1e100]))
+    def try_size(where, size):
+        name, path = where
+        with tries.one_more():
+            best = solve_to_finite_metrics(load(name, {path: size}))
+            assert simulate(best.scenario, 20, 1).to_frame().notna().all(axis=None)
+
+    try_size()
+    assert tries.share_answered > 0.4
 
 
 def test_text_that_would_be_garbled_is_refused_and_no_break_spaces_are_not(tmp_path):
-    for data in (
-        TEXT.replace("tool", "Резец").encode("cp1251"),
-        TEXT.replace("tool", "Fräsköpfe").encode() + b"# \xe9",
-    ):
+    cyrillic_code_page = TEXT.replace("tool", "Резец").encode("cp1251")
+    two_encodings = TEXT.replace("tool", "Fräsköpfe").encode() + b"# \xe9"
+    for data in (cyrillic_code_page, two_encodings):
         (tmp_path / "case.toml").write_bytes(data)
         with pytest.raises(InputError, match="save it as UTF-8"):
             load(tmp_path / "case.toml")

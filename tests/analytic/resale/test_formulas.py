@@ -1,3 +1,5 @@
+"""The expected values of resale scenarios, against the papers and against sums done by hand."""
+
 import numpy as np
 import pytest
 from building import always, assert_routes_agree, exponential, part, unit, weibull
@@ -25,18 +27,18 @@ def test_mechatronic():
 
 
 @pytest.mark.parametrize(
-    ("upgrade", "visits", "profit"),
+    ("upgrade", "visits", "decisions", "profit"),
     [
-        ("optimize", "optimize", 2557.496),
-        ("optimize", 0, 2452.496),
-        (0, "optimize", 2445.343),
-        (0, 0, 2340.343),
+        ("optimize", "optimize", [0.764, 3], 2557.496),
+        ("optimize", 0, [0.764, 0], 2452.496),
+        (0, "optimize", [0, 3], 2445.343),
+        (0, 0, [0, 0], 2340.343),
     ],
 )
-def test_appliance(upgrade, visits, profit):
+def test_appliance(upgrade, visits, decisions, profit):
     best = solve(load("appliance", {"component.appliance.upgrade": upgrade, "maintenance.count": visits}))
     assert best.objective == approx(profit, abs=5e-4)
-    assert list(best.decisions.values()) == approx([upgrade and 0.764, visits and 3], abs=5e-4)
+    assert list(best.decisions.values()) == approx(decisions, abs=5e-4)
 
 
 @pytest.mark.parametrize(
@@ -48,9 +50,8 @@ def test_circuit_board(terms, straight, declining):
         "circuit-board", {"warranty.terms": terms, "warranty.free_length": 0.5, "warranty.lump_share": 0.3}
     )
     assert solve(board).objective == approx(straight, abs=5e-6)
-    assert solve(board.with_values({"purchase.form": "declining_balance"})).objective == approx(
-        declining, abs=5e-6
-    )
+    depreciated = board.with_values({"purchase.form": "declining_balance"})
+    assert solve(depreciated).objective == approx(declining, abs=5e-6)
 
 
 def test_uneven_visits_by_hand():
@@ -69,8 +70,10 @@ def test_screening_a_unit_with_both_sorts_of_part_by_hand():
         purchase=50,
         screening={"duration": 1, "fixed_cost": 3, "cost_per_time": 10},
     )
-    bench, passes = 2 * (1 - np.exp(-0.5)), np.exp(-0.5)
-    assert solve(scenario).metrics["screening_cost"] == approx((50 + 3 + (10 + 7 * 2) * bench) / passes - 50)
+    passes = np.exp(-0.5)
+    time_on_test = 2 * (1 - passes)
+    per_attempt = 50 + 3 + (10 + 7 * 2) * time_on_test
+    assert solve(scenario).metrics["screening_cost"] == approx(per_attempt / passes - 50)
     assert_routes_agree(scenario)
 
 
@@ -101,29 +104,22 @@ def test_prices_by_hand():
 def test_an_unbounded_age_is_averaged_to_its_far_tail():
     old = unit(part(life=weibull(4, 5)), past_age={"dist": "lognormal", "mu": 0, "sigma": 1.5})
     moment = [np.exp((n * 1.5) ** 2 / 2) for n in range(4)]
-    assert solve(old).metrics["claims"] == approx(
-        (1 + 4 * moment[1] + 6 * moment[2] + 4 * moment[3]) / 625, rel=1e-7
-    )
+    exact = (1 + 4 * moment[1] + 6 * moment[2] + 4 * moment[3]) / 625
+    assert solve(old).metrics["claims"] == approx(exact, rel=1e-7)
 
 
 def test_a_price_with_a_floor_is_averaged_across_it():
     line = {"form": "straight_line", "new_price": 100, "expected_life": 1.3}
     found = solve(unit(past_age=exponential(1), purchase=line)).metrics["purchase_cost"]
-    assert found == approx(
-        integrate.quad(lambda age: 100 * (1 - age / 1.3) * np.exp(-age), 0, 1.3)[0], rel=1e-7
-    )
+    exact, _ = integrate.quad(lambda age: 100 * (1 - age / 1.3) * np.exp(-age), 0, 1.3)
+    assert found == approx(exact, rel=1e-7)
 
 
 def test_an_infinite_average_is_refused():
+    worn = part(life=weibull(2, 5), on_failure="replace_used")
+    scenario = unit(worn, warranty={"renewing": True}, past_age=exponential(20), length=1)
     with pytest.raises(InputError, match="infinite"):
-        solve(
-            unit(
-                part(life=weibull(2, 5), on_failure="replace_used"),
-                warranty={"renewing": True},
-                past_age=exponential(20),
-                length=1,
-            )
-        )
+        solve(scenario)
 
 
 def test_without_a_formula_the_ingredient_is_named_and_the_engines_check_each_other():
