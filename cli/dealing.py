@@ -27,7 +27,7 @@ def quote(
     from secondhand.cli import terminal
     from secondhand.cli.inputs import scenario_from
     from secondhand.experiments.reporting.documents import heading
-    from secondhand.fielddata.writing import require_table_path
+    from secondhand.fielddata.tables import require_table_path
 
     if out:
         require_table_path(out, [source, units])
@@ -91,7 +91,7 @@ def forecast(
     from secondhand.cli.inputs import scenario_from, share
     from secondhand.experiments.reporting.advice import figure
     from secondhand.experiments.reporting.documents import FORMAT
-    from secondhand.fielddata.writing import require_table_path
+    from secondhand.fielddata.tables import require_table_path
     from secondhand.support.files import require_writable
 
     if out:

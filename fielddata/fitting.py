@@ -7,38 +7,20 @@ from itertools import combinations
 
 import pandas as pd
 
-from secondhand.fielddata.grouping import samples_by_group
-from secondhand.fielddata.layout import Layout, known_unit
-from secondhand.fielddata.likelihoods import LIFE_MODELS, REPEAT_MODELS
-from secondhand.fielddata.ranking import rank_models
-from secondhand.fielddata.records import read_records
-from secondhand.fielddata.results import FitResult
-from secondhand.fielddata.samples import Histories
+from secondhand.fielddata.estimation.fits import GroupFits
+from secondhand.fielddata.estimation.life_models import LIFE_MODELS
+from secondhand.fielddata.estimation.ranking import rank_models
+from secondhand.fielddata.estimation.repeat_models import REPEAT_MODELS
+from secondhand.fielddata.estimation.result import FitResult
+from secondhand.fielddata.records.options import RecordOptions, known_unit
+from secondhand.fielddata.records.pooling import read_records
+from secondhand.fielddata.records.samples import Histories, Sample
+from secondhand.fielddata.records.sampling import GroupSample, samples_by_group
 from secondhand.fielddata.tables import Reading, Source, parse_date, read_table
-from secondhand.support.errors import InputError, naming, suggestion
+from secondhand.support.errors import InputError, OptionError, naming, suggestion
+from secondhand.support.files import PathLike
 
 _SYNONYMS = {"mixture": "weak", "minimal_repair": "minimal"}
-
-
-def _listed(sources: Source | Sequence[Source]) -> list[Source]:
-    return [sources] if isinstance(sources, str | os.PathLike | pd.DataFrame) else list(sources)
-
-
-def _known_model(dist: str | None) -> str | None:
-    name = dist and dist.strip().lower().replace("-", "_")
-    known = [*(LIFE_MODELS | REPEAT_MODELS)]
-    if name is not None and (name := _SYNONYMS.get(name, name)) not in known:
-        raise InputError(f"{dist!r:.60} is unknown; {suggestion(dist, known)}", "--dist")
-    return name
-
-
-def _models(dist: str | None, repeats: bool) -> list[str]:
-    offered = list(REPEAT_MODELS if repeats else LIFE_MODELS)
-    dist = "minimal" if repeats and dist == "weibull" else dist
-    if dist is not None and dist not in offered:
-        data = "repeat claims" if repeats else "one life for each unit, with no id that repeats (see --id)"
-        raise InputError(f"the data are {data}; use one of: {', '.join(offered)}", "--dist")
-    return offered if dist is None else [dist]
 
 
 def fit(
@@ -68,21 +50,91 @@ def fit(
     zero_within: float | None = None,
     reading: Reading = Reading(),  # noqa: B008 (frozen)
 ) -> FitResult:
-    """Fit lifetimes to a file or a frame, or to several pooled, and rank them by AIC.
+    """Fit lifetime models to field data by maximum likelihood, and rank them by AIC.
 
-    The keywords are the options of `secondhand fit`; those from `time` to `shipped`, and `by`, name
-    columns. Raises InputError for bad input, and for data that give no finite estimate.
+    The data are ages, sale and claim dates, or shipments by returns (a Nevada chart), and must include the
+    units that have not failed. If ids repeat, they are repeat claims. Columns are recognised by their
+    names; the keywords from `time` to `shipped` name one outright, or with "none" say that there is none.
+
+    With hazard h and cumulative hazard H, a unit observed from age e to age t adds to the log-likelihood
+
+        H(e) − H(t)                                if it is still working,
+        H(e) − H(t) + ln h(t)                      if it failed at t,
+        H(e) − H(t) + ln(1 − exp(H(t) − H(u)))     if it failed between t and u.
+
+    For repeat claims, each spell between repairs counts in that way, at its virtual ages.
+
+    Parameters
+    ----------
+    source : path, DataFrame, or a list of these
+        CSV, TSV or xlsx. Several are pooled, and with dates and ids, sales are matched to claims.
+    dist : str, optional
+        One model only: "weibull", "lognormal", "gamma", "exponential" or "weak"; for repeat claims
+        "minimal", "kijima1", "kijima2", "renewal" or "exponential". By default, all that suit the data.
+    by : str, optional
+        The column of components or models to fit apart.
+    as_of : str or date, optional
+        The day up to which claims are complete.
+    time : str, optional
+        The column of ages, at failure or when last seen.
+    event, censored : str, optional
+        The column of flags in which 1 is a failure, or that in which 1 is a unit still working.
+    count : str, optional
+        The column of the number of units in each row.
+    entry : str, optional
+        The column of ages at which units were first seen (left truncation).
+    lower, upper : str, optional
+        The columns of ages at which units were last seen working, and found failed (interval censoring).
+    id : str, optional
+        The column of unit ids.
+    sold, claim, end : str, optional
+        The columns of sale dates, of claim dates, and of dates after which claims are not recorded.
+    shipped : str, optional
+        The column of units shipped, in a chart of shipments by returns.
+    survivors : path, DataFrame, or a list of these, optional
+        Further tables, of units that never failed.
+    all_failed : bool, default False
+        Take the rows of a table without an event column as failures.
+    time_unit : {"hour", "day", "week", "month", "year"}, optional
+        The unit of the fitted life. By default that which the column of ages names, or days for dates.
+    entry_unit : str, optional
+        The unit of the entry ages, if their column names none.
+    since_entry : bool, default False
+        Ages count from the entry, not from new.
+    warranty : float, optional
+        Claims are recorded only for this long after the sale, in the time unit.
+    zero_within : float, optional
+        A failure at age 0 came at some age up to this. Without it, such a failure is refused.
+    reading : Reading, optional
+        Settles an ambiguous encoding, decimal mark, date order, sheet, delimiter or header.
+
+    Returns
+    -------
+    FitResult
+        The fits with their 95% intervals, and `notes` on how the data were understood. Read those first.
+
+    Raises
+    ------
+    InputError
+        For bad input, and for data that give no finite estimate.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> import pandas as pd
+    >>> pumps = pd.DataFrame({"years": [2, 3, 5, 8, 9], "failed": [1, 1, 1, 1, 0]})
+    >>> life = sh.fit(pumps, dist="weibull").best.life
+    >>> round(life["shape"], 2), round(life["scale"], 2)
+    (1.72, 6.7)
     """
-    dist = _known_model(dist)
-    chosen = {
+    model = _known_model(dist)
+    columns = {
         "time": time,
         "event": event,
         "censored": censored,
         "count": count,
         "entry": entry,
         "lower": lower,
-    }
-    chosen |= {
         "upper": upper,
         "id": id,
         "sold": sold,
@@ -91,38 +143,100 @@ def fit(
         "shipped": shipped,
         "by": by,
     }
-    layout = Layout(
-        columns={part: name for part, name in chosen.items() if name is not None},
-        as_of=None if as_of is None else float(parse_date(as_of, reading.date_order).astype(int)),
-        time_unit=known_unit(time_unit, "--time-unit"),
-        entry_unit=known_unit(entry_unit, "--entry-unit"),
+    options = RecordOptions(
+        chosen={role: column for role, column in columns.items() if column is not None},
+        as_of=_day_number(as_of, reading.date_order),
+        time_unit=known_unit(time_unit, "time_unit"),
+        entry_unit=known_unit(entry_unit, "entry_unit"),
         since_entry=since_entry,
         warranty=warranty,
         zero_within=zero_within,
         all_failed=all_failed,
     )
-    if not _listed(source):
+    sources = _listed(source)
+    survivor_sources = _listed(survivors)
+    if not sources:
         raise InputError("name at least one file to fit")
-    sources = _listed(source) + _listed(survivors)
     tables = [read_table(each, reading) for each in sources]
-    paths = tuple(each for each in sources if not isinstance(each, pd.DataFrame))
+    survivor_tables = [read_table(each, reading) for each in survivor_sources]
+    paths = _distinct_paths(sources + survivor_sources)
+
+    with naming(", ".join(table.source for table in tables + survivor_tables)):
+        records = read_records(tables, survivor_tables, options)
+        repeats_asked = model is not None and model not in LIFE_MODELS
+        samples, reading_notes = samples_by_group(records, options, repeats_asked=repeats_asked)
+        groups, cautions = _fit_groups(samples, model)
+    return FitResult(groups, records.time_unit, reading_notes + cautions, paths)
+
+
+def _known_model(dist: str | None) -> str | None:
+    if dist is None:
+        return None
+    name = dist.strip().lower().replace("-", "_")
+    name = _SYNONYMS.get(name, name)
+    known = list(LIFE_MODELS | REPEAT_MODELS)
+    if name not in known:
+        raise OptionError(f"{dist!r:.60} is unknown; {suggestion(dist, known)}", "dist")
+    return name
+
+
+def _day_number(as_of: str | date | None, date_order: str | None) -> float | None:
+    """The cut-off in days from 1970."""
+    if as_of is None:
+        return None
+    return float(parse_date(as_of, date_order).astype(int))
+
+
+def _listed(sources: Source | Sequence[Source]) -> list[Source]:
+    if isinstance(sources, str | os.PathLike | pd.DataFrame):
+        return [sources]
+    return list(sources)
+
+
+def _distinct_paths(sources: list[Source]) -> tuple[PathLike, ...]:
+    """The sources that are files. One that is given twice is refused."""
+    paths = tuple(source for source in sources if not isinstance(source, pd.DataFrame))
     for first, second in combinations(paths, 2):
         if os.path.samefile(first, second):
             raise InputError("is given twice, which would count its units twice", source=str(second))
-    with naming(", ".join(table.source for table in tables)):
-        records = read_records(tables, len(_listed(survivors)), layout)
-        samples = samples_by_group(records, layout, dist is not None and dist not in LIFE_MODELS)
-        notes = [
-            f"{table.source}: " * (len(tables) > 1) + note for table in tables for note in table.notes
-        ] + records.notes
-        groups = []
-        for name, (sample, units) in samples.items():
-            group, cautions = rank_models(sample, units, _models(dist, isinstance(sample, Histories)), name)
-            groups.append(group)
-            notes += [note if name is None else f"{name}: {note}" for note in cautions]
-        if not any(group.fits for group in groups):
-            model, reason = next(iter(groups[0].failed.items()))
-            where = "" if groups[0].name is None else f" in any group; in {groups[0].name!r}"
-            mend = "gather more failures" + (", or leave out --dist to try the other models" if dist else "")
-            raise InputError(f"the data give no finite estimate{where} ({model}): {reason}; {mend}")
-    return FitResult(groups, records.time_unit, notes, paths)
+    return paths
+
+
+def _models_for(sample: Sample, model: str | None) -> list[str]:
+    """The one `model` if it suits the sample, or without one all that do."""
+    if isinstance(sample, Histories):
+        offered = list(REPEAT_MODELS)
+        data = "repeat claims"
+        if model == "weibull":
+            model = "minimal"
+    else:
+        offered = list(LIFE_MODELS)
+        data = "one life for each unit, with no id that repeats (see `id=`)"
+    if model is None:
+        return offered
+    if model not in offered:
+        raise OptionError(f"the data are {data}; use one of: {', '.join(offered)}", "dist")
+    return [model]
+
+
+def _fit_groups(samples: list[GroupSample], model: str | None) -> tuple[list[GroupFits], list[str]]:
+    """The fits of each group, and the cautions on them. At least one group must have a fit."""
+    groups = []
+    notes = []
+    for group in samples:
+        ranked, cautions = rank_models(group, _models_for(group.sample, model))
+        groups.append(ranked)
+        prefix = "" if group.name is None else f"{group.name}: "
+        notes += [prefix + caution for caution in cautions]
+    if not any(group.fits for group in groups):
+        raise _no_estimate(groups[0], one_model=model is not None)
+    return groups, notes
+
+
+def _no_estimate(group: GroupFits, *, one_model: bool) -> InputError:
+    model, reason = next(iter(group.failed.items()))
+    where = "" if group.name is None else f" in any group; in {group.name!r}"
+    mend = "gather more failures"
+    if one_model:
+        mend += ", or leave out `dist=` to try the other models"
+    return InputError(f"the data give no finite estimate{where} ({model}): {reason}; {mend}")

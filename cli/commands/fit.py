@@ -1,18 +1,24 @@
-"""`secondhand fit`."""
+"""`secondhand fit`: its options, and how it shows the fits."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from secondhand.cli import options, table_options
+from secondhand.support.options import with_flags
 
 if TYPE_CHECKING:
-    from secondhand.fielddata.results import Group
+    from secondhand.fielddata import Fit, FitResult
+    from secondhand.fielddata.estimation.fits import GroupFits
+
+_HEADER = ["model", "parameter", "estimate", "95% from", "to", "log-likelihood", "AIC"]
 
 
 def _column(holds: str) -> Any:
+    """An option that names a column."""
     return typer.Option(metavar="COLUMN", help=f"The column of {holds}.")
 
 
@@ -86,15 +92,46 @@ def fit(
     from secondhand.cli import terminal
     from secondhand.support.files import require_writable
 
-    for path in filter(None, (out, plot)):
-        require_writable(path, [*files, *(survivors or ())])
+    survivors = survivors or []
+    for output in (out, plot):
+        if output:
+            require_writable(output, files + survivors)
+    reading = fielddata.Reading(
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        sheet=sheet,
+        delimiter=delimiter,
+        header_line=header_line,
+    )
     result = fielddata.fit(
-        files, dist=dist, by=by, as_of=as_of, time=time, event=event, censored=censored, count=count, entry=entry,
-        lower=lower, upper=upper, id=id, sold=sold, claim=claim, end=end, shipped=shipped, survivors=survivors or (),
-        all_failed=all_failed, time_unit=time_unit, entry_unit=entry_unit, since_entry=since_entry,
-        warranty=warranty, zero_within=zero_within,
-        reading=fielddata.Reading(encoding, decimal, date_order, sheet, delimiter, header_line),
-    )  # fmt: skip
+        files,
+        dist=dist,
+        by=by,
+        as_of=as_of,
+        time=time,
+        event=event,
+        censored=censored,
+        count=count,
+        entry=entry,
+        lower=lower,
+        upper=upper,
+        id=id,
+        sold=sold,
+        claim=claim,
+        end=end,
+        shipped=shipped,
+        survivors=survivors,
+        all_failed=all_failed,
+        time_unit=time_unit,
+        entry_unit=entry_unit,
+        since_entry=since_entry,
+        warranty=warranty,
+        zero_within=zero_within,
+        reading=reading,
+    )
+    result = _naming_flags(result)
+
     if plot:
         result.plot(plot)
     if out:
@@ -103,39 +140,68 @@ def fit(
         for note in result.notes:
             terminal.warn(note)
         terminal.print_json(result.as_table())
-        return
+    else:
+        for group in result.groups:
+            _show_group(group, result.time_unit)
+        for note in result.notes:
+            terminal.say(f"note: {note}")
+
+
+def _naming_flags(result: "FitResult") -> "FitResult":
+    """The result with flags in place of Python's names, in its notes and in its reasons for failure."""
+    from secondhand.fielddata.estimation.cautions import PLOT_METHOD
+
+    notes = [with_flags(note).replace(PLOT_METHOD, "--plot") for note in result.notes]
+    groups = []
     for group in result.groups:
-        _show(group, result.time_unit)
-    for note in result.notes:
-        terminal.say(f"note: {note}")
+        failed = {model: with_flags(reason) for model, reason in group.failed.items()}
+        groups.append(replace(group, failed=failed))
+    return replace(result, groups=groups, notes=notes)
+
+
+def _show_group(group: "GroupFits", time_unit: str) -> None:
+    from secondhand.cli import terminal
+
+    terminal.say(_title(group, time_unit), "bold")
+    if mean := group.summary().get("mean_cumulative_count"):
+        terminal.say(f"mean cumulative count: {mean['claims']:.4g} claims per unit by age {mean['age']:g}")
+    if group.fits:
+        rows = [row for fitted in group.fits for row in _rows(fitted)]
+        terminal.table(_HEADER, rows, words=2)
+    for model, reason in group.failed.items():
+        terminal.say(f"{model} failed: {reason}")
+    if group.fits:
+        best = group.fits[0]
+        terminal.heading(f"For a scenario ({best.model}):")
+        terminal.say(best.as_toml())
+    terminal.say()
+
+
+def _title(group: "GroupFits", time_unit: str) -> str:
+    title = f"{group.units:,} units, {group.failures:,} failures"
+    if group.name is not None:
+        title = f"{group.name}: {title}"
+    if time_unit:
+        title += f"; time unit: {time_unit}"
+    return title
+
+
+def _rows(fitted: "Fit") -> list[list[str]]:
+    """A row for each parameter. The first also has the model's name and scores."""
+    first, *others = [
+        [name, _number(estimate.value), _limit(estimate.low), _limit(estimate.high)]
+        for name, estimate in fitted.parameters.items()
+    ]
+    rows = [[fitted.model, *first, f"{fitted.log_likelihood:.4f}", f"{fitted.aic:.2f}"]]
+    rows += [["", *cells, "", ""] for cells in others]
+    return rows
 
 
 def _number(value: float) -> str:
     return f"{value:.6g}" if math.isfinite(value) else "unlimited"
 
 
-def _show(group: "Group", time_unit: str) -> None:
-    from secondhand.cli import terminal
-
-    title = f"{group.units:,} units, {group.failures:,} failures" + (
-        f"; time unit: {time_unit}" if time_unit else ""
-    )
-    terminal.say(title if group.name is None else f"{group.name}: {title}", "bold")
-    if mean := group.summary().get("mean_cumulative_count"):
-        terminal.say(f"mean cumulative count: {mean['claims']:.4g} claims per unit by age {mean['age']:g}")
-    rows = []
-    for found in group.fits:
-        for place, (name, estimate) in enumerate(found.parameters.items()):
-            scores = ["", ""] if place else [f"{found.log_likelihood:.4f}", f"{found.aic:.2f}"]
-            limits = (_number(float(f"{end:.4g}")) for end in estimate[1:])
-            rows.append(["" if place else found.model, name, _number(estimate.value), *limits, *scores])
-    if rows:
-        terminal.table(
-            ["model", "parameter", "estimate", "95% from", "to", "log-likelihood", "AIC"], rows, words=2
-        )
-    for model, reason in group.failed.items():
-        terminal.say(f"{model} failed: {reason}")
-    if group.fits:
-        terminal.heading(f"For a scenario ({group.fits[0].model}):")
-        terminal.say(group.fits[0].as_toml())
-    terminal.say()
+def _limit(value: float) -> str:
+    """An end of an interval to four digits, written out as the estimate is: 12350, not 1.235e+04."""
+    rounded = float(f"{value:.4g}")
+    return _number(rounded)

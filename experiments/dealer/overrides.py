@@ -5,9 +5,9 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from secondhand.fielddata.layout import bracketed, unit_in
-from secondhand.fielddata.spellings import key
+from secondhand.fielddata.records.column_names import bracketed, unit_in
 from secondhand.fielddata.tables import Table
+from secondhand.fielddata.tables.cells import key
 from secondhand.models import paths
 from secondhand.models.base import Model
 from secondhand.models.io.toml import parse_value

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from secondhand.experiments.dealer.inventory import Inventory, require_resale
-from secondhand.fielddata.layout import bracketed, unit_in
+from secondhand.fielddata.records.column_names import bracketed, unit_in
 from secondhand.fielddata.tables import Reading, Source, read_table
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.workers import Progress

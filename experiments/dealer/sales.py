@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from secondhand.experiments.dealer.inventory import Inventory
-from secondhand.fielddata.dates import month_of
-from secondhand.fielddata.layout import ALIASES
+from secondhand.fielddata.records.column_names import ALIASES
 from secondhand.fielddata.tables import Table
+from secondhand.fielddata.tables.dates import month_of
 from secondhand.models.resale import Resale
 from secondhand.models.units import DAYS_IN, unit_name
 from secondhand.simulator.future_claims import Cohort

@@ -1,0 +1,105 @@
+"""What `fit` returns, and the saved form that a scenario reads."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from secondhand.fielddata.estimation.fits import Fit, GroupFits, group_entry
+from secondhand.models.io.linked_files import FIT_FORMAT
+from secondhand.support.files import PathLike, require_writable, write_text
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """The models that `fit` fitted, ranked by AIC within each group.
+
+    Attributes
+    ----------
+    best : Fit
+        The fit with the lowest AIC, if there is only one group.
+    fits : list of Fit
+        Every fit, best first within each group.
+    groups : list
+        For each group its `name`, `units`, `failures` and `fits`, and in `failed` the reason for each
+        model that has no fit. Without `by` there is one, named None.
+    time_unit : str
+        The unit of the ages; empty if neither the files nor the options name one.
+    notes : list of str
+        How the files were understood and what to beware of. Show these with the numbers.
+    inputs : tuple of path
+        The files that were read. `save` and `plot` never overwrite them.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> import pandas as pd
+    >>> pumps = pd.DataFrame({"years": [2, 3, 5, 8, 9], "failed": [1, 1, 1, 1, 0]})
+    >>> result = sh.fit(pumps, dist="weibull")
+    >>> result.best.model, result.time_unit
+    ('weibull', 'year')
+    >>> result.notes[0]
+    "columns: time = 'years', event = 'failed'"
+    >>> result.save("pumps.json")
+    """
+
+    groups: list[GroupFits]
+    time_unit: str
+    notes: list[str]
+    inputs: tuple[PathLike, ...] = ()
+
+    @property
+    def fits(self) -> list[Fit]:
+        """Every fit, best first within each group."""
+        return [fit for group in self.groups for fit in group.fits]
+
+    @property
+    def best(self) -> Fit:
+        """The fit with the lowest AIC. Raises ValueError if there are several groups."""
+        if len(self.groups) > 1:
+            raise ValueError("there are several groups; take `fits[0]` of one of `groups`")
+        return self.fits[0]
+
+    def as_table(self) -> dict[str, Any]:
+        """The result as `save` writes it.
+
+        Returns
+        -------
+        dict
+            `format`, `fits`, `failed`, `data` and `notes`; also `time_unit`, if it is known.
+        """
+        table: dict[str, Any] = {"format": FIT_FORMAT}
+        if self.time_unit:
+            table["time_unit"] = self.time_unit
+        table["fits"] = [fit.as_table() for fit in self.fits]
+        table["failed"] = [
+            {"model": model, **group_entry(group.name), "reason": reason}
+            for group in self.groups
+            for model, reason in group.failed.items()
+        ]
+        table["data"] = [group_entry(group.name) | group.summary() for group in self.groups]
+        table["notes"] = self.notes
+        return table
+
+    def save(self, path: PathLike) -> None:
+        """Save the fits as JSON, for a scenario to use with their uncertainty: `life = { fit = "FILE" }`.
+
+        Parameters
+        ----------
+        path : path
+            The file. One that exists is replaced, unless it is among the `inputs`.
+        """
+        require_writable(path, self.inputs)
+        write_text(path, json.dumps(self.as_table(), indent=2, allow_nan=False) + "\n")
+
+    def plot(self, path: PathLike) -> None:
+        """Draw the fits against the Kaplan-Meier or Turnbull estimate, or the mean cumulative count.
+
+        Parameters
+        ----------
+        path : path
+            A .png, .svg or .pdf file. It gets a panel for each group, of which there may be 36.
+        """
+        from secondhand.fielddata.estimation.figure import draw_fits
+
+        require_writable(path, self.inputs)
+        draw_fits(self.groups, self.time_unit, path)

@@ -1,0 +1,167 @@
+"""Shipments by returns (a Nevada chart): a row for each shipment, a column for each period's returns."""
+
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from secondhand.fielddata.records.column_names import Roles
+from secondhand.fielddata.records.events import FAILED, WORKING
+from secondhand.fielddata.records.periods import (
+    Labelling,
+    ReturnPeriods,
+    ShipmentPeriods,
+    counted_on,
+    month_number,
+    period_columns,
+    return_periods,
+    shipment_periods,
+)
+from secondhand.fielddata.tables import Table
+from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError, OptionError
+
+_LONGEST_PAUSE = 5  # in months, between shipments without a year that count as being in order
+
+
+class NevadaRecords(NamedTuple):
+    """A record for each cell with returns, and for each shipment's survivors."""
+
+    frame: pd.DataFrame
+    time_unit: str  # empty if the periods are only numbered
+    columns: list[str]  # those that were used, beyond the roles
+    notes: list[str]
+
+
+def read_chart(table: Table, roles: Roles, as_of: float | None) -> NevadaRecords:
+    """The records of a chart, up to the day `as_of`."""
+    taken = list(roles.values())
+    columns = [name for name in period_columns(table, table.reading.date_order) if name not in taken]
+    if not columns:
+        raise InputError("has no columns of returns; name them by their months, such as 2024-03")
+    periods = return_periods(columns, table.reading.date_order)
+    shipments = shipment_periods(table, periods.date_order, taken=columns + taken)
+    shipped = table.numbers(roles["shipped"], whole=True)
+    table.require(shipped >= 0, roles["shipped"], "must be the number of units shipped")
+    cells = np.column_stack([table.numbers(name, whole=True) for name in periods.columns])
+
+    notes = []
+    if _columns_are_ages(cells, shipments, periods):
+        ages = np.where(_trailing_blanks(cells), np.nan, periods.numbers)
+        notes.append("the columns are ages, and empty cells at the end of a row are ages not yet reached")
+    else:
+        ages = _calendar_ages(shipments, periods)
+    observed = _observed_periods(cells, periods, as_of)
+    if not observed.all():
+        first_left_out = periods.columns[observed.argmin()]
+        notes.append(f"returns from {first_left_out!r} on are left out: empty, or after the cut-off")
+
+    returns = np.nan_to_num(cells)
+    _check_returns(table, returns, ages, shipments, periods)
+    table.require(returns.sum(axis=1) <= shipped, roles["shipped"], "is less than the returns in this row")
+    frame = _records(
+        shipped,
+        returns=np.where(observed, returns, 0),
+        ages=np.where(observed, np.nan_to_num(ages), 0).clip(min=0),
+    )
+
+    only_numbered = periods.labelling is shipments.labelling is Labelling.NUMBER
+    time_unit = "" if only_numbered else "month"
+    notes.append(
+        f"read as shipments ({shipments.column!r}) by returns ({periods.columns[0]!r} to {periods.columns[-1]!r}), "
+        f"at ages in whole {time_unit or 'period'}s; units not returned are taken as still working"
+    )
+    return NevadaRecords(frame, time_unit, [shipments.column, *periods.columns], notes)
+
+
+def _trailing_blanks(cells: Array) -> Array:
+    """Whether each cell is empty, along with all those to its right."""
+    from_the_right = np.fliplr(np.isnan(cells))
+    return np.fliplr(np.logical_and.accumulate(from_the_right, axis=1))
+
+
+def _elapsed(shipped_in: list[int], returned_in: list[int]) -> Array:
+    """The periods from each shipment (down) to each period of returns (across)."""
+    return np.array([[period - shipment for period in returned_in] for shipment in shipped_in], float)
+
+
+def _columns_are_ages(cells: Array, shipments: ShipmentPeriods, periods: ReturnPeriods) -> bool:
+    """Whether numbered columns count from each shipment, and not along the calendar."""
+    if periods.labelling is not Labelling.NUMBER:
+        return False
+    unreached = _trailing_blanks(cells).sum(axis=1)
+    steps = np.diff(unreached)
+    is_staircase = unreached.any() and ((steps >= 0).all() or (steps <= 0).all())
+    if not is_staircase:
+        return False
+    if shipments.labelling is not Labelling.NUMBER:
+        return True
+    # Numbered shipments under numbered periods are a calendar, unless returns would precede them.
+    before_shipment = _elapsed(shipments.numbers, periods.numbers) < 0
+    if (cells[before_shipment] > 0).any():
+        return True
+    first_column_is_full = not np.isnan(cells[:, 0]).any()
+    if first_column_is_full:
+        raise InputError("its columns may be ages or periods; name the shipments by month, as in 2024-03")
+    return False
+
+
+def _calendar_ages(shipments: ShipmentPeriods, periods: ReturnPeriods) -> Array:
+    """The age at each cell, when shipments and returns lie on one calendar."""
+    if periods.labelling is not shipments.labelling:
+        raise InputError(
+            "names shipments and returns in different ways; give both as months such as 2024-03, or if "
+            "the columns are ages, leave those not yet reached empty"
+        )
+    if periods.labelling is not Labelling.MONTH_NAME:
+        return _elapsed(shipments.numbers, periods.numbers)
+
+    first_return = periods.numbers[0]
+    in_order = (np.diff(shipments.numbers) % 12 <= _LONGEST_PAUSE).all()
+    if in_order:
+        shipped_in = counted_on(shipments.numbers)
+    elif len(periods.numbers) < 12:
+        earliest = first_return - 1
+        shipped_in = [earliest + (month - earliest) % 12 for month in shipments.numbers]
+    else:
+        raise InputError("the months of shipment are out of order; add their years, as in 2024-03")
+    # The returns start within a year of the first shipment.
+    first_shipment = min(shipped_in)
+    start = first_shipment + (first_return - first_shipment) % 12
+    returned_in = [start + (number - first_return) for number in periods.numbers]
+    return _elapsed(shipped_in, returned_in)
+
+
+def _observed_periods(cells: Array, periods: ReturnPeriods, as_of: float | None) -> Array:
+    """Whether each period counts: it does up to the last with an entry, if it is over by `as_of`."""
+    observed = ~_trailing_blanks(cells).all(axis=0)
+    if as_of is not None:
+        if periods.labelling is not Labelling.MONTH_AND_YEAR:
+            raise OptionError("applies to a chart only if its columns are months with years", "as_of")
+        next_day = date(1970, 1, 1) + timedelta(as_of + 1)
+        observed &= np.array(periods.numbers) < month_number(next_day)
+    return np.asarray(observed)
+
+
+def _check_returns(
+    table: Table, returns: Array, ages: Array, shipments: ShipmentPeriods, periods: ReturnPeriods
+) -> None:
+    for column, counts, column_ages in zip(periods.columns, returns.T, ages.T, strict=True):
+        table.require(counts >= 0, column, "must be 0 or more")
+        table.require((counts == 0) | (column_ages >= 0), column, "has returns before the shipment")
+    misses_returns = ages[:, 0] > 1
+    problem = "was shipped before the returns begin; add the earlier months' columns"
+    table.require(~misses_returns, shipments.column, problem)
+
+
+def _records(shipped: Array, *, returns: Array, ages: Array) -> pd.DataFrame:
+    rows, places = np.nonzero(returns)
+    failures = {"row": rows, "event": FAILED, "age": ages[rows, places], "count": returns[rows, places]}
+    survivors = {
+        "row": np.arange(len(shipped)),
+        "event": WORKING,
+        "age": ages.max(axis=1),
+        "count": shipped - returns.sum(axis=1),
+    }
+    return pd.concat([pd.DataFrame(failures), pd.DataFrame(survivors)], ignore_index=True)
