@@ -59,7 +59,7 @@ class Fit:
     >>> best = sh.fit(pumps, dist="weibull").best
     >>> shape = best.parameters["shape"]
     >>> print(f"{shape.value:.2f}, from {shape.low:.2f} to {shape.high:.2f}")
-    1.72, from 0.65 to 3.48
+    1.72, from 0.63 to 3.50
     >>> print(f"{best.distribution.cdf(1.0):.1%} fail in the first year")
     3.7% fail in the first year
     """

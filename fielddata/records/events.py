@@ -138,7 +138,7 @@ def _from_file_name(table: Table, *, pooled: bool, lacks_claim_dates: bool) -> R
     if named_survivors or (pooled and not _NAMES_FAILURES.search(name)):
         raise InputError(
             "has no event column, and may not be failures. If these units never failed, give the file "
-            "as `survivors=`, beside a file of failures; if they all failed, give `all_failed=True`",
+            "after `survivors=`, beside a file of failures; if they all failed, give `all_failed=True`",
             source=table.source,
         )
     return _all_alike(table, FAILED, "there is no event column, so every row is taken as a failure")
