@@ -29,10 +29,6 @@ class _PeriodRepairs(NamedTuple):
     """Discounted to the start of the period."""
 
 
-def require_formula(scenario: Ownership) -> None:
-    """Every ownership scenario has one."""
-
-
 def optimise(scenario: Ownership) -> Optimum:
     """The plan with the least expected cost."""
     repairs = _period_repairs(scenario)

@@ -1,3 +1,6 @@
+"""`python -m secondhand` is the `secondhand` command."""
+
 from secondhand.cli.app import main
 
-main()
+if __name__ == "__main__":
+    main()

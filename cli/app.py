@@ -1,4 +1,4 @@
-"""The `secondhand` command. Commands import what they need when they run, so that help is quick."""
+"""The `secondhand` command."""
 
 import io
 import sys
@@ -7,9 +7,19 @@ from typing import Annotated
 
 import typer
 
-from secondhand.cli import answering, dealing, exploring
-from secondhand.cli.commands import fit as fitting
-from secondhand.cli.commands import reproduce as reproducing
+from secondhand.cli import status
+from secondhand.cli.commands.compare import compare
+from secondhand.cli.commands.examples import examples
+from secondhand.cli.commands.fit import fit
+from secondhand.cli.commands.forecast import forecast
+from secondhand.cli.commands.quote import quote
+from secondhand.cli.commands.reproduce import reproduce
+from secondhand.cli.commands.run import run
+from secondhand.cli.commands.simulate import simulate
+from secondhand.cli.commands.solve import solve
+from secondhand.cli.commands.sweep import sweep
+from secondhand.support.errors import InputError, OptionError
+from secondhand.support.options import flag
 
 app = typer.Typer(
     help="Decisions about used products, by formula and by simulation that checks it.",
@@ -19,26 +29,15 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (
-    answering.run,
-    answering.solve,
-    answering.simulate,
-    answering.examples,
-    exploring.sweep,
-    exploring.compare,
-    reproducing.reproduce,
-    fitting.fit,
-    dealing.quote,
-    dealing.forecast,
-):
+for command in (run, solve, simulate, examples, sweep, compare, reproduce, fit, quote, forecast):
     app.command()(command)
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        import secondhand
 
-        print(version("secondhand"))
+        print(secondhand.__version__)
         raise typer.Exit
 
 
@@ -52,20 +51,19 @@ def _root(
 
 
 def main() -> None:
+    """Run the command that the arguments name, and exit with its status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app()
-    except Exception as error:
+        app(prog_name="secondhand")
+    except InputError as error:
         from secondhand.cli.terminal import warn
-        from secondhand.support.errors import InputError, OptionError
-        from secondhand.support.options import flag
 
         if isinstance(error, OptionError):
             error.key = flag(error.key)
-        if isinstance(error, InputError):
-            warn(str(error), "error")
-            sys.exit(2)
+        warn(str(error), "error")
+        sys.exit(status.BAD_INPUT)
+    except Exception:
         traceback.print_exc()
-        sys.exit(3)  # Python's own 1 would read as "the routes disagree"
+        sys.exit(status.FAULT)  # Python's own 1 would read as "the routes disagree"

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from secondhand.models.base import number, whole
-from secondhand.models.io.toml import load, parse_value
+from secondhand.models.fields import number, whole
+from secondhand.models.io.scenario_files import load
+from secondhand.models.io.toml import parse_value
 from secondhand.models.scenario import Scenario
 from secondhand.support import limits
 from secondhand.support.errors import InputError, naming, suggestion
@@ -33,26 +34,31 @@ def scenario_from(source: str, settings: list[str] | None, *outputs: Path | None
         if any(path.resolve() == other.resolve() for other in given[:index]):
             raise InputError("is named for two outputs; give each its own file", source=str(path))
     with naming(source):
-        yield load(
-            source, {path: parse_value(text) for path, text in _pairs(settings, "--set", "past_age=3")}
-        )
+        values = {path: parse_value(text) for path, text in _pairs(settings, "--set", "past_age=3")}
+        yield load(source, values)
+
+
+def _range(text: str) -> list[float] | list[int]:
+    low, high, count = text.split(":")
+    if not 2 <= whole(count) <= limits.SWEEP_POINTS:
+        raise InputError(f"COUNT in LOW:HIGH:COUNT must be from 2 to {limits.SWEEP_POINTS:,}")
+    # Rounding keeps 0.3 from reading 0.30000000000000004.
+    steps = [float(f"{value:.12g}") for value in np.linspace(number(low), number(high), whole(count))]
+    return [int(step) for step in steps] if all(step.is_integer() for step in steps) else steps
 
 
 def _values(text: str) -> list[Any]:
-    if text.count(":") == 2 and not text.startswith(("{", "[", '"')):
-        low, high, count = text.split(":")
-        if not 2 <= whole(count) <= limits.SWEEP_POINTS:
-            raise InputError(f"COUNT in LOW:HIGH:COUNT must be from 2 to {limits.SWEEP_POINTS:,}")
-        steps = [float(f"{value:.12g}") for value in np.linspace(number(low), number(high), whole(count))]
-        return [int(step) for step in steps] if all(step.is_integer() for step in steps) else steps
     if text.startswith(("{", "[", '"')):
         return list(parse_value(f"[{text}]"))
+    if text.count(":") == 2:
+        return _range(text)
     if ":" in text or not all(item.strip() for item in text.split(",")):
         raise InputError(f"{text!r:.60} is neither a list such as 1,2,3 nor a range LOW:HIGH:COUNT")
     return [parse_value(item) for item in text.split(",")]
 
 
 def variations(texts: list[str] | None) -> dict[str, list[Any]]:
+    """The values of each `--vary`, by path."""
     found: dict[str, list[Any]] = {}
     for path, text in _pairs(texts, "--vary", "past_age=1,2,3"):
         try:
@@ -64,12 +70,16 @@ def variations(texts: list[str] | None) -> dict[str, list[Any]]:
     return found
 
 
-def share(text: str | None, flag: str) -> float | None:
+def optional_share(text: str | None, flag: str) -> float | None:
+    """As `share`, for an option that may be left out."""
+    return None if text is None else share(text, flag)
+
+
+def share(text: str, flag: str) -> float:
     """A share typed as 0.95 or as 95%."""
-    if text is None:
-        return None
+    typed = text.strip()
     try:
-        value = float(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)
+        value = float(typed.removesuffix("%")) / 100 if typed.endswith("%") else float(typed)
     except ValueError:
         value = 0.0
     if not 0 < value < 1:

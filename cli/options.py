@@ -35,3 +35,8 @@ Vary = Annotated[
     list[str] | None,
     typer.Option(metavar="PATH=VALUES", help="Values as 1,2,3 or as LOW:HIGH:COUNT. Repeatable."),
 ]
+Policy = Annotated[str | None, typer.Option(metavar="FILE.py:NAME", help="A policy of your own.")]
+PlanFile = Annotated[Path | None, typer.Option("--plan", metavar="FILE.csv", help="Save an ownership plan.")]
+Sales = Annotated[
+    int | None, typer.Option(min=1, max=10**9, help="Also give the warranty reserve for this many sales.")
+]

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from secondhand.experiments.reporting.sections import Section
+    from secondhand.models.scenario import Scenario
 
 
 def _console() -> Console:
@@ -28,15 +29,18 @@ def _console() -> Console:
 
 
 def say(text: str = "", style: str = "") -> None:
+    """Print a line to standard output."""
     _console().print(Text(printable(text), style), soft_wrap=True)
 
 
 def heading(text: str) -> None:
+    """Print a title, with an empty line above it."""
     say()
     say(text, "bold")
 
 
 def warn(text: str, prefix: str = "note") -> None:
+    """Print a note or an error to standard error."""
     print(f"{prefix}: {printable(with_flags(text))}", file=sys.stderr)
 
 
@@ -51,8 +55,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) 
 
 
 def show(sections: Iterable["Section"]) -> None:
+    """Print the sections of an answer."""
     for number, section in enumerate(sections):
-        say("\n" * bool(number) + section.title, "bold")
+        if number:
+            say()
+        say(section.title, "bold")
         for line in section.lines:
             width = _console().width if sys.stdout.isatty() else sys.maxsize
             say(textwrap.fill(printable(line), width, initial_indent="  ", subsequent_indent="  "))
@@ -60,34 +67,38 @@ def show(sections: Iterable["Section"]) -> None:
             table(section.header, section.rows, section.words)
 
 
-def frame(data: "pd.DataFrame", columns: Iterable[str], most: int) -> None:
-    """The first rows of those of the `columns` that the data has."""
-    from secondhand.experiments.reporting.advice import figure
+def _cell(value: Any) -> str:
+    from secondhand.support.formatting import significant
 
+    if value is None:
+        return ""
+    return significant(value) if isinstance(value, float) else str(value)
+
+
+def frame(data: "pd.DataFrame", columns: Iterable[str], scenario: "Scenario", *, most: int) -> None:
+    """The first rows of those of the `columns` that the data has. The scenario's paths are shortened."""
+    from secondhand.interface.kind import kind_of
+
+    wording = kind_of(scenario).wording()
     names = [name for name in dict.fromkeys(columns) if name in data]
-    rows = [
-        [
-            "" if value is None else figure(value) if isinstance(value, float) else str(value)
-            for value in row.values()
-        ]
-        for row in records(data[names].head(most))
-    ]
-    table(
-        [name.removeprefix("component.").replace(".", "\n") for name in names],
-        rows + [["..."]] * (len(data) > most),
-        0,
-    )
+    rows = [[_cell(value) for value in row.values()] for row in records(data[names].head(most))]
+    if len(data) > most:
+        rows.append(["..."])
+    table([wording.short_name(name).replace(".", "\n") for name in names], rows, words=0)
+
+
+def _for_json(value: Any) -> Any:
+    return value if isinstance(value, int | float | str | None) else str(value)
 
 
 def records(data: "pd.DataFrame") -> list[dict[Any, Any]]:
     """The rows as JSON takes them: empty cells are None, and dates are text."""
     rows = data.astype(object).where(data.notna(), None).to_dict("records")
-    return [
-        {k: v if isinstance(v, int | float | str | None) else str(v) for k, v in row.items()} for row in rows
-    ]
+    return [{name: _for_json(value) for name, value in row.items()} for row in rows]
 
 
 def print_json(document: Any) -> None:
+    """Print strict JSON."""
     if "notes" in document:
         document = document | {"notes": [with_flags(note) for note in document["notes"]]}
     print(json.dumps(document, indent=2, allow_nan=False))
@@ -97,7 +108,8 @@ def print_json(document: Any) -> None:
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """A callback (label, done, total). Its bar shows on standard error once the work has lasted a second."""
     console = Console(stderr=True)
-    bar, start = Progress(console=console, transient=True, disable=not console.is_terminal), monotonic()
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+    start = monotonic()
     tasks: dict[str, TaskID] = {}
 
     def update(label: str, done: int, total: int) -> None:

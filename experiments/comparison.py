@@ -1,6 +1,6 @@
 """Ranking scenarios or policies on common random numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -8,11 +8,12 @@ import numpy as np
 
 from secondhand.experiments.optimization.decide import settle
 from secondhand.models.scenario import Scenario
-from secondhand.simulator.common_random_numbers import play_together, players_for, usual_runs
-from secondhand.simulator.policies import Policy
-from secondhand.simulator.result import Estimate
+from secondhand.simulator.common_random_numbers import Paired, simulate_together, simulators_for
 from secondhand.simulator.runner import choose_seed
-from secondhand.simulator.workers import Progress
+from secondhand.simulator.simulators import Policy, Setup
+from secondhand.simulator.statistics.diagnostics import too_few_runs
+from secondhand.simulator.statistics.estimators import Estimate
+from secondhand.simulator.workers import Execution, Progress
 from secondhand.support.errors import InputError, naming
 
 if TYPE_CHECKING:
@@ -22,6 +23,8 @@ Contender = Scenario | tuple[Scenario, Policy | None]
 
 
 class Rank(NamedTuple):
+    """One contender's place."""
+
     name: str
     decisions: Mapping[str, Any]
     objective: Estimate
@@ -33,8 +36,20 @@ class Rank(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
+    """Contenders from best to worst.
+
+    Attributes
+    ----------
+    ranking : tuple of Rank
+        For each: its `name`, `decisions` and `objective`, how far it is `behind` the best, and the
+        `variance_saved` by the common random numbers.
+    scenario : Scenario
+        The best one's.
+    engine, runs, seed, notes
+        How they were simulated, and what qualifies the ranking.
+    """
+
     scenario: Scenario
-    """The best entry's."""
     engine: str
     runs: int
     seed: int
@@ -42,11 +57,43 @@ class Comparison:
     notes: tuple[str, ...]
 
     def to_frame(self) -> "pd.DataFrame":
+        """A row for each contender: its objective, and how far it is behind the best."""
         import pandas as pd
 
         columns = [*Estimate._fields, "behind", "behind_se", "behind_low", "behind_high", "variance_saved"]
         rows = [[*rank.objective, *rank.behind, rank.variance_saved] for rank in self.ranking]
         return pd.DataFrame(rows, pd.Index([rank.name for rank in self.ranking], name="name"), columns)
+
+
+def _named(entries: Mapping[str, Contender] | Sequence[Contender]) -> dict[str, Setup]:
+    if not isinstance(entries, Mapping):
+        entries = {str(number): entry for number, entry in enumerate(entries, 1)}
+    if len(entries) < 2:
+        raise InputError("a comparison needs two or more scenarios, values or policies")
+    return {
+        name: Setup(*entry) if isinstance(entry, tuple) else Setup(entry) for name, entry in entries.items()
+    }
+
+
+def _require_alike(setups: Iterable[Setup]) -> None:
+    scenarios = [setup.scenario for setup in setups]
+    for key in ("objective", "kind", "time_unit", "currency"):
+        found = {getattr(scenario, key) for scenario in scenarios} - {""}
+        if len(found) > 1:
+            raise InputError(
+                f"differs between the scenarios ({', '.join(sorted(found))}); compare like with like", key
+            )
+    if len({scenario.sign for scenario in scenarios}) > 1:
+        raise InputError(
+            "is made small in some scenarios and large in others; compare like with like", "objective"
+        )
+
+
+def _variance_saved(paired: Paired, best: int, index: int) -> float:
+    independent = paired.estimate(index).se ** 2 + paired.estimate(best).se ** 2
+    if index == best or not independent:
+        return 0.0
+    return 1 - paired.lead(best, index).se ** 2 / independent
 
 
 def compare(
@@ -58,38 +105,53 @@ def compare(
     *,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Rank scenarios, or (scenario, policy) pairs, best first. Open decisions are settled beforehand."""
-    named = (
-        dict(entries)
-        if isinstance(entries, Mapping)
-        else {str(n): entry for n, entry in enumerate(entries, 1)}
-    )
-    if len(named) < 2:
-        raise InputError("a comparison needs two or more scenarios, values or policies")
-    pairs = {name: entry if isinstance(entry, tuple) else (entry, None) for name, entry in named.items()}
-    for key in ("objective", "kind", "time_unit", "currency"):
-        if len(found := {getattr(scenario, key) for scenario, _ in pairs.values()} - {""}) > 1:
-            raise InputError(
-                f"differs between the scenarios ({', '.join(sorted(found))}); compare like with like", key
-            )
-    seed, settled = choose_seed(seed), []
-    for name, (scenario, policy) in pairs.items():
+    """Rank scenarios or policies on common random numbers. Open decisions are settled beforehand.
+
+    Parameters
+    ----------
+    entries : list or mapping
+        Scenarios, or (scenario, policy) pairs; in a list, or by name.
+    runs, seed, engine, jobs, progress : optional
+        As for `simulate`. `runs` is for each entry.
+
+    Returns
+    -------
+    Comparison
+        With `ranking`, best first, and `to_frame()`.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> entries = {f"{count} visits": sh.load("appliance", {"maintenance.count": count}) for count in (0, 3)}
+    >>> [rank.name for rank in sh.compare(entries, runs=5000, seed=1).ranking]
+    ['3 visits', '0 visits']
+    """
+    setups = _named(entries)
+    _require_alike(setups.values())
+    execution = Execution(choose_seed(seed), jobs, progress)
+    choices = []
+    settled = []
+    for name, setup in setups.items():
         with naming(name):
-            settled.append((settle(scenario, seed, jobs, policy, progress), policy))
-    players = players_for([(best.scenario, policy) for best, policy in settled], engine)
-    paired = play_together(players, runs or usual_runs(players), seed, jobs, progress=progress)
-    sign, ranking = players[0].scenario.sign, []
-    order = np.argsort(sign * paired.means, kind="stable").tolist()
-    for index in order:
-        behind = paired.lead(order[0], index, sign)
-        apart = paired.estimate(index).se ** 2 + paired.estimate(order[0]).se ** 2
-        saved = 1 - behind.se**2 / apart if apart and index != order[0] else 0.0
-        ranking.append(
-            Rank([*named][index], settled[index][0].decisions, paired.estimate(index), behind, saved)
+            choices.append(settle(setup, execution))
+        settled.append(Setup(choices[-1].scenario, setup.policy))
+    paired = simulate_together(simulators_for(settled, engine=engine), runs, execution)
+
+    order = np.argsort(paired.sign * paired.means, kind="stable").tolist()
+    best = order[0]
+    names = list(setups)
+    ranking = tuple(
+        Rank(
+            name=names[index],
+            decisions=choices[index].decisions,
+            objective=paired.estimate(index),
+            behind=paired.lead(best, index),
+            variance_saved=_variance_saved(paired, best, index),
         )
-    notes = [note for best, _ in settled if not best.converged for note in best.notes]
-    if paired.runs < 30:
-        notes.append(f"With only {paired.runs} runs the intervals cannot be trusted; use 30 or more.")
+        for index in order
+    )
+    notes = [note for choice in choices if not choice.converged for note in choice.notes]
+    notes += too_few_runs(paired.runs)
     return Comparison(
-        players[order[0]].scenario, paired.engine, paired.runs, seed, tuple(ranking), tuple(notes)
+        settled[best].scenario, paired.engine, paired.runs, execution.seed, ranking, tuple(notes)
     )

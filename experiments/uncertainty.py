@@ -2,23 +2,26 @@
 
 import math
 from collections.abc import Mapping
-from functools import partial
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from secondhand.analytic import solve
+from secondhand.models.fields import Dimension
 from secondhand.models.fit_error import plausible
 from secondhand.models.scenario import Scenario
-from secondhand.simulator.common_random_numbers import play_together
-from secondhand.simulator.engines import Player
-from secondhand.simulator.workers import Progress, in_order
+from secondhand.simulator.common_random_numbers import beside
+from secondhand.simulator.simulators import Setup, Simulator
+from secondhand.simulator.workers import Execution, in_order
 from secondhand.support.errors import InputError, NoFormula
 
 DRAWS = 200
 
 
 class Uncertainty(NamedTuple):
+    """What the error of the fitted lives does to an answer."""
+
     low: float
     high: float
     """A 95% interval for the objective under the recommended decisions."""
@@ -30,62 +33,87 @@ class Uncertainty(NamedTuple):
     failed_draws: int
 
 
-def _alike(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> bool:
-    """Counts and words must match, a degree to 0.05, and a time to 10%."""
-    for path, value in ours.items():
-        other = theirs[path]
-        if not (isinstance(value, float) and isinstance(other, float)):
-            same = value == other
-        elif path.endswith((".upgrade", ".share")):
-            same = abs(value - other) <= 0.05 and (value > 0) == (other > 0)
-        else:
-            same = math.isclose(value, other, rel_tol=0.1)
-        if not same:
-            return False
-    return True
+class _Outcome(NamedTuple):
+    """Under one draw of the lives. The last two are known only if the decisions could be made anew."""
+
+    objective: float
+    regret: float | None = None
+    still_best: bool | None = None
 
 
-def _one_draw(
-    asked: Scenario, chosen: Scenario, decisions: Mapping[str, Any], seed: int, number: int
-) -> list[float]:
-    """The objective, the regret, and whether the decisions held; NaN for what is not known."""
-    try:
-        free, held = plausible([asked, chosen], seed, number)
+def _alike(ours: Any, theirs: Any, dimension: Dimension) -> bool:
+    """Counts and words must match, a fraction to 0.05, and anything else to 10%."""
+    if not (isinstance(ours, float) and isinstance(theirs, float)):
+        return bool(ours == theirs)
+    if dimension in (Dimension.FRACTION, Dimension.PROBABILITY):
+        return abs(ours - theirs) <= 0.05 and (ours > 0) == (theirs > 0)
+    return math.isclose(ours, theirs, rel_tol=0.1)
+
+
+@dataclass(frozen=True)
+class _Redrawing:
+    """An answer, as workers are sent it."""
+
+    asked: Scenario
+    chosen: Scenario
+    decisions: Mapping[str, Any]
+    seed: int
+
+    def outcome(self, number: int) -> _Outcome | None:
+        """None if this draw of the lives gives no finite result."""
+        try:
+            free, held = plausible([self.asked, self.chosen], self.seed, number)
+            return self._by_formula(free, held) or self._by_simulation(held)
+        except InputError:
+            return None
+
+    def _by_formula(self, free: Scenario, held: Scenario) -> _Outcome | None:
         try:
             ours = solve(held).objective
         except NoFormula:
-            player, original = Player.of(held, None), Player.of(chosen, None)
-            runs = max(original.usual_runs // 50, 4)
-            return [
-                float(play_together([player], runs, seed, 1, chunk_size=original.chunk_size).means[0]),
-                *[math.nan] * 2,
-            ]
+            return None
         if not free.open_decisions():
-            return [ours, math.nan, math.nan]
-        best = solve(free)
-    except InputError:
-        return [math.nan] * 3
-    regret = max(asked.sign * (ours - best.objective), 0)
-    return [ours, regret, regret <= 1e-9 * abs(ours) or _alike(decisions, best.decisions)]
+            return _Outcome(ours)
+        try:
+            best = solve(free)
+        except NoFormula:
+            return _Outcome(ours)
+        regret = max(free.sign * (ours - best.objective), 0)
+        same = all(
+            _alike(value, best.decisions[path], free.dimension_at(path))
+            for path, value in self.decisions.items()
+        )
+        return _Outcome(ours, regret, same or regret <= 1e-9 * abs(ours))
+
+    def _by_simulation(self, held: Scenario) -> _Outcome:
+        original = Simulator.of(Setup(self.chosen))
+        runs = max(original.usual_runs // 50, 4)
+        return _Outcome(beside(original, Simulator.of(Setup(held)), runs=runs, seed=self.seed))
+
+
+def _mean(values: list[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return float(np.mean(known)) if known else None
 
 
 def carry_through(
-    asked: Scenario,
-    chosen: Scenario,
-    decisions: Mapping[str, Any],
-    seed: int,
-    jobs: int | None,
-    progress: Progress | None,
+    asked: Scenario, chosen: Scenario, decisions: Mapping[str, Any], execution: Execution
 ) -> Uncertainty | None:
-    rows = []
-    for row in in_order(partial(_one_draw, asked, chosen, decisions, seed), DRAWS, jobs):
-        rows.append(row)
-        if progress:
-            progress("redrawing the fitted lives", len(rows), DRAWS)
-    objectives, regrets, held = np.array([row for row in rows if math.isfinite(row[0])]).reshape(-1, 3).T
-    if not len(objectives):
+    """Redraw the fitted lives many times, and see what becomes of the `chosen` decisions."""
+    redrawing = _Redrawing(asked, chosen, decisions, execution.seed)
+    outcomes = []
+    for done, outcome in enumerate(in_order(redrawing.outcome, DRAWS, execution.jobs), 1):
+        if outcome:
+            outcomes.append(outcome)
+        execution.report("redrawing the fitted lives", done, DRAWS)
+    if not outcomes:
         return None
-    low, high = np.quantile(objectives, [0.025, 0.975]).tolist()
-    known = np.isfinite(held)
-    share, regret = (float(values[known].mean()) if known.any() else None for values in (held, regrets))
-    return Uncertainty(low, high, share, regret, DRAWS, DRAWS - len(objectives))
+    low, high = np.quantile([outcome.objective for outcome in outcomes], [0.025, 0.975]).tolist()
+    return Uncertainty(
+        low=low,
+        high=high,
+        still_best_share=_mean([outcome.still_best for outcome in outcomes]),
+        mean_regret=_mean([outcome.regret for outcome in outcomes]),
+        draws=DRAWS,
+        failed_draws=DRAWS - len(outcomes),
+    )

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from secondhand.analytic import solve
-from secondhand.experiments.verdict import FALSE_ALARM_RATE, Verdict, judge
+from secondhand.experiments.verdict import FALSE_ALARM_RATE, Verdict, require_testable, verdict_on
 from secondhand.models.scenario import Scenario
 from secondhand.simulator import Result, simulate
-from secondhand.simulator.engines import covering
 from secondhand.simulator.runner import choose_seed
+from secondhand.simulator.simulators import Setup, covering
 from secondhand.simulator.workers import Progress
 from secondhand.support.errors import NoFormula
 
@@ -19,14 +19,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Validation:
+    """The routes side by side.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        With every decision filled in.
+    analytic : mapping or None
+        The values that the engines were tested against.
+    simulation : mapping
+        A `Result` for each engine.
+    agree, verdict
+        Whether the routes agree, and the test that says so. Both are None if only one route applies.
+    """
+
     scenario: Scenario
     analytic: Mapping[str, float] | None
     simulation: Mapping[str, Result]
     verdict: Verdict | None
-    """None where a single route covers the scenario."""
 
     @property
     def agree(self) -> bool | None:
+        """Whether the routes agree; None if only one applies."""
         return self.verdict.agree if self.verdict else None
 
     def to_frame(self) -> "pd.DataFrame":
@@ -36,22 +50,14 @@ class Validation:
         frame = pd.concat(
             {name: result.to_frame() for name, result in self.simulation.items()}, names=["engine"]
         )
-        for gap in self.verdict.gaps if self.verdict else ():
-            for column, value in (("expected", gap.expected), ("allowed_gap", gap.allowed)):
-                frame.loc[(gap.engine, gap.metric), column] = value
-        if self.verdict:
-            frame["agree"] = ~((frame["mean"] - frame["expected"]).abs() > frame["allowed_gap"])
+        if self.verdict is None:
+            return frame
+        gaps = {(gap.engine, gap.metric): gap for gap in self.verdict.gaps}
+        tested = [gaps.get(row) for row in frame.index]
+        frame["expected"] = [gap.expected if gap else float("nan") for gap in tested]
+        frame["allowed_gap"] = [gap.allowed if gap else float("nan") for gap in tested]
+        frame["agree"] = [not (gap and gap.too_large) for gap in tested]
         return frame
-
-
-def cross_check(
-    scenario: Scenario,
-    analytic: Mapping[str, float] | None,
-    results: Sequence[Result],
-    rate: float = FALSE_ALARM_RATE,
-) -> Validation:
-    verdict = judge(analytic, results, rate) if analytic or len(results) > 1 else None
-    return Validation(scenario, analytic, {result.engine: result for result in results}, verdict)
 
 
 def validate(
@@ -67,19 +73,49 @@ def validate(
 ) -> Validation:
     """Solve the scenario, simulate its best policy, and test whether the routes agree.
 
-    To test a formula of your own, pass its values as `expected`, by metric. With no formula at all,
-    the engines are tested against each other.
+    With no formula at all, the engines are tested against each other.
+
+    Parameters
+    ----------
+    scenario : Scenario
+    runs, seed, jobs, progress : optional
+        As for `simulate`. `runs` is for each engine.
+    engines : list of str, optional
+        By default, all that cover the scenario.
+    expected : mapping, optional
+        The values of a formula of your own, by metric, to test in place of the built-in one.
+    false_alarm_rate : float
+        How often chance alone may fail the whole test.
+
+    Returns
+    -------
+    Validation
+        With `agree`, `verdict`, `analytic`, `simulation` and `to_frame()`.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> board = sh.load("circuit-board")
+    >>> sh.validate(board, runs=2000, seed=1).agree
+    True
+    >>> sh.validate(board, runs=2000, seed=1, expected={"cost": 9.09}).agree
+    False
     """
+    if expected is not None:
+        require_testable(expected)
     if expected is None or scenario.open_decisions():
         try:
             best = solve(scenario)
-            scenario, expected = best.scenario, expected or best.metrics
         except NoFormula:
             if scenario.open_decisions():
                 raise
+        else:
+            scenario = best.scenario
+            expected = expected or best.metrics
     seed = choose_seed(seed)
     results = [
-        simulate(scenario, runs, seed, name, jobs, progress=progress)
-        for name in engines or covering(scenario)
+        simulate(scenario, runs, seed, engine, jobs, progress=progress)
+        for engine in engines or covering(Setup(scenario))
     ]
-    return cross_check(scenario, expected, results, false_alarm_rate)
+    verdict = verdict_on(expected, results, false_alarm_rate)
+    return Validation(scenario, expected, {result.engine: result for result in results}, verdict)

@@ -16,15 +16,18 @@ import numpy as np
 from scipy import special
 
 from secondhand.simulator.result import Result
-from secondhand.simulator.statistics.quantiles import require_probability
 from secondhand.support.arrays import Array, quiet
-from secondhand.support.errors import InputError
+from secondhand.support.errors import InputError, require_probability
 
 FALSE_ALARM_RATE = 0.001
+
 _FORMULA_ERROR = 2e-6  # relative; twice what the quadrature promises
+_ROUNDING = 1e-12
 
 
 class Gap(NamedTuple):
+    """One estimate, what it was tested against, and the gap that chance explains."""
+
     metric: str
     engine: str
     expected: float
@@ -33,37 +36,106 @@ class Gap(NamedTuple):
 
     @property
     def too_large(self) -> bool:
-        return not abs(self.found - self.expected) <= self.allowed
+        """Whether chance does not explain it. A value that is not finite never agrees."""
+        gap = abs(self.found - self.expected)
+        return not (math.isfinite(gap) and gap <= self.allowed)
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """The outcome of the test: all its `gaps`, and the rate at which chance alone fails it."""
+
     gaps: tuple[Gap, ...]
     false_alarm_rate: float
 
     @property
     def agree(self) -> bool:
+        """Whether chance explains every gap."""
         return not self.disagreements
 
     @property
     def disagreements(self) -> list[Gap]:
+        """The gaps that chance does not explain."""
         return [gap for gap in self.gaps if gap.too_large]
+
+    @property
+    def metrics(self) -> list[str]:
+        """The metrics that were tested."""
+        return list(dict.fromkeys(gap.metric for gap in self.gaps))
 
     def smallest_gap(self, metric: str) -> float:
         """The smallest error in this metric that the test would more likely than not have found."""
         return min(gap.allowed for gap in self.gaps if gap.metric == metric)
 
 
+class _Trial(NamedTuple):
+    """One engine's estimates of some metrics, beside what they are tested against."""
+
+    result: Result
+    expected: Mapping[str, float]
+    found: Array
+    covariance: Array
+    """Of the gaps."""
+    jumps: Array
+    """What one event adds to each estimate."""
+    runs: int
+
+    def varying(self) -> Array:
+        """The covariance of those gaps that have a variance."""
+        varies = np.diag(self.covariance) > (_ROUNDING * self.found) ** 2
+        return np.asarray(self.covariance[np.ix_(varies, varies)])
+
+
+def _against_values(result: Result, expected: Mapping[str, float]) -> _Trial:
+    tested = np.array([name in expected for name in result.metrics])
+    joint = result.joint
+    in_order = {name: float(expected[name]) for name in result.metrics if name in expected}
+    covariance = joint.covariance[np.ix_(tested, tested)]
+    return _Trial(
+        result, in_order, joint.means[tested], covariance, joint.jumps[tested] / result.runs, result.runs
+    )
+
+
+def _against_engine(result: Result, base: Result) -> _Trial:
+    trial = _against_values(result, {name: estimate.mean for name, estimate in base.metrics.items()})
+    positions = [list(base.metrics).index(name) for name in trial.expected]
+    return trial._replace(
+        covariance=trial.covariance + base.joint.covariance[np.ix_(positions, positions)],
+        jumps=np.maximum(trial.jumps, base.joint.jumps[positions] / base.runs),
+        runs=min(result.runs, base.runs),
+    )
+
+
 def _strongest_links(covariance: Array) -> list[float]:
     """Each estimate's highest correlation with one before it, in the order that makes the bound tightest."""
     errors = np.sqrt(np.diag(covariance))
-    correlation = np.minimum(np.abs(covariance / np.outer(errors, errors)), 1 - 1e-12)
-    links, reach, taken = [], np.zeros(len(errors)), np.zeros(len(errors), bool)
+    correlation = np.minimum(np.abs(covariance / np.outer(errors, errors)), 1 - _ROUNDING)
+    links = []
+    strongest = np.zeros(len(errors))
+    taken = np.zeros(len(errors), bool)
     for _ in errors:
-        chosen = np.argmax(np.where(taken, -1, reach))
-        links.append(float(reach[chosen]))
-        taken[chosen], reach = True, np.maximum(reach, correlation[chosen])
+        chosen = np.argmax(np.where(taken, -1, strongest))
+        links.append(float(strongest[chosen]))
+        taken[chosen] = True
+        strongest = np.maximum(strongest, correlation[chosen])
     return links
+
+
+def _tail_per_test(trials: Sequence[_Trial], rate: float) -> float:
+    """The one-sided tail to allow each estimate, so that all together raise false alarms at `rate`."""
+    from scipy.optimize import brentq
+
+    links = np.array([link for trial in trials for link in _strongest_links(trial.varying())])
+    slope = np.sqrt((1 - links) / (1 + links))
+
+    def excess(z: float) -> float:
+        # For each estimate: the chance that it is beyond z while the closest one before it is not.
+        alone = 4 * (special.owens_t(z, slope) + special.owens_t(z, 1 / slope)) - 2 * special.ndtr(-z)
+        return float(alone.sum()) - rate
+
+    if not len(links):  # nothing varied, but a rare event may still have been missed
+        return rate / 2
+    return float(special.ndtr(-(brentq(excess, 1, 40) if excess(1) > 0 else 1)))
 
 
 @quiet
@@ -72,23 +144,29 @@ def _allowed(z: float, errors: Array, jumps: Array) -> Array:
     unseen = z**2 * jumps / 2
     # Skew fattens one tail and thins the other. With many events these all but cancel, so the allowance fades.
     skew = z * unseen / errors
-    unseen = unseen * np.where(
-        np.isfinite(skew) & (skew > 0), (np.logaddexp(skew, -skew) - math.log(2)) / skew, 1
-    )
+    log_cosh = np.logaddexp(skew, -skew) - math.log(2)
+    unseen = unseen * np.where(np.isfinite(skew) & (skew > 0), log_cosh / skew, 1)
     return np.asarray(unseen + np.hypot(unseen, z * errors))
 
 
-def _tail_per_test(covariances: Sequence[Array], rate: float) -> float:
-    """The one-sided tail to allow each estimate, so that all together raise false alarms at `rate`."""
-    closest = [link for covariance in covariances for link in _strongest_links(covariance)]
-    slope = np.sqrt((1 - np.array(closest)) / (1 + np.array(closest)))
-    low, high = 0.0, 40.0
-    for _ in range(50):
-        z = (low + high) / 2
-        # For each estimate: the chance that it is beyond z while the closest one before it is not.
-        alone = 4 * (special.owens_t(z, slope) + special.owens_t(z, 1 / slope)) - 2 * special.ndtr(-z)
-        low, high = (z, high) if alone.sum() > rate else (low, z)
-    return float(special.ndtr(-max(high, 1.0)))
+def _gaps(trial: _Trial, tail: float) -> list[Gap]:
+    z = -special.stdtrit(trial.runs - 1, tail)
+    by_chance = _allowed(z, np.sqrt(np.maximum(np.diag(trial.covariance), 0)), trial.jumps)
+    gaps = []
+    for (name, expected), found, allowed in zip(trial.expected.items(), trial.found, by_chance, strict=True):
+        subtracted = trial.expected.get(trial.result.estimators[name].net_of or "", 0.0)
+        size = sum(abs(value) for value in (expected, subtracted) if math.isfinite(value))
+        slack = _FORMULA_ERROR * size + _ROUNDING * abs(found)
+        gaps.append(Gap(name, trial.result.engine, expected, float(found), float(allowed + slack)))
+    return gaps
+
+
+def require_testable(expected: Mapping[str, float]) -> None:
+    """Refuse expected values that would test nothing."""
+    if not expected:
+        raise InputError(
+            "is empty, so there is nothing to test; give the value of at least one metric", "expected"
+        )
 
 
 def judge(
@@ -96,31 +174,22 @@ def judge(
 ) -> Verdict:
     """Test the results against the `expected` metrics; with None, test the others against the first."""
     require_probability(rate, "false_alarm_rate")
-    names, base = list(results[0].metrics), None
+    first, *others = results
     if expected is None:
-        base, *results = results
-        expected = {name: estimate.mean for name, estimate in base.metrics.items()}
-    for name in expected.keys() - set(names):
-        raise InputError(f"is no metric of this scenario; use one of: {', '.join(names)}", name)
-    covariances = [r.reading.covariance + (base.reading.covariance if base else 0) for r in results]
-    judged = np.array([name in expected for name in names])
-    moving = [
-        judged & (np.diag(c) > (1e-12 * r.reading.means) ** 2)
-        for c, r in zip(covariances, results, strict=True)
-    ]
-    tail = _tail_per_test([c[m][:, m] for c, m in zip(covariances, moving, strict=True)], rate)
-    # A profit near 0 is the difference of larger sums, and is only as exact as they are.
-    sizes = {
-        name: abs(expected.get("cost", 0) if name == "profit" else 0) + abs(value)
-        for name, value in expected.items()
-    }
-    gaps = []
-    for result, covariance in zip(results, covariances, strict=True):
-        z = -special.stdtrit(min(result.runs, base.runs if base else math.inf) - 1, tail)
-        jumps = np.maximum(result.reading.jumps / result.runs, base.reading.jumps / base.runs if base else 0)
-        allowed = _allowed(z, np.sqrt(np.maximum(np.diag(covariance), 0)), jumps)
-        for name, found, most in zip(names, result.reading.means, allowed, strict=True):
-            if name in expected:
-                slack = _FORMULA_ERROR * sizes[name] + 1e-12 * abs(found)
-                gaps.append(Gap(name, result.engine, expected[name], float(found), float(most + slack)))
-    return Verdict(tuple(gaps), rate)
+        trials = [_against_engine(result, first) for result in others]
+    else:
+        require_testable(expected)
+        if unknown := [name for name in expected if name not in first.metrics]:
+            raise InputError(
+                f"is no metric of this scenario; use one of: {', '.join(first.metrics)}", unknown[0]
+            )
+        trials = [_against_values(result, expected) for result in results]
+    tail = _tail_per_test(trials, rate)
+    return Verdict(tuple(gap for trial in trials for gap in _gaps(trial, tail)), rate)
+
+
+def verdict_on(
+    expected: Mapping[str, float] | None, results: Sequence[Result], rate: float = FALSE_ALARM_RATE
+) -> Verdict | None:
+    """As `judge`, but None where a single route covers the scenario."""
+    return judge(expected, results, rate) if expected or len(results) > 1 else None

@@ -1,156 +1,109 @@
 """The main job: from a scenario to a recommendation that simulation confirms."""
 
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
 
 from secondhand.analytic import Solution, solve
+from secondhand.experiments.answer import Answer
+from secondhand.experiments.margins import margins_of, rivals_of
 from secondhand.experiments.optimization.decide import nearest_policy, settle
 from secondhand.experiments.optimization.search import Choice, search
-from secondhand.experiments.uncertainty import Uncertainty, carry_through
-from secondhand.experiments.validation import cross_check
-from secondhand.experiments.verdict import Verdict
+from secondhand.experiments.uncertainty import carry_through
+from secondhand.experiments.verdict import verdict_on
 from secondhand.models.fit_error import fitted_lives
 from secondhand.models.scenario import Scenario
 from secondhand.simulator import Interrupted, Result, simulate
-from secondhand.simulator.common_random_numbers import advantage
-from secondhand.simulator.engines import TAKEN_BY_POLICY, covering
-from secondhand.simulator.policies import Policy
-from secondhand.simulator.result import Estimate
 from secondhand.simulator.runner import choose_seed
-from secondhand.simulator.workers import Progress
-from secondhand.support.errors import InputError, NoFormula
-
-
-class Margin(NamedTuple):
-    """By how much the answer's decisions beat some others; negative if they lose."""
-
-    analytic: float | None = None
-    simulation: Estimate | None = None
-
-
-@dataclass
-class Answer:
-    """All that a command found out. What it did not compute stays empty."""
-
-    asked: Scenario
-    scenario: Scenario
-    """With every decision filled in."""
-    decisions: Mapping[str, Any]
-    converged: bool = True
-    notes: list[str] = field(default_factory=list)
-    analytic: Mapping[str, float] | None = None
-    simulation: dict[str, Result] = field(default_factory=dict)
-    verdict: Verdict | None = None
-    margins: dict[str, Margin] = field(default_factory=dict)
-    """Over `doing_nothing`, the `best_plan`, the `nearest_formula`'s policy, or the `best_mean`."""
-    no_formula: str | None = None
-    """The ingredient that ruled the formulas out."""
-    dropped: list[str] = field(default_factory=list)
-    """The keys that the nearest formula ignores."""
-    candidates: int = 0
-    """How many policies were simulated, if the decisions were chosen that way."""
-    own_policy: bool = False
-    uncertainty: Uncertainty | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
-    """What `run` needs besides the scenario to give this answer again."""
-
-    @property
-    def agree(self) -> bool | None:
-        return self.verdict.agree if self.verdict else None
-
-    @property
-    def partial(self) -> bool:
-        return any(result.partial for result in self.simulation.values())
-
-    @property
-    def shortfall(self) -> float | None:
-        return self.options.get("shortfall")
-
-    @property
-    def sharpest(self) -> Result | None:
-        """The simulation with the most runs."""
-        return max(self.simulation.values(), key=lambda result: result.runs, default=None)
-
-    @property
-    def metrics(self) -> Mapping[str, float]:
-        """The formula's values, or else the sharpest simulation's."""
-        estimates = self.sharpest.metrics if self.sharpest else {}
-        return self.analytic or {name: estimate.mean for name, estimate in estimates.items()}
+from secondhand.simulator.simulators import Setup, covering
+from secondhand.simulator.workers import Execution, Progress
+from secondhand.support.errors import NoFormula
 
 
 def _answer(asked: Scenario, best: Solution | Choice) -> Answer:
     answer = Answer(asked, best.scenario, best.decisions, best.converged, list(best.notes))
-    answer.candidates = best.candidates if isinstance(best, Choice) else 0
+    if isinstance(best, Choice):
+        answer.candidates = best.candidates
     return answer
 
 
-def _rivals(answer: Answer) -> dict[str, Scenario]:
-    """The other decisions that a user would want to see these set against."""
-    scenario, rivals = answer.scenario, {}
-    with suppress(InputError):
-        rivals["doing_nothing"] = scenario.with_values(scenario.doing_nothing())
-    if scenario.kind == "ownership" and not answer.asked.open_decisions():
-        rivals["best_plan"] = solve(scenario.with_values({"plan": "optimize"})).scenario
-    if answer.candidates and (nearest := nearest_policy(answer.asked)):
-        rivals["nearest_formula" if answer.no_formula else "best_mean"], answer.dropped = nearest
-    return {name: rival for name, rival in rivals.items() if rival != scenario or name != "doing_nothing"}
-
-
-def _add_margins(answer: Answer, simulated: tuple[int | None, int, int | None] | None = None) -> None:
-    """`simulated` is the runs, seed and jobs, if simulation may be used."""
-    scenario = answer.scenario
-    for name, rival in _rivals(answer).items():
-        exact = estimate = None
-        with suppress(InputError):  # the rival may have no formula, or no finite cost
-            if answer.analytic:
-                exact = scenario.sign * (solve(rival).objective - answer.analytic[scenario.objective])
-            if simulated and (exact is None or name == "best_plan"):
-                estimate = advantage((scenario, None), (rival, None), *simulated)
-        if exact is not None or estimate is not None:
-            answer.margins[name] = Margin(exact, estimate)
+def _simulate(
+    setup: Setup,
+    execution: Execution,
+    *,
+    runs: int | None,
+    engine: str | None,
+    precision: float | None,
+    log: bool,
+) -> Result:
+    """Ctrl-C gives the estimate so far, marked as partial."""
+    try:
+        return simulate(
+            setup.scenario,
+            runs,
+            execution.seed,
+            engine,
+            execution.jobs,
+            precision=precision,
+            policy=setup.policy,
+            risk=True,
+            log=log,
+            progress=execution.progress,
+        )
+    except Interrupted as stop:
+        return stop.result
 
 
 def by_formula(scenario: Scenario) -> Answer:
+    """The answer of the `solve` command."""
     best = solve(scenario)
     answer = _answer(scenario, best)
     answer.analytic = best.metrics
-    _add_margins(answer)
+    answer.rivals = rivals_of(answer)
+    answer.margins = margins_of(answer)
     return answer
 
 
-def _add_simulation(answer: Answer, *arguments: Any, **options: Any) -> None:
-    """Ctrl-C leaves the answer with the estimate so far, marked as partial."""
-    try:
-        result = simulate(answer.scenario, *arguments, risk=True, **options)
-    except Interrupted as stop:
-        result = stop.result
-    answer.simulation[result.engine] = result
-
-
 def by_simulation(
-    scenario: Scenario,
-    runs: int | None,
-    seed: int | None,
-    engine: str | None,
-    jobs: int | None,
+    setup: Setup,
+    execution: Execution,
     *,
-    precision: float | None = None,
-    policy: Policy | None = None,
-    log: bool = False,
-    progress: Progress | None = None,
+    runs: int | None,
+    engine: str | None,
+    precision: float | None,
+    log: bool,
 ) -> Answer:
-    seed = choose_seed(seed)
-    answer = _answer(scenario, settle(scenario, seed, jobs, policy, progress, runs))
-    answer.own_policy = policy is not None
-    if policy:
-        answer.decisions = {
-            path: value for path, value in answer.decisions.items() if path not in TAKEN_BY_POLICY
-        }
-    _add_simulation(
-        answer, runs, seed, engine, jobs, precision=precision, policy=policy, log=log, progress=progress
-    )
+    """The answer of the `simulate` command: one engine, with any open decisions settled first."""
+    answer = _answer(setup.scenario, settle(setup, execution, runs=runs))
+    answer.own_policy = setup.policy is not None
+    taken = setup.taken_over()
+    answer.decisions = {path: value for path, value in answer.decisions.items() if path not in taken}
+    settled = Setup(answer.scenario, setup.policy)
+    result = _simulate(settled, execution, runs=runs, engine=engine, precision=precision, log=log)
+    answer.simulation[result.engine] = result
+    return answer
+
+
+def _decide(scenario: Scenario, execution: Execution, runs: int | None, shortfall: float | None) -> Answer:
+    """The decisions, and the formula's values for them if it has any."""
+    solution = None
+    obstacle = None
+    try:
+        solution = solve(scenario)
+    except NoFormula as error:
+        obstacle = error.ingredient
+    if shortfall is not None:
+        best: Solution | Choice = search(
+            Setup(scenario), execution, confirming_runs=runs, shortfall=shortfall
+        )
+    else:
+        best = solution or settle(Setup(scenario), execution, runs=runs)
+    answer = _answer(scenario, best)
+    answer.no_formula = obstacle
+    if isinstance(best, Solution):
+        answer.analytic = best.metrics
+    else:
+        with suppress(NoFormula):  # the winner may have dropped what stood in the way, such as visits
+            answer.analytic = solve(best.scenario).metrics
     return answer
 
 
@@ -165,41 +118,50 @@ def run(
     log: bool = False,
     progress: Progress | None = None,
 ) -> Answer:
-    """Find the best decisions, play them on every engine that covers them, and test whether the routes agree.
+    """Find the best decisions, simulate them on every engine that covers them, and test whether the routes agree.
 
-    The decisions come from the formulas or, where there is none or `shortfall` is given, from simulation.
-    After Ctrl-C the answer holds the estimates so far, and its `partial` is true.
+    The decisions come from the formulas or, where there is none, from simulation.
+
+    Parameters
+    ----------
+    scenario : Scenario
+    runs, seed, jobs, precision, log, progress : optional
+        As for `simulate`. `runs` is for each engine.
+    shortfall : float, optional
+        With 0.95, say, choose by simulation for the mean of the worst 5% of lifecycles.
+
+    Returns
+    -------
+    Answer
+        With `scenario`, `decisions`, `analytic`, `simulation`, `agree`, `verdict`, `margins`, `uncertainty`
+        and `no_formula`. After Ctrl-C it holds the estimates so far, and its `partial` is true.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> answer = sh.run(sh.load("appliance"), runs=2000, seed=1)
+    >>> answer.decisions["maintenance.count"], answer.agree
+    (3, True)
     """
-    seed, best, obstacle = choose_seed(seed), None, None
+    execution = Execution(choose_seed(seed), jobs, progress)
+    answer = _decide(scenario, execution, runs, shortfall)
+    answer.options = {"seed": execution.seed, "runs": runs, "precision": precision, "shortfall": shortfall}
+    settled = Setup(answer.scenario)
+    able_to_log = covering(settled, log=True)
     try:
-        best = solve(scenario)
-    except NoFormula as error:
-        obstacle = error.ingredient
-    if shortfall is not None:
-        answer = _answer(scenario, search(scenario, None, seed, jobs, None, shortfall, progress, runs))
-        answer.analytic = solve(answer.scenario).metrics if best else None
-    else:
-        answer = _answer(scenario, best or settle(scenario, seed, jobs, None, progress, runs))
-        answer.analytic = best.metrics if best else None
-    if best is None and answer.candidates:
-        with suppress(NoFormula):  # the winner may have dropped what stood in the way, such as visits
-            answer.analytic = solve(answer.scenario).metrics
-    answer.no_formula = obstacle
-    answer.options = {"seed": seed, "runs": runs, "precision": precision, "shortfall": shortfall}
-    try:
-        for engine in covering(answer.scenario):
-            wanted = log and engine == "events"
-            _add_simulation(
-                answer, runs, seed, engine, jobs, precision=precision, log=wanted, progress=progress
-            )
-            if answer.partial:
+        for engine in covering(settled):
+            logs = log and engine in able_to_log
+            result = _simulate(settled, execution, runs=runs, engine=engine, precision=precision, log=logs)
+            answer.simulation[engine] = result
+            if result.partial:
                 return answer
-        answer.verdict = cross_check(answer.scenario, answer.analytic, [*answer.simulation.values()]).verdict
-        _add_margins(answer, (runs, seed, jobs))
+        answer.verdict = verdict_on(answer.analytic, list(answer.simulation.values()))
+        nearest = nearest_policy(scenario) if answer.candidates else None
+        answer.dropped = nearest.dropped if nearest else []
+        answer.rivals = rivals_of(answer, nearest)
+        answer.margins = margins_of(answer, runs=runs, execution=execution)
         if fitted_lives(scenario):
-            answer.uncertainty = carry_through(
-                scenario, answer.scenario, answer.decisions, seed, jobs, progress
-            )
+            answer.uncertainty = carry_through(scenario, answer.scenario, answer.decisions, execution)
     except KeyboardInterrupt:
         if not answer.simulation:
             raise

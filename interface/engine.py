@@ -1,11 +1,15 @@
 """What a simulation engine is given, and what it gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from secondhand.interface.streams import Streams
+from secondhand.models.distributions import Distribution
 from secondhand.support import limits
-from secondhand.support.arrays import Values
+from secondhand.support.arrays import Array, Values
 from secondhand.support.errors import InputError
 
 Columns = dict[str, Values]
@@ -16,11 +20,78 @@ RUNAWAY = 2 * limits.EVENTS_PER_LIFECYCLE  # room for chance, above the limit on
 
 @dataclass(frozen=True)
 class Chunk:
-    """A batch of lifecycles for an engine to simulate."""
+    """Some lifecycles for an engine to simulate, and their random numbers.
+
+    Each name of a draw is a random stream of its own. In comparisons a lifecycle gets the same numbers from
+    it under every policy (common random numbers).
+
+    Attributes
+    ----------
+    size : int
+        The number of lifecycles.
+    policy : callable or None
+        The user's policy, if the kind takes one.
+    log : list or None
+        If events are wanted, the list to add them to, as tuples with the columns of the event log.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> def simulate_chunk(scenario, chunk):
+    ...     lives = chunk.draw("life", scenario.life)
+    ...     return {"cost": 100.0 * (lives < 1)}
+    """
 
     streams: Streams
     policy: Any = None
     log: list[Any] | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of lifecycles."""
+        return self.streams.size
+
+    def draw(self, name: str, distribution: Distribution, age: Values = 0.0) -> Array:
+        """A further life from `age` for each lifecycle."""
+        variates = self.streams.source(name)(self.streams.lanes)
+        return distribution.draw(age, variates) if np.any(age) else distribution.draw_fresh(variates)
+
+    def happens(self, name: str, probability: Values) -> Array:
+        """True or false for each lifecycle."""
+        return np.asarray(self.streams.uniforms(name)(self.streams.lanes) < probability)
+
+
+@dataclass(frozen=True)
+class Engine:
+    """One way to simulate a kind of scenario.
+
+    Parameters
+    ----------
+    name : str
+        What `engine=` and the output call it. The built-in kinds have "batch" and "events".
+    simulate : callable
+        `simulate(scenario, chunk)` gives a dictionary of columns, each with a value for each lifecycle.
+    vectorised : bool
+        Whether it works on whole arrays. It then gets larger chunks, and neither a policy nor an event log.
+    effort : float, optional
+        The work for one lifecycle, in events, if that is not the scenario's `workload()`.
+    most_events : int
+        The limit on the events that one run is expected to hold.
+    obstacle : str
+        What it cannot do in this scenario, such as "a shared stock"; empty if it covers the scenario.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> engine = sh.Engine("batch", lambda scenario, chunk: {"cost": 1.0}, vectorised=True)
+    """
+
+    name: str
+    simulate: Callable[[Any, Chunk], Columns]
+    vectorised: bool = False
+    effort: float | None = None
+    most_events: int = RUNAWAY
+    obstacle: str = ""
 
 
 def runaway() -> InputError:

@@ -1,14 +1,52 @@
 """What a kind's formulas offer."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """An optimiser's answer: a value for each open decision, by path."""
+    """An optimiser's answer.
+
+    Parameters
+    ----------
+    values : mapping
+        A value for each open decision, by path.
+    converged : bool
+        False if a better policy may exist.
+    notes : tuple of str
+        Why the search stopped where it did.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> sh.Optimum({"interval": 2.5}).converged
+    True
+    """
 
     values: Mapping[str, Any]
     converged: bool = True
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """A kind's expected values, and its own optimiser if it has one.
+
+    Parameters
+    ----------
+    evaluate : callable
+        `evaluate(scenario)` gives the expected value of the metrics by name, for settled decisions.
+    optimise : callable, optional
+        `optimise(scenario)` gives the `Optimum` of the objective. Without it, a general search on `evaluate`
+        finds that.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> formulas = sh.Formulas(lambda scenario: {"cost": 100 * scenario.life.cdf(1)})
+    """
+
+    evaluate: Callable[[Any], Mapping[str, float]]
+    optimise: Callable[[Any], Optimum] | None = None

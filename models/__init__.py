@@ -1,5 +1,6 @@
 """The vocabulary: lifetimes, components, warranties, prices and the three kinds of scenario."""
 
+from secondhand.models.decisions import Decision, Domain, IntDecision
 from secondhand.models.distributions import (
     Discrete,
     Distribution,
@@ -12,22 +13,28 @@ from secondhand.models.distributions import (
     Uniform,
     Weibull,
 )
+from secondhand.models.fields import Dimension
 from secondhand.models.inspection import Inspection
-from secondhand.models.io.toml import load, save
+from secondhand.models.io.scenario_files import load, save
 from secondhand.models.ownership import Ownership, Plan
 from secondhand.models.resale import Component, Resale, Warranty
-from secondhand.models.scenario import Scenario
+from secondhand.models.scenario import Metric, Scenario
 from secondhand.support.errors import InputError, NoFormula
 
 __all__ = [
     "Component",
+    "Decision",
+    "Dimension",
     "Discrete",
     "Distribution",
+    "Domain",
     "Exponential",
     "Gamma",
     "InputError",
     "Inspection",
+    "IntDecision",
     "Lognormal",
+    "Metric",
     "Mixture",
     "NoFormula",
     "Ownership",

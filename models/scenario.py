@@ -1,58 +1,136 @@
-"""What the three kinds of scenario have in common."""
+"""What every kind of scenario has in common."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from secondhand.models import paths
-from secondhand.models.base import Model, plain
-from secondhand.models.decisions import is_open
-from secondhand.models.validation_errors import explain
+from secondhand.models.base import Model, is_built_in, plain
+from secondhand.models.decisions import Domain, is_open
+from secondhand.models.declarations import Label, declared_at, slots
+from secondhand.models.fields import Dimension
 from secondhand.support.errors import InputError, suggestion
 
 FORMAT = 1
 
+SCENARIO_CLASSES: dict[str, type["Scenario"]] = {}
+"""The class that each value of a file's `kind` stands for."""
+
+UNKNOWN_WORKLOAD = 20.0
+"""The events taken to be in a lifecycle where nothing tells their number."""
+
+_UNITS = {
+    Dimension.TIME: "{time}",
+    Dimension.PER_TIME: "per {time}",
+    Dimension.MONEY: "{money}",
+    Dimension.MONEY_PER_TIME: "{money} per {time}",
+    Dimension.FRACTION: "0 to 1",
+}
+
 
 class Metric(NamedTuple):
-    """How a metric reads. In `unit`, `{money}` and `{time}` stand for the scenario's own units."""
+    """How a metric reads in tables and figures.
+
+    Attributes
+    ----------
+    label : str
+        Its name in words.
+    unit : str
+        Its unit, in which `{money}` and `{time}` stand for the scenario's own.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> sh.load("mechatronic").metrics()["cost"]
+    Metric(label='cost', unit='{money} per unit sold')
+    """
 
     label: str
     unit: str = ""
 
 
 class Scenario(Model):
-    """A used product's life, with its decisions fixed or open."""
+    """A used product's life, with its decisions fixed or open. It is frozen.
 
-    kind: str
-    time_unit: Annotated[str, Field(max_length=40)] = ""
-    currency: Annotated[str, Field(max_length=40)] = ""
+    `Resale`, `Inspection` and `Ownership` are the built-in ones, and `load` reads them from files.
+    For a new kind, subclass this with typed fields and `metrics`, and plug it in with a `Kind`.
+
+    Attributes
+    ----------
+    kind : str
+        The name of the kind.
+    time_unit, currency : str
+        The units of all times and amounts of money. They label the output.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> scenario = sh.load("cone-crusher")
+    >>> scenario.objective, scenario.open_decisions()
+    ('cost_rate', {'inspection.interval': 'optimize'})
+    """
+
+    kind: Annotated[str, Label()]
+    time_unit: Annotated[str, Field(max_length=40), Label()] = ""
+    currency: Annotated[str, Field(max_length=40), Label()] = ""
+
+    plugged_in: ClassVar[Any] = None
+    """The subclass of `Kind` that serves this class. Defining that subclass sets it."""
+
+    _defines_formats: ClassVar[bool] = True
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        super().__pydantic_init_subclass__(**keywords)
+        name = cls.model_fields["kind"].default
+        taken_by = SCENARIO_CLASSES.get(name) if isinstance(name, str) else None
+        if taken_by and (is_built_in(taken_by) or issubclass(cls, taken_by)):
+            return
+        if isinstance(name, str) and cls.metrics is not Scenario.metrics:
+            SCENARIO_CLASSES[name] = cls
+
+    def metrics(self) -> dict[str, Metric]:
+        """What every route reports for this scenario, by name. The objective comes first."""
+        raise NotImplementedError(f"{type(self).__name__} must define metrics()")
+
+    def metric(self, name: str) -> Metric:
+        """How one metric reads."""
+        return self.metrics()[name]
 
     @property
     def objective(self) -> str:
         """The name of the metric that decisions are judged by."""
-        raise NotImplementedError
+        return next(iter(self.metrics()))
 
     @property
     def sign(self) -> int:
         """1 if the objective is to be made small, −1 if large."""
         return 1
 
-    def metrics(self) -> dict[str, Metric]:
-        """What every route reports for this scenario, the objective first."""
-        raise NotImplementedError
-
     def cost_parts(self) -> list[str]:
-        """The metrics that add up to the cost: where the money goes."""
-        raise NotImplementedError
+        """The metrics that add up to the cost."""
+        return []
+
+    def cost_breakdown(self) -> list[str]:
+        """As `cost_parts`, in the finest detail that the metrics give."""
+        return self.cost_parts()
 
     def decisions(self) -> dict[str, Any]:
-        """Every decision in play by its path, open or fixed."""
-        raise NotImplementedError
+        """Every decision by its path, open or fixed."""
+        return {
+            slot.path: slot.value
+            for slot in slots(self)
+            if slot.declared.domain and not slot.declared.is_list and slot.value is not None
+        }
+
+    def open_decisions(self) -> dict[str, Any]:
+        """The decisions that are left for an optimiser, by path."""
+        return {path: value for path, value in self.decisions().items() if is_open(value)}
 
     def doing_nothing(self) -> Mapping[str, Any]:
-        """The values of the decisions at which the user takes no action."""
-        raise NotImplementedError
+        """The values of the decisions at which the user takes no action, if there are such."""
+        return {}
 
     def require_finite(self) -> None:
         """Refuse a settled scenario whose lifecycles would not end, or not in any useful time."""
@@ -63,31 +141,40 @@ class Scenario(Model):
 
     def workload(self) -> float:
         """Roughly how many events a lifecycle of the settled scenario holds. It sizes a simulation."""
-        raise NotImplementedError
-
-    def open_decisions(self) -> dict[str, Any]:
-        return {path: value for path, value in self.decisions().items() if is_open(value)}
-
-    def unit(self, template: str) -> str:
-        return template.format(money=self.currency or "money", time=self.time_unit or "time unit")
+        return UNKNOWN_WORKLOAD
 
     def value(self, path: str) -> Any:
-        """What the scenario holds at a dotted path, as a file would give it."""
-        known = dict(paths.walk(self.as_table())) | plain(self.decisions())
-        if path not in known:
-            raise InputError(f"is not set in this scenario; {suggestion(path, known)}", path)
-        return known[path]
+        """What the scenario holds at a dotted path, as a file would give it.
 
-    def with_values(self, values: Mapping[str, Any]) -> Self:
-        """A checked copy with new values at these dotted paths. None removes a key."""
-        table = self.as_table()
-        for path, value in values.items():
-            paths.assign(table, path, plain(value))
-        return self.from_table(table)
+        Examples
+        --------
+        >>> import secondhand as sh
+        >>> sh.load("circuit-board").value("component.board.life.shape")
+        2.0
+        """
+        decisions = self.decisions()
+        if path in decisions:
+            return plain(decisions[path])
+        found = dict(paths.walk(self, towards=path)).get(path)
+        if found is None:
+            known = [known for known, value in paths.walk(self) if value is not None]
+            raise InputError(f"is not set in this scenario; {suggestion(path, [*known, *decisions])}", path)
+        return plain(found)
 
-    @classmethod
-    def from_table(cls, table: Mapping[str, Any]) -> Self:
-        try:
-            return cls.model_validate(table)
-        except ValidationError as error:
-            raise explain(error, table) from None
+    def domain_at(self, path: str) -> Domain | None:
+        """The values that the decision at `path` may take; None unless it is a decision among numbers."""
+        declared = declared_at(self, path)
+        return declared.domain if declared else None
+
+    def dimension_at(self, path: str) -> Dimension:
+        """What the value at `path` measures."""
+        declared = declared_at(self, path)
+        return declared.dimension if declared else Dimension.NUMBER
+
+    def unit_at(self, path: str) -> str:
+        """The unit of the value at `path`, in the scenario's own words; empty if it has none."""
+        return self.unit(_UNITS.get(self.dimension_at(path), ""))
+
+    def unit(self, template: str) -> str:
+        """A metric's unit with the scenario's own currency and unit of time filled in."""
+        return template.format(money=self.currency or "money", time=self.time_unit or "time unit")

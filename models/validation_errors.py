@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
-from secondhand.models.paths import labels
+from secondhand.models import paths
 from secondhand.support.errors import InputError, suggestion
 
 _PROBLEMS = {
@@ -26,30 +27,36 @@ _PROBLEMS = {
 }
 
 
-def _path(location: tuple[int | str, ...], data: Any) -> list[str]:
+def _path(location: tuple[int | str, ...], data: Any) -> str:
+    """Pydantic's location as a dotted path, in which named entries go by name."""
     steps = []
     for step in location:
         if isinstance(step, int) and isinstance(data, list | tuple) and step < len(data):
-            steps.append(labels(data)[step])
+            steps.append(paths.labels(data)[step])
             data = data[step]
         else:
             steps.append(str(step))
             data = data.get(step) if isinstance(data, Mapping) else None
-    return steps
+    return ".".join(steps)
+
+
+def _problem(details: ErrorDetails) -> str:
+    context = details.get("ctx", {})
+    shown = f"{details['input']!r:.60}"
+    if details["type"] == "literal_error":
+        options = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        return f"{shown} is unknown; {suggestion(details['input'], options)}"
+    if details["type"] in _PROBLEMS:
+        return _PROBLEMS[details["type"]].format(input=shown, **context)
+    message = details["msg"]
+    return message[0].lower() + message[1:]
 
 
 def explain(error: ValidationError, data: Any) -> InputError:
     """The first of the errors found in `data`."""
     first = error.errors()[0]
-    steps, context = _path(first["loc"], data), first.get("ctx", {})
-    if isinstance(cause := context.get("error"), InputError):
-        return InputError(cause.problem, ".".join([*steps, cause.key] if cause.key else steps), cause.source)
-    shown = f"{first['input']!r:.60}"
-    if first["type"] == "literal_error":
-        options = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
-        problem = f"{shown} is unknown; {suggestion(first['input'], options)}"
-    elif first["type"] in _PROBLEMS:
-        problem = _PROBLEMS[first["type"]].format(input=shown, **context)
-    else:
-        problem = first["msg"][0].lower() + first["msg"][1:]
-    return InputError(problem, ".".join(steps))
+    path = _path(first["loc"], data)
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return InputError(cause.problem, paths.joined(path, cause.key), cause.source)
+    return InputError(_problem(first), path)

@@ -1,5 +1,6 @@
 """Simulation: from a settled scenario to estimates, by SimPy processes or by NumPy arrays."""
 
+from secondhand.simulator.dask_cluster import cluster
 from secondhand.simulator.policies import (
     Check,
     CheckPolicy,
@@ -12,7 +13,6 @@ from secondhand.simulator.policies import (
 )
 from secondhand.simulator.result import Interrupted, Result
 from secondhand.simulator.runner import simulate
-from secondhand.simulator.workers import cluster
 
 __all__ = [
     "Check",

@@ -1,89 +1,127 @@
-"""Playing several scenarios or policies on common random numbers."""
+"""Simulating several scenarios or policies on the same random numbers, so that their differences are sharp."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
-from secondhand.models.scenario import Scenario
-from secondhand.simulator.engines import Player, covering
-from secondhand.simulator.policies import Policy
-from secondhand.simulator.result import Estimate, Reading, read
-from secondhand.simulator.runner import Job, Tally, checked_runs, play_chunk
-from secondhand.simulator.statistics.estimators import measures
+from secondhand.interface import Estimator
+from secondhand.interface.engine import Columns
+from secondhand.interface.kind import kind_of
+from secondhand.simulator.chunks import Chunking, Summary, risk_columns, summarise
+from secondhand.simulator.runner import checked_runs
+from secondhand.simulator.simulators import Setup, Simulator, covering
+from secondhand.simulator.statistics.diagnostics import FEWEST_RUNS
+from secondhand.simulator.statistics.estimators import Estimate, JointEstimate, estimate
 from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
-from secondhand.simulator.workers import Progress, in_order
+from secondhand.simulator.workers import Execution, in_order
 from secondhand.support.arrays import Array
-
-Entry = tuple[Scenario, Policy | None]
 
 
 @dataclass(frozen=True)
 class Paired:
-    """The objective of each entry, with the covariance that the shared numbers give them."""
+    """The objective of each contender, with the covariance that the common numbers give them."""
 
     engine: str
     runs: int
-    reading: Reading
-    spreads: Mapping[str, EmpiricalDistribution]
+    sign: int
+    joint: JointEstimate
+    distributions: Mapping[str, EmpiricalDistribution]
 
     @property
     def means(self) -> Array:
-        return self.reading.means
+        """Each contender's objective."""
+        return self.joint.means
 
     def estimate(self, index: int) -> Estimate:
-        return Estimate.of(float(self.means[index]), float(self.reading.errors[index]), self.runs)
+        """One contender's objective."""
+        return Estimate.of(float(self.means[index]), float(self.joint.errors[index]), self.runs)
 
-    def difference(self, index: int, other: int) -> Estimate:
-        covariance = self.reading.covariance
+    def lead(self, index: int, other: int) -> Estimate:
+        """By how much one contender is better than the other."""
+        covariance = self.joint.covariance
         variance = covariance[index, index] + covariance[other, other] - 2 * covariance[index, other]
-        return Estimate.of(
-            float(self.means[index] - self.means[other]), max(float(variance), 0) ** 0.5, self.runs
-        )
+        lead = self.sign * float(self.means[other] - self.means[index])
+        return Estimate.of(lead + 0.0, math.sqrt(max(variance, 0)), self.runs)
 
-    def lead(self, index: int, other: int, sign: int) -> Estimate:
-        """By how much one entry is better than the other; `sign` is the scenarios'."""
-        return self.difference(other, index) if sign > 0 else self.difference(index, other)
-
-
-def players_for(entries: Sequence[Entry], engine: str | None = None) -> list[Player]:
-    """Numbers are common only within one engine, so all entries get the fastest that covers them all."""
-    if engine is None and any("batch" not in covering(*entry) for entry in entries):
-        engine = "events"
-    return [Player.of(scenario, engine, policy) for scenario, policy in entries]
+    def worst_mean(self, index: int, level: float) -> float:
+        """A contender's mean objective in its worst 1 − level of lifecycles. It needs `risk=True`."""
+        return self.distributions[str(index)].worst_mean(level, self.sign)
 
 
-def play_together(
-    players: Sequence[Player],
-    runs: int,
-    seed: int,
-    jobs: int | None = None,
+def _numbered(index: int, column: str) -> str:
+    return f"{index}:{column}"
+
+
+def _objective(simulator: Simulator) -> Estimator:
+    return kind_of(simulator.scenario).estimators()[simulator.scenario.objective]
+
+
+@dataclass(frozen=True)
+class _PairedJob:
+    """The contenders, as workers are sent them. Only the columns of their objectives are kept."""
+
+    simulators: Sequence[Simulator]
+    objectives: Sequence[Estimator]
+    chunking: Chunking
+    risk: bool
+
+    def simulate_chunk(self, number: int) -> Summary:
+        kept: Columns = {}
+        risks: Columns = {}
+        for index, (simulator, objective) in enumerate(zip(self.simulators, self.objectives, strict=True)):
+            streams = self.chunking.streams(number, simulator, common=True)
+            columns = simulator.columns(streams)
+            kept |= {_numbered(index, name): columns[name] for name in objective.columns}
+            if self.risk:
+                risks |= risk_columns(columns, {str(index): [objective.column]})
+        return summarise(kept, streams.size, risks)
+
+    def estimators(self) -> list[Estimator]:
+        return [
+            replace(own, column=_numbered(index, own.column), per=own.per and _numbered(index, own.per))
+            for index, own in enumerate(self.objectives)
+        ]
+
+
+def simulators_for(setups: Sequence[Setup], *, engine: str | None = None) -> list[Simulator]:
+    """Numbers are common only within one engine, so all get the fastest that covers them all."""
+    if engine is None:
+        first, *others = [covering(setup) for setup in setups]
+        engine = next((name for name in first if all(name in names for names in others)), None)
+    return [Simulator.of(setup, engine=engine) for setup in setups]
+
+
+def simulate_together(
+    simulators: Sequence[Simulator],
+    runs: int | None,
+    execution: Execution,
+    *,
     risk: bool = False,
-    progress: Progress | None = None,
     chunk_size: int | None = None,
 ) -> Paired:
-    objectives = []
-    for index, player in enumerate(players):
-        own = measures(player.scenario)[player.scenario.objective]
-        objectives.append(own._replace(column=f"{index}:{own.column}", per=own.per and f"{index}:{own.per}"))
-    kept = frozenset(name for own in objectives for name in (own.column, own.per) if name)
-    job = Job(players, checked_runs(runs), seed, kept=kept, risk=risk, size=chunk_size)
-    tally: Tally | None = None
-    with closing(in_order(partial(play_chunk, job), job.chunks, jobs)) as chunks:
+    """Estimate each one's objective. Separate calls see the same numbers if their seed and `chunk_size` are equal."""
+    runs = runs or max(FEWEST_RUNS, min(simulator.usual_runs for simulator in simulators) // 2)
+    chunk_size = chunk_size or min(simulator.chunk_size for simulator in simulators)
+    chunking = Chunking(checked_runs(runs), execution.seed, chunk_size)
+    job = _PairedJob(simulators, [_objective(simulator) for simulator in simulators], chunking, risk)
+    summary: Summary | None = None
+    with closing(in_order(job.simulate_chunk, chunking.chunks, jobs=execution.jobs)) as chunks:
         for chunk in chunks:
-            tally = tally.merged(chunk) if tally else chunk
-            if progress:
-                progress("comparing", tally.moments.count, job.runs)
-    assert tally is not None
-    return Paired(players[0].engine, job.runs, read(tally.moments, objectives), tally.spreads)
+            summary = summary.merged(chunk) if summary else chunk
+            execution.report("comparing", summary.moments.count, chunking.runs)
+    assert summary is not None
+    first = simulators[0]
+    joint = estimate(summary.moments, job.estimators())
+    return Paired(first.engine.name, chunking.runs, first.scenario.sign, joint, summary.distributions)
 
 
-def advantage(entry: Entry, other: Entry, runs: int | None, seed: int, jobs: int | None) -> Estimate:
-    """By how much the first of two settled entries is the better."""
-    players = players_for([entry, other])
-    paired = play_together(players, runs or usual_runs(players), seed, jobs)
-    return paired.lead(0, 1, entry[0].sign)
+def advantage(setup: Setup, other: Setup, runs: int | None, execution: Execution) -> Estimate:
+    """By how much the first of two settled setups is the better."""
+    return simulate_together(simulators_for([setup, other]), runs, execution.silent()).lead(0, 1)
 
 
-def usual_runs(players: Sequence[Player]) -> int:
-    return max(30, min(player.usual_runs for player in players) // 2)
+def beside(original: Simulator, variant: Simulator, *, runs: int, seed: int) -> float:
+    """A variant's objective from a short run in this process. All variants of `original` get the same numbers."""
+    paired = simulate_together([variant], runs, Execution(seed, jobs=1), chunk_size=original.chunk_size)
+    return float(paired.means[0])

@@ -1,16 +1,37 @@
 """The errors that users can mend. The command line prints them without a traceback."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. `problem` gives the cause and the mend; `key` and `source` say where it is."""
+    """Bad input: a file, a key or an option that the user can mend.
+
+    Attributes
+    ----------
+    problem : str
+        The cause, and the mend.
+    key : str
+        The path or the keyword at fault, if there is one.
+    source : str
+        The file at fault, if there is one.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> try:
+    ...     sh.load("mechatronic", {"past_age": -1})
+    ... except sh.InputError as error:
+    ...     print(error.key, "|", error.problem)
+    past_age | must be 0 or more, not -1
+    """
 
     def __init__(self, problem: str, key: str = "", source: str = "") -> None:
         super().__init__(problem, key, source)
-        self.problem, self.key, self.source = problem, key, source
+        self.problem = problem
+        self.key = key
+        self.source = source
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.source, self.key, self.problem) if part)
@@ -21,12 +42,34 @@ class OptionError(InputError):
 
 
 class NoFormula(InputError):
-    """The scenario is sound, but `ingredient` puts it beyond the formulas."""
+    """The scenario is sound, but beyond the formulas. `run` and `simulate` answer it.
 
-    def __init__(self, ingredient: str, key: str = "", source: str = "") -> None:
+    Attributes
+    ----------
+    ingredient : str
+        What prevents a formula.
+    key : str
+        Its path, if removing one key would do.
+    along_with : sequence of str
+        Further keys that would have to go with that one.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> try:
+    ...     sh.solve(sh.load("mechatronic", {"component.tool.repair_time": 8}))
+    ... except sh.NoFormula as error:
+    ...     print(error.ingredient)
+    repair times
+    """
+
+    def __init__(
+        self, ingredient: str, key: str = "", source: str = "", along_with: Sequence[str] = ()
+    ) -> None:
         super().__init__(f"no formula covers {ingredient}; use `run` or `simulate` instead", key, source)
         self.ingredient = ingredient
-        self.args = (ingredient, key, source)
+        self.along_with = along_with
+        self.args = (ingredient, key, source, along_with)  # so that it can be pickled
 
 
 @contextmanager
@@ -44,3 +87,9 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     options = list(known)
     close = get_close_matches(str(word).lower(), options, n=1)
     return f"did you mean {close[0]!r}?" if close else f"use one of: {', '.join(options)}"
+
+
+def require_probability(value: float, key: str) -> None:
+    """Refuse a confidence, a quantile level or the like that is not strictly between 0 and 1."""
+    if not 0 < value < 1:
+        raise InputError(f"must lie between 0 and 1, such as 0.95, not {value:g}", key)

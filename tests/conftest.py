@@ -1,5 +1,4 @@
 import json
-import math
 import os
 import sys
 from typing import NamedTuple
@@ -46,10 +45,9 @@ def command(tmp_path, monkeypatch, capsys):
 @pytest.fixture(autouse=True)
 def in_process(monkeypatch):
     """Worker processes would only compete with the other tests, so they are used only on request."""
-    monkeypatch.setattr(workers._Pool, "pays", lambda *_: False)
+    monkeypatch.setattr(workers.WorkerPool, "pays", lambda *_: False)
 
 
 @pytest.fixture
 def on_workers(in_process, monkeypatch):
-    monkeypatch.setattr(workers._Pool, "pays", lambda *_: True)
-    monkeypatch.setattr(workers._pool, "forgone", math.inf)
+    monkeypatch.setattr(workers.WorkerPool, "pays", lambda *_: True)

@@ -50,7 +50,7 @@ def scenario_fields():
 
 
 def scenario_keys():
-    wrapped = ("law", "distribution")  # never written as a key of its own
+    wrapped = ("wrapped", "distribution")  # never written as a key of its own
     return sorted({path for path, _, name in scenario_fields() if name not in wrapped})
 
 

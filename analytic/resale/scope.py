@@ -29,7 +29,9 @@ def _check_usage(scenario: Resale) -> None:
     usage = scenario.usage
     usage_matters = usage and (usage.wear_exponent or scenario.warranty.usage_limit)
     if usage_matters and _may_have_visits(scenario):
-        raise NoFormula("maintenance visits together with the buyers' usage", "usage")
+        raise NoFormula(
+            "maintenance visits together with the buyers' usage", "usage", along_with=["warranty.usage_limit"]
+        )
 
 
 def _check_component(scenario: Resale, component: Component) -> None:

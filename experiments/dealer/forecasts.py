@@ -3,35 +3,55 @@
 import math
 from dataclasses import dataclass
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from secondhand.experiments.dealer.inventory import Inventory, require_resale
-from secondhand.experiments.dealer.sales import cohorts_of, days_per_time_unit, read_sales
+from secondhand.experiments.dealer.cohorts import cohorts_of, cover_left
+from secondhand.experiments.dealer.inventory import NOT_CONVERGED, Inventory, require_resale
+from secondhand.experiments.dealer.sales import read_sales
 from secondhand.fielddata.tables import Reading, Source, parse_date, read_table
 from secondhand.models.fit_error import fitted_lives
 from secondhand.models.scenario import Scenario
+from secondhand.models.units import DAYS_IN, unit_name
 from secondhand.simulator.future_claims import future_claims
 from secondhand.simulator.runner import checked_runs, choose_seed
-from secondhand.simulator.statistics.quantiles import require_probability
 from secondhand.simulator.workers import Progress
 from secondhand.support.arrays import Array
-from secondhand.support.errors import InputError
+from secondhand.support.errors import InputError, OptionError, require_probability
 from secondhand.support.files import PathLike, printable
 from secondhand.support.plotting import COLOURS, drawing, save_figure
 
-MOST_MONTHS, MOST_HISTORIES = 600, 100_000
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_MONTHS = 600
+MOST_HISTORIES = 100_000
+
+_USUAL_UNIT_HISTORIES = 2e7
+_MOST_TICKS = 9
 
 
 @dataclass(frozen=True)
 class Forecast:
+    """The claims that are still to come on units already sold.
+
+    Attributes
+    ----------
+    months : pandas.DataFrame
+        A row for each month: `claims` and `cost`, each with its prediction interval (`_low`, `_high`).
+    total : dict
+        The same for all that is still to come, however late.
+    reserve : float
+        Covers all that cost, with the `confidence` asked for.
+    as_of, units, runs, seed, currency, notes
+        What was forecast, and how.
+    """
+
     months: pd.DataFrame
-    """A row for each month: `claims` and `cost`, each with its prediction interval (`_low`, `_high`)."""
     total: dict[str, float]
-    """The same for all that is still to come, however late."""
     reserve: float
-    """Covers all that cost, with the confidence asked for."""
     confidence: float
     as_of: str
     units: int
@@ -41,35 +61,66 @@ class Forecast:
     notes: tuple[str, ...]
 
     def plot(self, path: PathLike) -> None:
+        """Draw the claims and their cost by month, into a .png, .svg or .pdf file."""
         with drawing(8, 5.2) as page:
-            axes, x = page.subplots(2, sharex=True), np.arange(len(self.months))
-            for ax, name, unit in zip(
-                axes, ("claims", "cost"), ("number", self.currency or "money"), strict=True
-            ):
-                low, high = self.months[f"{name}_low"], self.months[f"{name}_high"]
-                ax.bar(
-                    x,
-                    high - low,
-                    1,
-                    low,
-                    color=COLOURS[5],
-                    alpha=0.4,
-                    label=f"{100 * self.confidence:g}% prediction interval",
-                )
-                ax.plot(x, self.months[name], ".-", label="expected")
-                ax.set(ylabel=printable(f"{name} per month ({unit})"), ylim=(0, None))
-            shown = x[:: -(-len(x) // 9)]
-            axes[1].set_xticks(shown, self.months["month"].iloc[shown])
-            axes[0].set_title(f"Warranty claims after {self.as_of} on {self.units:,} units sold")
-            axes[1].set_xlabel(f"month (the first counts only its days after {self.as_of})")
-            axes[0].legend()
+            top, bottom = page.subplots(2, sharex=True)
+            self._draw(top, "claims", "number")
+            self._draw(bottom, "cost", self.currency or "money")
+            top.set_title(f"Warranty claims after {self.as_of} on {self.units:,} units sold")
+            top.legend()
             save_figure(page, path)
 
+    def _draw(self, ax: "Axes", name: str, unit: str) -> None:
+        x = np.arange(len(self.months))
+        low = self.months[f"{name}_low"]
+        high = self.months[f"{name}_high"]
+        interval = f"{100 * self.confidence:g}% prediction interval"
+        ax.bar(x, high - low, width=1, bottom=low, color=COLOURS[5], alpha=0.4, label=interval)
+        ax.plot(x, self.months[name], ".-", label="expected")
+        ax.set(ylabel=printable(f"{name} per month ({unit})"), ylim=(0, None))
+        shown = x[:: math.ceil(len(x) / _MOST_TICKS)]
+        ax.set_xticks(shown, self.months["month"].iloc[shown])
+        ax.set_xlabel(f"month (the first counts only its days after {self.as_of})")
+        ax.label_outer()
 
-def _summary(name: str, values: Array, confidence: float) -> dict[str, Array]:
-    low = np.quantile(values, (1 - confidence) / 2, axis=0, method="lower")
-    high = np.quantile(values, (1 + confidence) / 2, axis=0, method="higher")
-    return {name: values.mean(axis=0), f"{name}_low": low, f"{name}_high": high}
+
+def _days_per_unit(scenario: Scenario, given: float | None) -> float:
+    if given is not None:
+        if not 0 < given < math.inf:
+            raise OptionError(f"must be above 0, not {given}", "days_per_unit")
+        return given
+    unit = unit_name(scenario.time_unit)
+    if unit not in DAYS_IN:
+        problem = f"must be one of {', '.join(DAYS_IN)} to meet a calendar"
+        raise InputError(f"{problem}; or give `days_per_unit=`", "time_unit")
+    return DAYS_IN[unit]
+
+
+def _month_ends(today: np.datetime64, months: int | None, days_left: float) -> Array:
+    """The last day of each month to list."""
+    first = (today + 1).astype("datetime64[M]")
+    if not months:
+        last = (today + math.ceil(min(days_left, 31 * MOST_MONTHS))).astype("datetime64[M]")
+        months = int((last - first).astype(int)) + 1
+    following = first + np.arange(1, np.clip(months, 1, MOST_MONTHS) + 1)
+    return np.asarray(following.astype("datetime64[D]") - 1)
+
+
+def _histories(runs: int | None, units: int) -> int:
+    histories = checked_runs(runs or int(np.clip(_USUAL_UNIT_HISTORIES // max(units, 1), 400, 10_000)))
+    if histories > MOST_HISTORIES:
+        raise InputError(f"must be at most {MOST_HISTORIES:,} here, as each run holds all the units", "runs")
+    return histories
+
+
+def _summary(claims: Array, costs: Array, confidence: float) -> dict[str, Array]:
+    """The mean and the prediction interval over the histories, which are the first axis."""
+    found = {}
+    for name, values in (("claims", claims), ("cost", costs)):
+        found[name] = values.mean(axis=0)
+        found[f"{name}_low"] = np.quantile(values, (1 - confidence) / 2, axis=0, method="lower")
+        found[f"{name}_high"] = np.quantile(values, (1 + confidence) / 2, axis=0, method="higher")
+    return found
 
 
 def forecast(
@@ -89,42 +140,87 @@ def forecast(
     reading: Reading | None = None,
     progress: Progress | None = None,
 ) -> Forecast:
-    """Simulate `runs` histories of all the units in `sales`, and count what falls after `as_of` (today if None).
+    """Forecast claims and their cost by month for units already sold, and the reserve to hold.
 
-    Columns named by scenario paths override them, as in `quote`. A fitted life's error widens the intervals.
+    It simulates whole histories of all the units. A fitted life's error widens the intervals.
+
+    Parameters
+    ----------
+    scenario : Resale
+    sales : str, path or pandas.DataFrame
+        The units, with their dates or months of sale. Columns override the scenario as in `quote`.
+    as_of : str or date, optional
+        What comes after this day is forecast. Today by default.
+    runs : int, optional
+        The histories to simulate.
+    seed, jobs, progress : optional
+        As for `simulate`.
+    months : int, optional
+        The months to list. The total and the reserve always cover all that is to come.
+    confidence : float
+        For the intervals and the reserve.
+    days_per_unit : float, optional
+        The calendar days in one of the scenario's time units, if its name does not tell.
+    sold, count, id : str, optional
+        The columns of dates, of units per row and of unit ids. `id="none"` ignores ids.
+    reading : Reading, optional
+        Settles how an ambiguous file is read.
+
+    Returns
+    -------
+    Forecast
+        With `months`, `total`, `reserve`, `notes` and `plot(path)`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import secondhand as sh
+    >>> sales = pd.DataFrame({"sale_date": ["2026-01-15", "2026-03-01"], "units": [40, 25]})
+    >>> found = sh.forecast(sh.load("washer"), sales, "2026-06-30", runs=400, seed=1, months=2)
+    >>> found.months["month"].tolist(), found.units
+    (['2026-07', '2026-08'], 65)
     """
     require_probability(confidence, "confidence")
-    resale, reading = require_resale(scenario), reading or Reading()
-    table, seed = read_table(sales, reading), choose_seed(seed)
+    resale = require_resale(scenario)
+    reading = reading or Reading()
+    table = read_table(sales, reading)
+    seed = choose_seed(seed)
     today = parse_date(as_of or date.today(), reading.date_order)
-    scale = days_per_time_unit(resale, days_per_unit, table.notes)
-    rows = read_sales(table, sold, count, id, today)
-    if later := int(rows.units[rows.days > today].sum()):
-        table.notes.append(f"{later:,} units are sold after {today}; their claims are included.")
-    cohorts, last = cohorts_of(Inventory(resale, table, rows.columns), rows, today, scale, jobs, progress)
-    covered = sum(len(cohort.since_sale) for cohort in cohorts)
-    if not covered:
-        table.notes.append(f"Every warranty had ended by {today}; --as-of sets another day.")
+    unit_days = _days_per_unit(resale, days_per_unit)
 
-    first = (today + 1).astype("datetime64[M]")
-    final = (today + math.ceil(min(last * scale, 31 * MOST_MONTHS))).astype("datetime64[M]")
-    periods = int(np.clip(months or (final - first).astype(int) + 1, 1, MOST_MONTHS))
-    ends = (first + np.arange(1, periods + 1)).astype("datetime64[D]") - 1
-    edges = np.append(0, (ends - today).astype(float) / scale)
-    runs = checked_runs(runs or int(np.clip(2e7 // max(covered, 1), 400, 10_000)))
-    if runs > MOST_HISTORIES:
-        raise InputError(f"must be at most {MOST_HISTORIES:,} here, as each run holds all the units", "runs")
-    if runs * (1 - confidence) < 10:
-        table.notes.append(f"{runs} runs are too few for this confidence; raise the runs.")
-    if not fitted_lives(resale):
-        table.notes.append(
-            "The lives are taken as known. With a saved fit as `life`, its error widens the intervals."
-        )
-    claims, costs = future_claims(cohorts, edges, runs, seed, jobs, progress)
-    by_month = _summary("claims", claims[:, :-1], confidence) | _summary("cost", costs[:, :-1], confidence)
-    total = _summary("claims", claims.sum(axis=1), confidence) | _summary(
-        "cost", costs.sum(axis=1), confidence
+    rows = read_sales(table, today, sold=sold, count=count, id=id)
+    inventory = Inventory(resale, table, rows.columns)
+    batches = list(
+        inventory.solved(np.flatnonzero(rows.units), with_metrics=False, jobs=jobs, progress=progress)
     )
+    cohorts = [cohort for solved in batches for cohort in cohorts_of(solved, rows, today, unit_days)]
+    covered = sum(len(cohort.since_sale) for cohort in cohorts)
+
+    ends = _month_ends(today, months, cover_left(cohorts) * unit_days)
+    edges = np.append(0, (ends - today).astype(float) / unit_days)
+    histories = _histories(runs, covered)
+    claims, costs = future_claims(cohorts, edges, histories, seed, jobs, progress)
+    by_month = _summary(claims[:, :-1], costs[:, :-1], confidence)
+    total = _summary(claims.sum(axis=1), costs.sum(axis=1), confidence)
+
+    cautions = {
+        "Units are taken to run 24 hours a day; `days_per_unit=` changes that.": (
+            days_per_unit is None and unit_name(resale.time_unit) == "hour"
+        ),
+        NOT_CONVERGED: not all(solved.converged for solved in batches),
+        f"Every warranty had ended by {today}; `as_of=` sets another day.": not covered,
+        f"{histories} runs are too few for this confidence; raise the runs.": histories * (1 - confidence)
+        < 10,
+        "The lives are taken as known. With a saved fit as `life`, its error widens the intervals.": (
+            not fitted_lives(resale)
+        ),
+    }
+    notes = [
+        *table.notes,
+        *rows.notes,
+        *inventory.notes(),
+        *(note for note, applies in cautions.items() if applies),
+    ]
     return Forecast(
         months=pd.DataFrame({"month": ends.astype("datetime64[M]").astype(str), **by_month}),
         total={name: float(value) for name, value in total.items()},
@@ -132,8 +228,8 @@ def forecast(
         confidence=confidence,
         as_of=str(today),
         units=int(rows.units.sum()),
-        runs=runs,
+        runs=histories,
         seed=seed,
         currency=resale.currency,
-        notes=tuple(table.notes),
+        notes=tuple(notes),
     )

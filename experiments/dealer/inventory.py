@@ -1,23 +1,31 @@
 """A table of units whose columns override a scenario, and the best decisions for each unit."""
 
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from secondhand.analytic.resale.units import paths_by_unit, solve_units
-from secondhand.experiments.dealer.overrides import column_values, overriding_columns
+from secondhand.experiments.dealer.overrides import (
+    column_values,
+    notes_on_columns,
+    overriding_columns,
+    settings_of,
+)
 from secondhand.fielddata.tables import Table
 from secondhand.models.base import plain
-from secondhand.models.resale import Resale
+from secondhand.models.declarations import declared_at
+from secondhand.models.resale import Repair, Resale
 from secondhand.simulator.workers import Progress, in_order
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, NoFormula
 
-_BATCH = 1000
-_UNSETTLED = "The search for some units did not converge; `solve` on one of them says why."
+_MOST_IN_BATCH = 1000
+
+NOT_CONVERGED = "The search for some units did not converge; `solve` on one of them says why."
 
 
 class Batch(NamedTuple):
@@ -27,111 +35,155 @@ class Batch(NamedTuple):
     scenario: Resale
     values: dict[str, Array]
 
+    def part(self, positions: Array) -> "Batch":
+        """Some of its rows."""
+        values = {path: column[positions] for path, column in self.values.items()}
+        return Batch(self.rows[positions], self.scenario, values)
+
+
+class SolvedBatch(NamedTuple):
+    """A batch with its open decisions and its metrics, by name."""
+
+    batch: Batch
+    results: Mapping[str, Array]
+    converged: bool
+
+
+class _Fault(NamedTuple):
+    row: int
+    error: InputError
+
 
 class Inventory:
+    """The units of a table. Columns that are `spoken_for` have another use, and override nothing."""
+
     def __init__(self, scenario: Resale, table: Table, spoken_for: Collection[str | None] = ()) -> None:
         if not len(table):
             raise InputError("has no rows; list the units below the header", source=table.source)
-        self.scenario, self.table = scenario, table
-        table.notes += scenario.cautions()
+        self.scenario = scenario
+        self.table = table
+        self.spoken_for = spoken_for
         self.columns = overriding_columns(scenario, table, spoken_for)
+        declared = settings_of(scenario)
         self.values = {
-            path: column_values(scenario, table, path, column) for path, column in self.columns.items()
+            path: column_values(scenario, table, declared[path], column)
+            for path, column in self.columns.items()
         }
+
+    def notes(self) -> list[str]:
+        """How the table was understood."""
+        notes = self.scenario.cautions() + notes_on_columns(
+            self.scenario, self.table, self.columns, self.spoken_for
+        )
         for path, column in self.columns.items():
-            if len(blank := np.flatnonzero(pd.isna(self.values[path]))):
-                where = f"{len(blank)} empty cells, the first on line {table.lines[blank[0]]}"
-                table.notes.append(
-                    f"The column {column!r} has {where}; the scenario's own value is used there."
-                )
+            blank = np.flatnonzero(pd.isna(self.values[path]))
+            if len(blank):
+                where = f"{len(blank)} empty cells, the first on line {self.table.lines[blank[0]]}"
+                notes.append(f"The column {column!r} has {where}; the scenario's own value is used there.")
+        return notes
 
     def unit(self, row: int) -> Resale:
+        """The scenario of one row."""
         values = {path: column[row] for path, column in self.values.items() if not pd.isna(column[row])}
         try:
             return self.scenario.with_values(values)
         except InputError as error:
-            raise self.at_row(row, error) from None
+            raise self._at_row(row, error) from None
 
-    def at_row(self, row: int, error: InputError) -> InputError:
-        if isinstance(error, NoFormula) and error.key != "warranty.length":
+    def _at_row(self, row: int, error: InputError) -> InputError:
+        if (
+            isinstance(error, NoFormula) and error.key != "warranty.length"
+        ):  # any other is the scenario's fault
             mend = "do without it"
-            if error.key.endswith(".repair"):
+            declared = declared_at(self.scenario, error.key)
+            if declared and declared.takes(Repair):
                 mend += ', or take another saved fit, as in life = { fit = "fit.json", model = "minimal" }'
-            return InputError(
-                f"solving unit by unit needs a formula, and none covers {error.ingredient}; {mend}", error.key
-            )
+            problem = f"solving unit by unit needs a formula, and none covers {error.ingredient}"
+            return InputError(f"{problem}; {mend}", error.key)
         if error.key in self.columns:
             return self.table.error(row, self.columns[error.key], error.problem)
         return self.table.error(row, None, str(error))
 
-    def batches(self, rows: Array) -> list[Batch]:
+    def _varying_freely(self) -> dict[str, Array]:
+        """The columns in which the rows of one batch may differ."""
         numeric = {path: values for path, values in self.values.items() if values.dtype.kind == "f"}
         complete = {path for path, values in numeric.items() if not np.isnan(values).any()}
-        # Components' remedies decide which upgrades may vary freely, so a column of remedies rules that out.
+        # Components' remedies decide which upgrades may vary freely, so a column of words rules that out.
         settled = self.scenario.open_decisions().keys() <= complete and len(numeric) == len(self.values)
-        varying = paths_by_unit(self.scenario, settled)
-        shared = {path: values for path, values in numeric.items() if path in varying}
+        allowed = paths_by_unit(self.scenario, settled)
+        return {path: values for path, values in numeric.items() if path in allowed}
+
+    def batches(self, rows: Array) -> list[Batch]:
+        """The rows, gathered so that each batch can be solved at once."""
+        free = self._varying_freely()
         groups: dict[str, list[int]] = {}
         for row in rows.tolist():
-            signature = [np.isnan(v[row]) if p in shared else plain(v[row]) for p, v in self.values.items()]
+            signature = [
+                np.isnan(values[row]) if path in free else plain(values[row])
+                for path, values in self.values.items()
+            ]
             groups.setdefault(repr(signature), []).append(row)
         found = []
         for members in map(np.array, groups.values()):
-            given = {path: values for path, values in shared.items() if not np.isnan(values[members[0]])}
+            given = {path: values for path, values in free.items() if not np.isnan(values[members[0]])}
             for values in given.values():  # every limit on these is a bound, so the extremes speak for all
-                for extreme in (np.argmin, np.argmax):
-                    self.unit(members[extreme(values[members])])
-            for some in np.array_split(members, -(-len(members) // _BATCH)):
+                self.unit(members[np.argmin(values[members])])
+                self.unit(members[np.argmax(values[members])])
+            for some in np.array_split(members, math.ceil(len(members) / _MOST_IN_BATCH)):
                 found.append(
                     Batch(some, self.unit(some[0]), {path: values[some] for path, values in given.items()})
                 )
         return found
 
     def solved(
-        self, rows: Array, with_metrics: bool, jobs: int | None, progress: Progress | None
-    ) -> Iterator[tuple[Batch, dict[str, Array]]]:
-        """Each batch, with its open decisions and its metrics by name."""
+        self, rows: Array, *, with_metrics: bool, jobs: int | None, progress: Progress | None
+    ) -> Iterator[SolvedBatch]:
+        """The best decisions of these rows, batch by batch."""
         batches = self.batches(rows)
-        outcomes = in_order(partial(_solve, batches, with_metrics), len(batches), jobs)
-        for done, (batch, outcome) in enumerate(zip(batches, outcomes, strict=True), 1):
-            if isinstance(outcome, tuple):
-                raise self.at_row(*outcome)
-            if not outcome.pop("converged") and _UNSETTLED not in self.table.notes:
-                self.table.notes.append(_UNSETTLED)
+        outcomes = in_order(partial(_solve_one_of, batches, with_metrics), len(batches), jobs)
+        for done, outcome in enumerate(outcomes, 1):
+            if isinstance(outcome, _Fault):
+                raise self._at_row(outcome.row, outcome.error)
             if progress:
                 progress("solving units", done, len(batches))
-            yield batch, outcome
+            yield outcome
 
 
-def _checked(batch: Batch, with_metrics: bool) -> dict[str, Any]:
-    if not with_metrics and not batch.scenario.open_decisions():
-        found, converged = dict[str, Array](), True
-    else:
-        found, converged, _ = solve_units(batch.scenario, batch.values, len(batch.rows), with_metrics)
-    if not all(np.isfinite(values).all() for values in found.values()):
+def _solve(batch: Batch, with_metrics: bool) -> SolvedBatch:
+    scenario = batch.scenario
+    solved = SolvedBatch(batch, {}, converged=True)
+    if with_metrics or scenario.open_decisions():
+        found = solve_units(scenario, batch.values, len(batch.rows), with_metrics=with_metrics)
+        solved = SolvedBatch(batch, found.values, found.converged)
+    if not all(np.isfinite(values).all() for values in solved.results.values()):
         raise InputError("has no finite cost; check the ages and lives")
-    chosen = batch.values | {path: found[path] for path in batch.scenario.open_decisions()}
-    for row in {int(np.argmax(values)) for values in (*batch.values.values(), found.get("claims", [0]))}:
-        batch.scenario.with_values({path: values[row] for path, values in chosen.items()}).require_finite()
-    return {**found, "converged": converged}
+    # The rows with the largest value of anything are those whose warranty might not end.
+    chosen = batch.values | {path: solved.results[path] for path in scenario.open_decisions()}
+    columns = [*batch.values.values(), solved.results.get("claims", np.zeros(1))]
+    for row in {int(np.argmax(values)) for values in columns}:
+        scenario.with_values({path: values[row] for path, values in chosen.items()}).require_finite()
+    return solved
 
 
-def _solve(batches: list[Batch], with_metrics: bool, index: int) -> dict[str, Any] | tuple[int, InputError]:
-    """The batch's results, or else the row at fault and why."""
-    batch = batches[index]
+def _solved_or_fault(batch: Batch, with_metrics: bool) -> SolvedBatch | _Fault:
+    """A batch that fails is halved until the row at fault is found."""
     try:
-        return _checked(batch, with_metrics)
+        return _solve(batch, with_metrics)
     except InputError as error:
-        for half in np.array_split(np.arange(len(batch.rows)), 2) if len(batch.rows) > 1 else ():
-            smaller = Batch(
-                batch.rows[half], batch.scenario, {path: v[half] for path, v in batch.values.items()}
-            )
-            if isinstance(outcome := _solve([smaller], with_metrics, 0), tuple):
-                return outcome
-        return int(batch.rows[0]), error
+        if len(batch.rows) > 1:
+            for half in np.array_split(np.arange(len(batch.rows)), 2):
+                outcome = _solved_or_fault(batch.part(half), with_metrics)
+                if isinstance(outcome, _Fault):
+                    return outcome
+        return _Fault(int(batch.rows[0]), error)
+
+
+def _solve_one_of(batches: list[Batch], with_metrics: bool, index: int) -> SolvedBatch | _Fault:
+    return _solved_or_fault(batches[index], with_metrics)
 
 
 def require_resale(scenario: object) -> Resale:
+    """The scenario, if it is one of units for sale."""
     if not isinstance(scenario, Resale):
         raise InputError('must be "resale" for this; the other kinds have no units to sell', "kind")
     return scenario

@@ -1,79 +1,84 @@
 """Filling in a scenario's open decisions by whichever route can."""
 
-from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from secondhand.analytic import Solution, solve
-from secondhand.experiments.optimization.grids import ladder
 from secondhand.experiments.optimization.search import Choice, search
+from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import advantage
-from secondhand.simulator.policies import Policy
-from secondhand.simulator.workers import Progress
+from secondhand.simulator.simulators import Setup
+from secondhand.simulator.workers import Execution
 from secondhand.support.errors import InputError, NoFormula
 
+_FELL_BACK = "No policy found by simulation clearly beat the nearest formula's, so that one is given."
 
-def settle(
-    scenario: Scenario,
-    seed: int,
-    jobs: int | None,
-    policy: Policy | None = None,
-    progress: Progress | None = None,
-    runs: int | None = None,
-) -> Solution | Choice:
-    """By formula where there is one, and otherwise by simulation. No formula covers a user's policy."""
-    if policy or not scenario.open_decisions():
-        return search(scenario, None, seed, jobs, policy, None, progress, runs)
+
+class NearestPolicy(NamedTuple):
+    """A scenario under the decisions of its nearest formula."""
+
+    scenario: Scenario
+    dropped: list[str]
+    """The keys that this formula ignores."""
+
+
+def settle(setup: Setup, execution: Execution, *, runs: int | None = None) -> Solution | Choice:
+    """By formula where there is one, and otherwise by simulation. No formula covers a user's policy.
+
+    `runs` are those with which the choice will be simulated afterwards.
+    """
+    if setup.policy is not None or not setup.open_decisions():
+        return search(setup, execution, confirming_runs=runs)
     try:
-        return solve(scenario)
+        return solve(setup.scenario)
     except NoFormula:
-        choice = search(scenario, None, seed, jobs, None, None, progress, runs)
+        choice = search(setup, execution, confirming_runs=runs)
     # Where costly events are rare, noise can lead a search further astray than a wrong assumption does.
-    if (nearest := nearest_policy(scenario)) and nearest[0] != choice.scenario:
-        with suppress(InputError):
-            if advantage((choice.scenario, None), (nearest[0], None), runs, seed + 1, jobs).low <= 0:
-                decisions = {path: nearest[0].value(path) for path in choice.decisions}
-                note = (
-                    "No policy found by simulation clearly beat the nearest formula's, so that one is given."
-                )
-                return replace(choice, scenario=nearest[0], decisions=decisions, notes=(*choice.notes, note))
-    return choice
+    nearest = nearest_policy(setup.scenario)
+    if nearest is None or _holds_its_own(choice.scenario, nearest.scenario, runs, execution):
+        return choice
+    decisions = {path: nearest.scenario.value(path) for path in choice.decisions}
+    return replace(choice, scenario=nearest.scenario, decisions=decisions, notes=(*choice.notes, _FELL_BACK))
 
 
-def nearest_policy(scenario: Scenario) -> tuple[Scenario, list[str]] | None:
-    """The scenario under the decisions of its nearest formula, and the keys that this ignores.
+def _holds_its_own(chosen: Scenario, rival: Scenario, runs: int | None, execution: Execution) -> bool:
+    """Whether the choice is the rival itself, or clearly beats it on other random numbers."""
+    if chosen == rival:
+        return True
+    try:
+        return (
+            advantage(Setup(chosen), Setup(rival), runs, execution._replace(seed=execution.seed + 1)).low > 0
+        )
+    except InputError:  # the rival has no finite cost
+        return True
+
+
+def nearest_policy(scenario: Scenario) -> NearestPolicy | None:
+    """The best decisions once the keys that rule the formulas out are dropped, if that leaves a formula.
 
     A decision that the formula does not know is one that it has no use for, and takes its least value.
     """
-    if not (nearest := _nearest_formula(scenario)):
-        return None
-    (best, dropped), wanted = nearest, scenario.open_decisions()
-    theirs = {
-        path: best.decisions[path]
-        if path in best.decisions
-        else ladder(scenario, path, wanted[path]).values[0]
-        for path in wanted
-    }
     try:
-        return scenario.with_values(theirs), dropped
+        best, dropped = _nearest_formula(scenario)
+        values = {}
+        for path, decision in scenario.open_decisions().items():
+            if path in best.decisions:
+                values[path] = best.decisions[path]
+            else:
+                values[path] = kind_of(scenario).grid(path, decision).values[0]
+        return NearestPolicy(scenario.with_values(values), dropped)
     except InputError:
         return None
 
 
-def _nearest_formula(scenario: Scenario) -> tuple[Solution, list[str]] | None:
-    """The best policy once the keys that rule the formulas out are dropped, and those keys."""
+def _nearest_formula(scenario: Scenario) -> tuple[Solution, list[str]]:
     dropped: list[str] = []
     while True:
         try:
             return solve(scenario), dropped
         except NoFormula as obstacle:
             if not obstacle.key or obstacle.key in dropped:
-                return None
+                raise
             dropped.append(obstacle.key)
-            also = {"warranty.usage_limit": None} if obstacle.key == "usage" else {}
-        except InputError:
-            return None
-        try:
-            scenario = scenario.with_values({dropped[-1]: None, **also})
-        except InputError:
-            return None
+            scenario = scenario.with_values(dict.fromkeys([obstacle.key, *obstacle.along_with]))

@@ -7,18 +7,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from secondhand.analytic import solve
-from secondhand.experiments.optimization.grids import ladder, placed
-from secondhand.experiments.workflow import Answer
-from secondhand.models.decisions import fixed, is_open
-from secondhand.simulator.common_random_numbers import play_together
-from secondhand.simulator.engines import Player
+from secondhand.experiments.answer import Answer
+from secondhand.interface.grid import Grid
+from secondhand.interface.kind import kind_of
+from secondhand.models.decisions import Domain, fixed, is_open
+from secondhand.simulator.common_random_numbers import beside
+from secondhand.simulator.simulators import Setup, Simulator
 from secondhand.support.errors import InputError
 
-MOST = 12
+_MOST_PROFILES = 12
+_POINTS_BY_FORMULA = 41
+_POINTS_BY_SIMULATION = 11
+_SLOWEST = 30  # times the chosen policy's effort
 
 
 class Profile(NamedTuple):
+    """The objective at several values of one decision."""
+
     path: str
+    domain: Domain
     values: list[float]
     """Rising; the last may be infinite."""
     objectives: list[float]
@@ -26,61 +33,65 @@ class Profile(NamedTuple):
     continuous: bool
 
 
-def _values(answer: Answer, path: str, points: int) -> tuple[list[Any], bool]:
-    chosen, asked = answer.decisions[path], answer.asked.decisions()[path]
+def _neighbourhood(grid: Grid, values: list[Any], chosen: float, points: int) -> list[Any]:
+    """For a decision with no bounds of its own, the values around the answer."""
+    if grid.whole:
+        highest = 2 * chosen + 6 if math.isfinite(chosen) else 12
+        return [value for value in values if isinstance(value, str) or value <= highest]
+    if chosen == 0:
+        return values[: 3 * len(values) // 4]
+    if math.isinf(chosen):
+        return values[len(values) // 2 :]
+    lowest = 0 if values[0] == 0 else chosen / 4
+    return list(np.linspace(lowest, 2.5 * chosen, points).tolist())
+
+
+def _values(answer: Answer, path: str, points: int) -> tuple[list[Any], Grid]:
+    chosen = answer.decisions[path]
+    asked = answer.asked.decisions()[path]
     free = answer.scenario.with_values({path: asked if is_open(asked) else "optimize"})
-    rungs = ladder(free, path, free.decisions()[path])
-    values = [placed(free, {path: value})[path] for value in rungs.values]
-    if free.decisions()[path] == "optimize" and not path.endswith(
-        (".upgrade", ".share", ".first_at", ".age_removed")
-    ):
-        # With no bounds of its own, show the neighbourhood of the answer.
-        centre = fixed(chosen)
-        if rungs.whole:
-            values = [
-                v
-                for v in values
-                if fixed(v) <= (2 * centre + 6 if centre < math.inf else 12) or isinstance(v, str)
-            ]
-        elif 0 < centre < math.inf:
-            values = np.linspace(0 if values[0] == 0 else centre / 4, 2.5 * centre, points).tolist()
-        else:
-            values = values[len(values) // 2 :] if centre else values[: 3 * len(values) // 4]
-    thinned = [values[i] for i in np.unique(np.linspace(0, len(values) - 1, points).round().astype(int))]
-    return sorted({*thinned, chosen}, key=fixed), not rungs.whole and len(rungs.values) > 9
+    kind = kind_of(free)
+    grid = kind.grid(path, free.decisions()[path])
+    values = [kind.from_grid({path: value})[path] for value in grid.values]
+    if free.decisions()[path] == "optimize" and not grid.is_bounded:
+        values = _neighbourhood(grid, values, fixed(chosen), points)
+    kept = np.unique(np.linspace(0, len(values) - 1, points).round().astype(int))
+    return sorted({chosen, *(values[position] for position in kept)}, key=fixed), grid
+
+
+def by_formula(answer: Answer) -> bool:
+    """Whether the profiles come from the formula."""
+    return answer.scenario.objective in (answer.analytic or {})
+
+
+def _objective(answer: Answer, path: str, value: Any) -> float:
+    scenario = answer.scenario.with_values({path: value})
+    if by_formula(answer):
+        return solve(scenario).objective
+    chosen = Simulator.of(Setup(answer.scenario))
+    variant = Simulator.of(Setup(scenario))
+    if variant.effort > _SLOWEST * chosen.effort:
+        raise InputError("too slow to draw")
+    assert answer.sharpest is not None
+    return beside(chosen, variant, runs=max(chosen.usual_runs // 10, 8), seed=answer.sharpest.seed)
+
+
+def _profile(answer: Answer, path: str, domain: Domain) -> Profile:
+    values, grid = _values(answer, path, _POINTS_BY_FORMULA if by_formula(answer) else _POINTS_BY_SIMULATION)
+    objectives = {}
+    for value in values:
+        with suppress(InputError):  # the scenario may refuse this value
+            objectives[fixed(value)] = _objective(answer, path, value)
+    chosen = fixed(answer.decisions[path])
+    return Profile(path, domain, list(objectives), list(objectives.values()), chosen, grid.continuous)
 
 
 def profiles(answer: Answer) -> list[Profile]:
     """For the decisions that were open or, if none was, for those that were given."""
     found = []
-    for path in [path for path in answer.asked.open_decisions() or answer.decisions if path != "plan"][:MOST]:
-        try:
-            values, continuous = _values(answer, path, 41 if answer.analytic else 11)
-        except InputError:
-            continue
-        pairs = []
-        for value in values:
-            with suppress(InputError):
-                pairs.append((fixed(value), _objective(answer, {path: value})))
-        if len(pairs) > 1:
-            found.append(
-                Profile(
-                    path,
-                    [x for x, _ in pairs],
-                    [y for _, y in pairs],
-                    fixed(answer.decisions[path]),
-                    continuous,
-                )
-            )
-    return found
-
-
-def _objective(answer: Answer, change: dict[str, Any]) -> float:
-    scenario = answer.scenario.with_values(change)
-    if answer.analytic:
-        return solve(scenario).objective
-    chosen, player = Player.of(answer.scenario, None), Player.of(scenario, None)
-    if player.effort > 30 * chosen.effort:
-        raise InputError("too slow to draw")
-    seed, runs = next(iter(answer.simulation.values())).seed, max(chosen.usual_runs // 10, 8)
-    return float(play_together([player], runs, seed, 1, chunk_size=chosen.chunk_size).means[0])
+    for path in list(answer.asked.open_decisions() or answer.decisions)[:_MOST_PROFILES]:
+        domain = answer.scenario.domain_at(path)
+        if domain:
+            with suppress(InputError):  # a given decision may have no range to move in
+                found.append(_profile(answer, path, domain))
+    return [profile for profile in found if len(profile.values) > 1]

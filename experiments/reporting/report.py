@@ -5,129 +5,188 @@ import io
 import math
 import platform
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from jinja2 import Environment
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from secondhand.experiments.answer import Answer
 from secondhand.experiments.reporting import charts
 from secondhand.experiments.reporting.documents import notes_of
-from secondhand.experiments.reporting.profiles import profiles
-from secondhand.experiments.reporting.sections import Section, money_parts, sections
-from secondhand.experiments.workflow import Answer
-from secondhand.models.inspection import Inspection
-from secondhand.models.io.toml import dumps
-from secondhand.models.ownership import Ownership
-from secondhand.simulator import simulate
+from secondhand.experiments.reporting.profiles import Profile, by_formula, profiles
+from secondhand.experiments.reporting.sections import MONEY, OUTCOME, VERDICT, Section, money_parts, sections
+from secondhand.experiments.sweeps.cells import without_addresses
+from secondhand.interface.wording import Illustration
+from secondhand.models.io.scenario_files import dumps, python_objects
+from secondhand.simulator import Result
+from secondhand.simulator.simulators import Setup, covering
 from secondhand.support.errors import InputError
 from secondhand.support.files import PathLike, printable, write_text
 from secondhand.support.plotting import drawing
 
+_WIDTH = 8.5
+_PANELS_ACROSS = 3
+_LIFECYCLES = "Lifecycles"
+
 
 class Picture(NamedTuple):
+    """A drawn figure, as the page embeds it."""
+
     caption: str
     data: str
 
 
-def _picture(caption: str, height: float, draw: Callable[..., None], *arguments: Any) -> Picture:
+class Rerun(NamedTuple):
+    """What gives the answer again."""
+
+    command: str
+    source: str
+    is_file: bool
+    """Whether the source is a scenario file, and no description of Python objects."""
+
+
+def _picture(illustration: Illustration) -> Picture:
     image = io.BytesIO()
-    with drawing(8.5, height) as page:
-        draw(page, *arguments)
+    with drawing(_WIDTH, illustration.height) as page:
+        illustration.draw(page)
         page.savefig(image, format="png", dpi=160)
-    return Picture(caption, base64.b64encode(image.getvalue()).decode())
+    return Picture(illustration.caption, base64.b64encode(image.getvalue()).decode())
 
 
-def _lifecycles(answer: Answer, seed: int) -> Picture:
-    scenario = answer.scenario
-    if isinstance(scenario, Inspection) and scenario.stock:
-        brief = scenario.with_values({"stock.horizon": 4 * scenario.typical_life()})
-        log = simulate(brief, 2, seed, jobs=1, log=True).log
-        assert log is not None
-        log = log[(log["lifecycle"] == 0) & log["subject"].isin([f"socket {n}" for n in range(1, 7)])]
-        return _picture(
-            "Some sockets, after the warm-up.", 3.4, charts.draw_lifecycles, scenario, log, "subject"
-        )
-    log = simulate(scenario, 6, seed, jobs=1, log=True).log
-    return _picture(
-        "Six simulated lifecycles, event by event.", 3.4, charts.draw_lifecycles, scenario, log, "lifecycle"
-    )
+def _one_panel(caption: str, height: float, draw: Callable[[Axes], None]) -> Illustration:
+    return Illustration(caption, height, lambda page: draw(page.subplots()))
 
 
-def _pictures(answer: Answer, confidence: float) -> dict[str, list[Picture]]:
-    """The figures, by the title of the section that they follow."""
-    scenario, result = answer.scenario, answer.sharpest
-    assert result is not None
-    found: dict[str, list[Picture]] = {
-        title: [] for title in ("What to expect", "Where the money goes", "Verdict")
-    }
-    if isinstance(scenario, Ownership):
-        height = 0.6 + 2.6 * math.ceil(min(len(scenario.levels), 12) / 3)
-        found["What to expect"].append(
-            _picture("The plan, in every state that can occur.", height, charts.draw_plan, scenario)
-        )
+def _draw_profiles(answer: Answer, curves: Sequence[Profile], page: Figure) -> None:
+    columns = min(len(curves), _PANELS_ACROSS)
+    rows = math.ceil(len(curves) / columns)
+    for number, profile in enumerate(curves, 1):
+        charts.draw_profile(page.add_subplot(rows, columns, number), answer, profile)
+    page.supylabel(charts.objective_label(answer), fontsize=9)
+
+
+def _of_decisions(answer: Answer) -> list[Illustration]:
+    found = answer.wording.illustrations()
     if curves := profiles(answer):
-        caption = (
-            f"Each decision moved by itself, {'by formula' if answer.analytic else 'in short simulations'}."
-        )
-        found["What to expect"].append(
-            _picture(caption, 0.4 + 2.6 * math.ceil(len(curves) / 3), charts.draw_profiles, scenario, curves)
-        )
-    if parts := money_parts(answer):
-        height = 1 + 0.3 * min(len(parts), 14)
-        found["Where the money goes"].append(
-            _picture("The parts of the expected cost.", height, charts.draw_money, answer)
-        )
-    unit = (
-        "lifecycle" if not isinstance(scenario, Inspection) else "replication" if scenario.stock else "cycle"
-    )
-    spread = (scenario, result.spreads["cost"], unit, confidence)
-    found["Lifecycles"] = [
-        _picture(
-            f"The spread of cost over {result.runs:,} simulated {unit}s.", 3, charts.draw_spread, *spread
-        ),
-        _lifecycles(answer, result.seed),
-    ]
-    if answer.verdict:
-        height = 1.2 + 0.22 * min(len(answer.metrics), 30)
-        found["Verdict"].append(
-            _picture(
-                "Each estimate's gap from what it was tested against.", height, charts.draw_agreement, answer
+        how = "by formula" if by_formula(answer) else "in short simulations"
+        height = 0.4 + 2.6 * math.ceil(len(curves) / _PANELS_ACROSS)
+        found.append(
+            Illustration(
+                f"Each decision moved by itself, {how}.", height, partial(_draw_profiles, answer, curves)
             )
         )
     return found
 
 
-def _command(answer: Answer) -> str:
+def _of_money(answer: Answer) -> list[Illustration]:
+    bars = min(len(money_parts(answer)), charts.MOST_BARS)
+    if not bars:
+        return []
+    return [
+        _one_panel(
+            "The parts of the expected cost.", 1 + 0.3 * bars, partial(charts.draw_money, answer=answer)
+        )
+    ]
+
+
+def _of_lifecycles(answer: Answer, result: Result, confidence: float) -> list[Illustration]:
+    found = []
+    if "cost" in result.spreads:
+        caption = f"The spread of cost over {result.runs:,} simulated {answer.wording.run_name}s."
+        draw = partial(charts.draw_cost_distribution, result=result, confidence=confidence)
+        found.append(_one_panel(caption, 3, draw))
+    if covering(Setup(answer.scenario), log=True):
+        events = charts.timeline_events(answer, result.seed)
+        if len(events):
+            draw = partial(charts.draw_timelines, answer=answer, events=events)
+            found.append(_one_panel(answer.wording.timelines().caption, 3.4, draw))
+    return found
+
+
+def _of_verdict(answer: Answer) -> list[Illustration]:
+    if answer.verdict is None:
+        return []
+    height = 1.2 + 0.22 * min(len(answer.metrics), charts.MOST_METRICS)
+    caption = "Each estimate's gap from what it was tested against."
+    return [_one_panel(caption, height, partial(charts.draw_agreement, answer=answer))]
+
+
+def _pictures(answer: Answer, result: Result, confidence: float) -> dict[str, list[Picture]]:
+    """The figures, by the title of the section that they follow."""
+    illustrations = {
+        OUTCOME: _of_decisions(answer),
+        MONEY: _of_money(answer),
+        _LIFECYCLES: _of_lifecycles(answer, result, confidence),
+        VERDICT: _of_verdict(answer),
+    }
+    return {title: [_picture(item) for item in items] for title, items in illustrations.items()}
+
+
+def _rerun(answer: Answer) -> Rerun:
+    options = {name: value for name, value in answer.options.items() if value is not None}
+    if python_objects(answer.asked):
+        arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
+        return Rerun(
+            f"secondhand.run(scenario, {arguments})", without_addresses(repr(answer.asked)), is_file=False
+        )
     words = ["secondhand", "run", "scenario.toml"]
-    for flag, value in answer.options.items():
-        words += [] if value is None else [f"--{flag}", str(value)]
-    return shlex.join(words)
+    for name, value in options.items():
+        words += [f"--{name}", str(value)]
+    return Rerun(shlex.join(words), dumps(answer.asked), is_file=True)
+
+
+def _versions() -> dict[str, str]:
+    packages = {name: version(name) for name in ("secondhand", "numpy", "scipy", "simpy")}
+    return {"Python": platform.python_version()} | packages
 
 
 def write_report(
     answer: Answer, path: PathLike, title: str = "", *, confidence: float = 0.95, sales: int | None = None
 ) -> None:
-    """Write the answer of `run` as an HTML page that needs no other file."""
+    """Write the answer of `run` as an HTML page with figures, which needs no other file.
+
+    Parameters
+    ----------
+    answer : Answer
+        What `run` gave.
+    path : str or path
+        The file to write.
+    title : str, optional
+        The page's heading. By default, the scenario's kind.
+    confidence : float
+        For the quantile of the cost, and for the reserve.
+    sales : int, optional
+        Also give the warranty reserve for this many sales.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> answer = sh.run(sh.load("shredder-hammer"), runs=1000, seed=1)
+    >>> sh.write_report(answer, "hammer.html", "Shredder hammer")
+    """
+    if not isinstance(answer, Answer) or answer.sharpest is None:
+        raise InputError("must be what `run` gave, as the page shows its simulations", "answer")
+    pictures = _pictures(answer, answer.sharpest, confidence)
     found = sections(answer, confidence, sales)
-    found.insert(3, Section("Lifecycles"))
-    try:
-        source = dumps(answer.asked)
-    except InputError as error:
-        source = f"# {error}"
+    if pictures[_LIFECYCLES]:
+        before = [index for index, section in enumerate(found) if section.title in (OUTCOME, MONEY)]
+        found.insert(before[-1] + 1, Section(_LIFECYCLES))
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, finalize=printable)
-    page = environment.from_string(
+    template = environment.from_string(
         Path(__file__).with_name("report.html.jinja").read_text(encoding="utf-8")
-    ).render(
+    )
+    page = template.render(
         title=title or answer.scenario.kind,
         agree=answer.agree,
         sections=found,
-        pictures=_pictures(answer, confidence),
+        pictures=pictures,
         notes=notes_of(answer, sales),
-        source=source,
-        command=_command(answer),
-        versions={"Python": platform.python_version()}
-        | {n: version(n) for n in ("secondhand", "numpy", "scipy", "simpy")},
+        rerun=_rerun(answer),
+        versions=_versions(),
     )
     write_text(path, page)

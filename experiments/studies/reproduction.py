@@ -73,7 +73,7 @@ def _run_tasks(
 ) -> list[T]:
     """task(0), task(1), ... on the workers, with progress told as each one finishes."""
     done: dict[int, T] = {}
-    with closing(as_finished(task, count, jobs=jobs, bundle=_BUNDLE_SECONDS)) as results:
+    with closing(as_finished(task, count, jobs=jobs, bundle_seconds=_BUNDLE_SECONDS)) as results:
         for index, result in results:
             done[index] = result
             if progress:

@@ -10,7 +10,7 @@ from secondhand.analytic import Solution
 from secondhand.experiments.validation import validate
 from secondhand.experiments.verdict import FALSE_ALARM_RATE
 from secondhand.models import Scenario
-from secondhand.models.io.toml import dumps
+from secondhand.models.io.scenario_files import dumps
 
 
 class SimulatedObjective(NamedTuple):

@@ -8,165 +8,179 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from secondhand.experiments.reporting.advice import decision_unit, figure
-from secondhand.models.scenario import Scenario
+from secondhand.interface.kind import kind_of
+from secondhand.models.declarations import declared_at
+from secondhand.simulator.simulators import Setup
 from secondhand.support.arrays import Array
 from secondhand.support.files import PathLike, printable
+from secondhand.support.formatting import axis_label, short_text
 from secondhand.support.plotting import COLOURS, drawing, save_figure
 
-_ZONES = (*COLOURS[:6], COLOURS[7], "#332288", "#882255", "#44AA99", "#999933")
-
-
-def axis_label(name: str, unit: str) -> str:
-    return textwrap.fill(printable(f"{name:.80} ({unit})" if unit else f"{name:.80}"), 48)
+_ZONE_COLOURS = (*COLOURS[:6], COLOURS[7], "#332288", "#882255", "#44AA99", "#999933")
+_OTHER_ZONES = "#BBBBBB"
+_MOST_MARKERS = 60
+_MOST_TICKS = 7
+_MOST_IN_LEGEND = 12
 
 
 def _numbers(column: "pd.Series[Any]") -> Array:
     return pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
 
 
-def _tick(value: Any) -> str:
-    return figure(value) if isinstance(value, float) else printable(f"{value!s:.24}")
+class SweepChart:
+    """The part of a sweep's table that a figure can show. Paths beyond two stay at their first value.
 
+    `example` is one of the sweep's points, and `sizes` gives the number of values of each varied path.
+    """
 
-def _objective(scenario: Scenario, frame: pd.DataFrame) -> tuple[str, Array, str]:
-    name = "profit" if {"profit", "simulated.profit"} & set(frame) else scenario.objective
-    values = np.full(len(frame), np.nan)
-    for column in (f"simulated.{name}", name):
-        if column in frame:
-            values = np.where(np.isnan(_numbers(frame[column])), values, _numbers(frame[column]))
-    return name, values, axis_label(name, scenario.unit(scenario.metrics()[scenario.objective].unit))
+    def __init__(self, example: Setup, frame: pd.DataFrame, sizes: Mapping[str, int]) -> None:
+        self.scenario = example.scenario
+        moving = [path for path, size in sizes.items() if size > 1][:2] or list(sizes)[:1]
+        self.sizes = {path: sizes[path] for path in moving}
+        self.held = [path for path in sizes if path not in moving]
+        shown = tuple(slice(None) if path in moving else 0 for path in sizes)
+        self.frame = frame.iloc[np.arange(len(frame)).reshape(*sizes.values())[shown].ravel()]
+        self.decisions = [path for path in example.open_decisions() if path in frame and path not in sizes]
 
+    def label(self, path: str) -> str:
+        """An axis label for a varied path."""
+        return axis_label(path, self.scenario.unit_at(path))
 
-def _lines(
-    page: Figure, scenario: Scenario, frame: pd.DataFrame, path: str, panels: dict[str, list[str]]
-) -> None:
-    axes = page.subplots(1 + len(panels), sharex=True, squeeze=False)[:, 0]
-    if np.isnan(x := _numbers(frame[path])).any():
-        x = np.arange(len(frame))
-        axes[0].set_xticks(x, [_tick(value) for value in frame[path]])
-    order = np.argsort(x, kind="stable")
-    x, frame = x[order], frame.iloc[order]
-    name, values, label = _objective(scenario, frame)
-    axes[0].plot(x, values, marker="." if len(x) <= 60 else "", label="formula" if name in frame else None)
-    if (simulated := f"simulated.{name}") in frame:
-        mean = _numbers(frame[simulated])
-        margin = _numbers(frame[f"{simulated}.high"]) - mean
-        axes[0].errorbar(x, mean, margin, fmt="o", mfc="none", capsize=3, label="simulation, 95%")
-        axes[0].legend()
-    axes[0].set_ylabel(textwrap.fill(label, 28))
-    for ax, (title, columns) in zip(axes[1:], panels.items(), strict=True):
-        for column, marker in zip(columns, cycle("os^vDP*X")):
-            short = printable(f"{column.removeprefix('component.').removesuffix('.upgrade'):.24}")
-            ax.plot(
-                x,
-                _numbers(frame[column]),
-                marker=marker if len(x) <= 60 else "",
-                ms=6,
-                mfc="none",
-                label=f" {short}",
-            )
-            for word in sorted({value for value in frame[column] if isinstance(value, str)}):
-                where = x[(frame[column] == word).to_numpy()]
+    @property
+    def objective_label(self) -> str:
+        """An axis label for the objective."""
+        name = self.scenario.objective
+        return axis_label(name, self.scenario.unit(self.scenario.metric(name).unit))
+
+    def column(self, name: str) -> Array:
+        """A column as numbers; NaN where it is missing."""
+        return _numbers(self.frame[name]) if name in self.frame else np.full(len(self.frame), np.nan)
+
+    def objective(self) -> Array:
+        """The formula's value at each point, or else the simulation's."""
+        by_formula = self.column(self.scenario.objective)
+        return np.where(np.isnan(by_formula), self.column(f"simulated.{self.scenario.objective}"), by_formula)
+
+    def panels(self) -> dict[str, dict[str, str]]:
+        """The decisions' paths by panel and by line. The same key of several named entries shares a panel."""
+        panels: dict[str, dict[str, str]] = {}
+        for path in self.decisions:
+            declared = declared_at(self.scenario, path)
+            if declared and declared.domain is None:
+                continue
+            title = declared.key if declared and declared.entry else path
+            line = declared.entry if declared and declared.entry else path
+            panels.setdefault(axis_label(title, self.scenario.unit_at(path)), {})[line] = path
+        return panels
+
+    def draw_objective(self, ax: Axes) -> Array:
+        """The objective against the one varied path. Returns each point's place along the axis."""
+        (path,) = self.sizes
+        x = self.column(path)
+        if np.isnan(x).any():
+            x = np.arange(len(self.frame))
+            ax.set_xticks(x, [short_text(value) for value in self.frame[path]])
+        order = np.argsort(x, kind="stable")
+        name = self.scenario.objective
+        marker = "." if len(x) <= _MOST_MARKERS else ""
+        ax.plot(
+            x[order], self.objective()[order], marker=marker, label="formula" if name in self.frame else None
+        )
+        if f"simulated.{name}" in self.frame:
+            mean = self.column(f"simulated.{name}")
+            margin = self.column(f"simulated.{name}.high") - mean
+            ax.errorbar(x, mean, margin, fmt="o", mfc="none", capsize=3, label="simulation, 95%")
+            ax.legend()
+        ax.set_ylabel(textwrap.fill(self.objective_label, 28))
+        return x
+
+    def draw_decisions(self, ax: Axes, x: Array, lines: Mapping[str, str]) -> None:
+        """Some decisions against the varied path. A word such as "never" is a mark along the top."""
+        order = np.argsort(x, kind="stable")
+        for (name, path), marker in zip(lines.items(), cycle("os^vDP*X")):
+            style: Any = {"marker": marker if len(x) <= _MOST_MARKERS else "", "ms": 6, "mfc": "none"}
+            # A label that began with an underscore would be left out, hence the space.
+            ax.plot(x[order], self.column(path)[order], label=f" {short_text(name)}", **style)
+            for word in sorted({value for value in self.frame[path] if isinstance(value, str)}):
+                where = x[(self.frame[path] == word).to_numpy()]
                 ax.plot(where, np.full(len(where), 0.96), "^", transform=ax.get_xaxis_transform(), label=word)
-        ax.set_ylabel(textwrap.fill(title, 28))
-        if title.endswith("count"):
-            ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        if 1 < len(ax.lines) <= 12:
+            domain = self.scenario.domain_at(path)
+            if domain and domain.integer:
+                ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        if 1 < len(ax.lines) <= _MOST_IN_LEGEND:
             ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-    axes[-1].set_xlabel(axis_label(path, decision_unit(scenario, path)))
+
+    def draw_lines(self, page: Figure) -> None:
+        """For one varied path: the objective, and below it the decisions."""
+        panels = self.panels()
+        top, *others = axes = page.subplots(1 + len(panels), sharex=True, squeeze=False)[:, 0]
+        x = self.draw_objective(top)
+        for ax, (title, lines) in zip(others, panels.items(), strict=True):
+            self.draw_decisions(ax, x, lines)
+            ax.set_ylabel(textwrap.fill(title, 28))
+        axes[-1].set_xlabel(self.label(next(iter(self.sizes))))
+
+    def _mark_axis(self, axis: Axis, path: str, values: "pd.Series[Any]") -> None:
+        shown = np.arange(0, len(values), int(np.ceil(len(values) / _MOST_TICKS)))
+        axis.set_ticks(shown, [short_text(value) for value in values.iloc[shown]])
+        axis.set_label_text(self.label(path))
+
+    def draw_cells(self, ax: Axes, values: Array, **style: Any) -> AxesImage:
+        """A value for each point as a map over the two varied paths."""
+        (across, columns), (up, rows) = self.sizes.items()
+        cells = values.reshape(columns, rows).T
+        image = ax.imshow(cells, origin="lower", aspect="auto", interpolation="none", **style)
+        self._mark_axis(ax.xaxis, across, self.frame[across].iloc[::rows])
+        self._mark_axis(ax.yaxis, up, self.frame[up].iloc[:rows])
+        return image
+
+    def draw_zones(self, ax: Axes) -> list[Patch]:
+        """The sort of policy that is best at each point. Returns the entries for a legend."""
+        wording = kind_of(self.scenario).wording()
+        solved = self.frame[self.decisions][~np.isnan(self.objective())]
+        types = [
+            wording.policy_type(dict(row.dropna())) or "one sort of policy" for _, row in solved.iterrows()
+        ]
+        zones = pd.Series(types, solved.index, object)
+        commonest = zones.value_counts().index[: len(_ZONE_COLOURS)]
+        names = sorted(commonest, key=lambda name: (len(name), name))
+        codes = zones.map(lambda name: names.index(name) if name in names else len(names)).reindex(
+            self.frame.index
+        )
+        colours = [*_ZONE_COLOURS[: len(names)], _OTHER_ZONES]
+        self.draw_cells(ax, _numbers(codes), cmap=ListedColormap(colours), vmin=-0.5, vmax=len(names) + 0.5)
+        if zones.nunique() > len(names):
+            names.append("others")
+        labels = [" " + textwrap.fill(printable(f"{name:.150}"), 70) for name in names]
+        return [Patch(color=colour, label=label) for colour, label in zip(colours, labels, strict=False)]
+
+    def draw_maps(self, page: Figure) -> None:
+        """For two varied paths: the objective, and beside it the zones."""
+        left, right = page.subplots(1, 2)
+        page.colorbar(self.draw_cells(left, self.objective(), cmap="cividis"), label=self.objective_label)
+        left.set_title("Under the best decisions")
+        page.legend(handles=self.draw_zones(right), loc="outside lower center", ncols=2)
+        right.set_title("Zones of like decisions")
 
 
-def _zone(row: "pd.Series[Any]") -> str:
-    """What sort of policy this is, leaving aside how much."""
-    upgraded, others = [], []
-    for path, value in row.items():
-        name, _, key = str(path).removeprefix("component.").rpartition(".")
-        if key == "upgrade":
-            upgraded += [name + " (in part)" * bool(value < 1)] if value else []
-        elif key == "plan":
-            others.append(" and ".join(word for word in ("overhaul", "replace") if word in value) or "keep")
-        elif key == "count" or name == "stock" or isinstance(value, str) or value == 0:
-            others.append(f"{name} {key} {_tick(value)}")
-        elif key in ("duration", "share"):
-            others.append(f"{name} {key} above 0")
-    return ", ".join([f"upgrade {', '.join(upgraded)}"] * bool(upgraded) + others) or (
-        "no upgrade" if any(str(path).endswith("upgrade") for path in row.index) else "one sort of policy"
-    )
-
-
-def _cells(
-    ax: Axes, scenario: Scenario, frame: pd.DataFrame, sizes: Mapping[str, int], values: Array, **style: Any
-) -> Any:
-    (across, columns), (up, rows) = sizes.items()
-    image = ax.imshow(
-        values.reshape(columns, rows).T, origin="lower", aspect="auto", interpolation="none", **style
-    )
-    for axis, path, ticks in (
-        (ax.xaxis, across, frame[across].iloc[::rows]),
-        (ax.yaxis, up, frame[up].iloc[:rows]),
-    ):
-        shown = np.arange(0, len(ticks), -(-len(ticks) // 7))
-        axis.set_ticks(shown, [_tick(value) for value in ticks.iloc[shown]])
-        axis.set_label_text(axis_label(path, decision_unit(scenario, path)))
-    return image
-
-
-def _maps(
-    page: Figure, scenario: Scenario, frame: pd.DataFrame, sizes: Mapping[str, int], decisions: list[str]
-) -> None:
-    left, right = page.subplots(1, 2)
-    _, values, label = _objective(scenario, frame)
-    page.colorbar(_cells(left, scenario, frame, sizes, values, cmap="cividis"), label=label)
-    left.set_title("Under the best decisions")
-    solved = frame[decisions][~np.isnan(values)]
-    zones = pd.Series([_zone(row.dropna()) for _, row in solved.iterrows()], solved.index, object)
-    names = sorted(zones.value_counts().index[: len(_ZONES)], key=lambda name: (len(name), name))
-    codes = zones.map(lambda name: names.index(name) if name in names else len(names)).reindex(frame.index)
-    colours = [*_ZONES[: len(names)], "#BBBBBB"]
-    _cells(
-        right,
-        scenario,
-        frame,
-        sizes,
-        _numbers(codes),
-        cmap=ListedColormap(colours),
-        vmin=-0.5,
-        vmax=len(names) + 0.5,
-    )
-    right.set_title("Zones of like decisions")
-    legend = names + ["others"] * (zones.nunique() > len(names))
-    handles = [
-        Patch(color=c, label=" " + textwrap.fill(printable(f"{n:.150}"), 70))
-        for c, n in zip(colours, legend, strict=False)
-    ]
-    page.legend(handles=handles, loc="outside lower center", ncols=2)
-
-
-def draw_sweep(scenario: Scenario, frame: pd.DataFrame, sizes: Mapping[str, int], path: PathLike) -> None:
-    """`sizes` gives the number of values of each varied path. Paths beyond two stay at their first value."""
-    moving = dict([(name, size) for name, size in sizes.items() if size > 1][:2] or [*sizes.items()][:1])
-    frame = frame.iloc[
-        np.arange(len(frame))
-        .reshape(*sizes.values())[tuple(slice(None) if name in moving else 0 for name in sizes)]
-        .ravel()
-    ]
-    decisions = [name for name in scenario.open_decisions() if name in frame and name not in sizes]
-    panels: dict[str, list[str]] = {}
-    for name in decisions:
-        if name != "plan":
-            title = "upgrade" if name.endswith(".upgrade") else name
-            panels.setdefault(axis_label(title, decision_unit(scenario, name)), []).append(name)
-    with drawing(*((7.5, 3 + 2 * len(panels)) if len(moving) == 1 else (11, 5.4))) as page:
-        if len(moving) == 1:
-            _lines(page, scenario, frame, next(iter(moving)), panels)
+def draw_sweep(example: Setup, frame: pd.DataFrame, sizes: Mapping[str, int], path: PathLike) -> None:
+    """Draw a sweep's table into a file."""
+    chart = SweepChart(example, frame, sizes)
+    as_lines = len(chart.sizes) == 1
+    size = (7.5, 3 + 2 * len(chart.panels())) if as_lines else (11, 5.4)
+    with drawing(*size) as page:
+        if as_lines:
+            chart.draw_lines(page)
         else:
-            _maps(page, scenario, frame, moving, decisions)
-        if held := [f"{name} = {_tick(frame[name].iloc[0])}" for name in sizes if name not in moving]:
+            chart.draw_maps(page)
+        if chart.held:
+            held = [f"{name} = {short_text(chart.frame[name].iloc[0])}" for name in chart.held]
             page.suptitle(printable(f"At {', '.join(held)}"))
         save_figure(page, path)

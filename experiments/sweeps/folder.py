@@ -6,58 +6,112 @@ dropped, and its point is done again.
 
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
+from secondhand.experiments.sweeps.cells import cell, without_addresses
+from secondhand.models import paths
+from secondhand.models.base import is_built_in
 from secondhand.models.io.linked_files import require_format
-from secondhand.models.io.toml import loads
+from secondhand.models.io.scenario_files import dumps, loads, python_objects
+from secondhand.simulator.simulators import Setup
 from secondhand.support import limits
 from secondhand.support.errors import InputError, naming
 from secondhand.support.files import read_bytes, write_text
+from secondhand.support.fingerprint import fingerprint
 
-FORMAT = 1
-QUESTION, POINTS, TABLE, FIGURE = "sweep.json", "points.jsonl", "results.csv", "sweep.png"
-Row = dict[str, Any]
+PLAIN_FORMAT = 1
+FORMAT_WITH_CODE = 2
+"""For a sweep that rests on the user's own Python. It has the further key `code`."""
+
+QUESTION = "sweep.json"
+POINTS = "points.jsonl"
+TABLE = "results.csv"
+FIGURE = "sweep.png"
+
+PointRow = dict[str, Any]
+Json = dict[str, Any]
 
 
-def _differences(stored: Any, asked: dict[str, Any]) -> list[str]:
-    require_format(stored["format"], FORMAT)
-    keys = [key for key in ("vary", "simulate", "runs") if json.dumps(stored[key]) != json.dumps(asked[key])]
-    keys += ["seed"] * (asked["seed"] not in (None, stored["seed"]))
-    return keys + ["scenario"] * (loads(stored["scenario"]) != loads(asked["scenario"]))
+def question(setup: Setup, vary: Mapping[str, Sequence[Any]], *, simulate: bool, runs: int | None) -> Json:
+    """What a sweep asks, less its seed, in the form that is stored."""
+    scenario = setup.scenario
+    own = list(python_objects(scenario).values())
+    own += [
+        value
+        for _, value in paths.walk(vary)
+        if not isinstance(value, dict | list | str | int | float | None)
+    ]
+    if not is_built_in(type(scenario)):
+        own.append(scenario)
+    if setup.policy is not None:
+        own.append(setup.policy)
+    settings = {"simulate": simulate, "runs": runs}
+    if not own:
+        return {"format": PLAIN_FORMAT, "scenario": dumps(scenario), "vary": vary, **settings}
+    return {
+        "format": FORMAT_WITH_CODE,
+        "scenario": without_addresses(repr(scenario)),
+        "policy": cell(setup.policy),
+        "code": fingerprint([*own, scenario]),
+        "vary": {path: [cell(value) for value in values] for path, values in vary.items()},
+        **settings,
+    }
 
 
-def claim(folder: Path, asked: dict[str, Any], fresh_seed: int | None) -> int | None:
+def _differences(stored: Json, asked: Json, seed: int | None) -> list[str]:
+    require_format(stored["format"], FORMAT_WITH_CODE)
+    found = [key for key in ("vary", "simulate", "runs") if json.dumps(stored[key]) != json.dumps(asked[key])]
+    if seed is not None and seed != stored["seed"]:
+        found.append("seed")
+    if stored.get("policy") != asked.get("policy"):
+        found.append("policy")
+    if stored["format"] == asked["format"] == PLAIN_FORMAT:
+        same_scenario = loads(stored["scenario"]) == loads(asked["scenario"])
+    else:
+        same_scenario = stored["scenario"] == asked["scenario"]
+    if not same_scenario:
+        found.append("scenario")
+    return found
+
+
+def _resume(folder: Path, asked: Json, seed: int | None) -> int | None:
+    try:
+        stored = json.loads(read_bytes(folder / QUESTION, limits.TABLE_BYTES))
+        different = _differences(stored, asked, seed)
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(f"its {QUESTION} is not a sweep's; choose another folder") from None
+    if different:
+        raise InputError(f"holds another sweep (it differs in {', '.join(different)}); choose another folder")
+    if stored.get("code") != asked.get("code"):
+        problem = "your code, or a value that it reads, has changed since this sweep began (or Python's version has)"
+        raise InputError(f"{problem}, so its points would not match; choose another folder")
+    stored_seed: int | None = stored["seed"]
+    return stored_seed
+
+
+def claim(folder: Path, asked: Json, *, seed: int | None, seed_is_given: bool) -> int | None:
     """Take the folder for this sweep, or find it already ours. Returns the seed to go on with."""
     with naming(str(folder)):
-        if not (folder / QUESTION).exists():
-            for name in (POINTS, TABLE, FIGURE):
-                if (folder / name).exists():
-                    raise InputError(f"already holds {name} from other work; choose another folder")
-            write_text(
-                folder / QUESTION, json.dumps({"format": FORMAT, **asked, "seed": fresh_seed}, indent=2)
-            )
-            return fresh_seed
-        try:
-            stored = json.loads(read_bytes(folder / QUESTION, limits.TABLE_BYTES))
-            different = _differences(stored, asked)
-        except InputError:
-            raise
-        except (ValueError, LookupError, TypeError, RecursionError):
-            raise InputError(f"its {QUESTION} is not a sweep's; choose another folder") from None
-        if different:
-            raise InputError(
-                f"holds another sweep (it differs in {', '.join(different)}); choose another folder"
-            )
-        seed: int | None = stored["seed"]
+        if (folder / QUESTION).exists():
+            return _resume(folder, asked, seed if seed_is_given else None)
+        for name in (POINTS, TABLE, FIGURE):
+            if (folder / name).exists():
+                raise InputError(f"already holds {name} from other work; choose another folder")
+        write_text(folder / QUESTION, json.dumps(asked | {"seed": seed}, indent=2))
         return seed
 
 
-def finished(folder: Path) -> dict[int, Row]:
+def finished(folder: Path) -> dict[int, PointRow]:
+    """The points that the folder holds, by number."""
+    if not (folder / POINTS).exists():
+        return {}
     rows = {}
-    for line in (folder / POINTS).read_bytes().splitlines() if (folder / POINTS).exists() else ():
+    for line in (folder / POINTS).read_bytes().splitlines():
         try:
             record = json.loads(line)
             rows[int(record["point"])] = dict(record["row"])
@@ -66,13 +120,21 @@ def finished(folder: Path) -> dict[int, Row]:
     return rows
 
 
+def _ends_in_mid_line(file: BinaryIO) -> bool:
+    if not file.tell():
+        return False
+    file.seek(-1, os.SEEK_END)
+    return file.read(1) != b"\n"
+
+
 @contextmanager
-def recording(folder: Path) -> Iterator[Callable[[int, Row], None]]:
+def recording(folder: Path) -> Iterator[Callable[[int, PointRow], None]]:
+    """A function that adds a finished point to the folder at once."""
     with open(folder / POINTS, "ab+", buffering=0) as file:
-        if file.tell() and file.seek(-1, os.SEEK_END) >= 0 and file.read(1) != b"\n":
+        if _ends_in_mid_line(file):
             file.write(b"\n")
 
-        def record(point: int, row: Row) -> None:
+        def record(point: int, row: PointRow) -> None:
             file.write(json.dumps({"point": point, "row": row}).encode() + b"\n")
 
         yield record

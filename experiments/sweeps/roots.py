@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,37 +10,70 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from secondhand.analytic import solve
+from secondhand.interface.grid import spaced
 from secondhand.models.scenario import Scenario
 from secondhand.support.errors import InputError
 
+_SCANNED_POINTS = 17
+
 
 def _crossings(gap: Callable[[float], float], between: tuple[float, float], size: float) -> list[float]:
-    """Where `gap` passes through 0. A jump across 0, or a stretch that stays at 0, is no crossing."""
+    """Where `gap` passes through 0. A jump across 0, or a stretch that stays at 0, is no crossing.
+
+    `size` is that of the values whose difference `gap` is.
+    """
     low, high = between
     if not low < high < math.inf:
         raise InputError("must be two numbers, the lower one first", "between")
-    points = (np.geomspace if 0 < 20 * low < high else np.linspace)(low, high, 17).tolist()
+    points = spaced(low, high, _SCANNED_POINTS)
     gaps = [gap(point) for point in points]
     signs = [0 if abs(value) <= 1e-9 * size else np.sign(value) for value in gaps]
-    roots = [
-        point
-        for i, point in enumerate(points)
-        if signs[max(i - 1, 0) : i + 2].count(0) == 1 and signs[i] == 0
-    ]
-    for i in range(len(points) - 1):
-        if signs[i] * signs[i + 1] < 0:
-            root = float(brentq(gap, points[i], points[i + 1], xtol=1e-10 * (points[i + 1] - points[i])))
-            roots += [root] if abs(gap(root)) <= 1e-5 * size else []
-    return sorted(roots)
+    roots = []
+    for index, point in enumerate(points):
+        zeros_around = signs[max(index - 1, 0) : index + 2].count(0)
+        if signs[index] == 0 and zeros_around == 1:
+            roots.append(point)
+        elif index + 1 < len(points) and signs[index] * signs[index + 1] < 0:
+            following = points[index + 1]
+            root = float(brentq(gap, point, following, xtol=1e-10 * (following - point)))
+            if abs(gap(root)) <= 1e-5 * size:
+                roots.append(root)
+    return roots
 
 
 def break_even(
     scenario: Scenario, path: str, between: tuple[float, float], against: Scenario | Mapping[str, Any] | float
 ) -> float:
-    """The value at `path` for which the scenario's best objective equals that of an alternative.
+    """The value of a setting at which the scenario's best objective equals that of an alternative.
 
-    `against` is a number, another scenario, or changes to this one by path; such changes are made after
-    `path` is set, so the alternative feels it too. Open decisions are optimised at every step.
+    Open decisions are optimised at every step.
+
+    Parameters
+    ----------
+    scenario : Scenario
+    path : str
+        The setting to move.
+    between : (float, float)
+        The range to search.
+    against : float, Scenario or mapping
+        A number, another scenario, or changes to this one by path. Such changes are made after `path` is
+        set, so the alternative feels it too.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        Unless it breaks even exactly once in the range.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> board = sh.load("circuit-board")
+    >>> round(sh.break_even(board, "warranty.length", (0.5, 3), against=14.21621), 3)
+    1.5
     """
     level = solve(against).objective if isinstance(against, Scenario) else against
 
@@ -51,9 +85,8 @@ def break_even(
     size = max(abs(solve(scenario.with_values({path: end})).objective) for end in between)
     roots = _crossings(gap, between, size)
     if len(roots) > 1:
-        raise InputError(
-            f"breaks even more than once, at {', '.join(f'{r:.6g}' for r in roots)}; narrow the range", path
-        )
+        places = ", ".join(f"{root:.6g}" for root in roots)
+        raise InputError(f"breaks even more than once, at {places}; narrow the range", path)
     if not roots:
         ends = " and ".join(f"{gap(end):+.4g}" for end in between)
         raise InputError(
@@ -69,20 +102,42 @@ def iso_cost(
     path: str,
     between: tuple[float, float],
 ) -> pd.DataFrame:
-    """For each value of the one path in `along`, the values at `path` that make the objective equal `cost`.
+    """Pairs of two settings at which the best objective is the same.
 
-    There is a row for each such pair. Where there is none, `path` is NaN.
+    Parameters
+    ----------
+    scenario : Scenario
+    cost : float
+        The objective's value.
+    along : mapping
+        One path, with the values to take for it.
+    path : str
+        The setting to solve for.
+    between : (float, float)
+        The range in which to look for it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each pair. Where there is none, `path` is NaN.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> board = sh.load("circuit-board")
+    >>> curve = sh.iso_cost(board, 14.21621, {"screening.duration": [0.1]}, "warranty.length", (0.5, 3))
+    >>> curve["warranty.length"].round(3).tolist()
+    [1.5]
     """
     if len(along) != 1:
         raise InputError("must hold exactly one path, with its values", "along")
-    ((given, values),) = along.items()
+    (given,) = along
 
-    def gap_at(value: float) -> Callable[[float], float]:
-        return lambda other: solve(scenario.with_values({given: value, path: other})).objective - cost
+    def gap(value: float, other: float) -> float:
+        return solve(scenario.with_values({given: value, path: other})).objective - cost
 
-    rows = [
-        (value, root)
-        for value in values
-        for root in _crossings(gap_at(value), between, abs(cost) or 1.0) or [math.nan]
-    ]
+    rows = []
+    for value in along[given]:
+        roots = _crossings(partial(gap, value), between, abs(cost) or 1.0)
+        rows += [(value, root) for root in roots or [math.nan]]
     return pd.DataFrame(rows, columns=[given, path])

@@ -1,6 +1,6 @@
 """Distributions of lives and amounts."""
 
-from secondhand.models.distributions.base import Distribution, belongs_to
+from secondhand.models.distributions.base import Distribution, Sampler, belongs_to
 from secondhand.models.distributions.bounded import (
     Discrete,
     Never,
@@ -8,16 +8,19 @@ from secondhand.models.distributions.bounded import (
     Uniform,
     require_unit_sum,
 )
-from secondhand.models.distributions.mixtures import (
+from secondhand.models.distributions.fields import (
     DISTRIBUTIONS,
     Amount,
-    Fitted,
+    AnyDistribution,
     Life,
-    Mixture,
+    RandomCost,
+    RandomTime,
     distribution,
     mean_of,
     quantile_of,
 )
+from secondhand.models.distributions.fitted import Fitted
+from secondhand.models.distributions.mixtures import Mixture, Subpopulation
 from secondhand.models.distributions.parametric import (
     Exponential,
     Gamma,
@@ -31,6 +34,7 @@ from secondhand.models.distributions.scipy_adapter import FromScipy
 __all__ = [
     "DISTRIBUTIONS",
     "Amount",
+    "AnyDistribution",
     "Discrete",
     "Distribution",
     "Exponential",
@@ -43,6 +47,10 @@ __all__ = [
     "Never",
     "PowerHazard",
     "PowerLaw",
+    "RandomCost",
+    "RandomTime",
+    "Sampler",
+    "Subpopulation",
     "TruncatedExponential",
     "Uniform",
     "Weibull",

@@ -6,37 +6,96 @@ ratio of two survivals would be 0/0.
 
 import math
 from collections.abc import Callable
-from typing import TypeGuard, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 
 from secondhand.models.base import Model
+from secondhand.models.distributions.inversion import InverseTable, invert
 from secondhand.support.arrays import Array, Values, array, quiet
+from secondhand.support.errors import InputError
+
+Sampler = Callable[[float, float], float]
+"""Turns an age and a unit exponential variate into the further life from that age."""
+
+_DERIVED = (
+    "hazard",
+    "age_at",
+    "hazard_gained",
+    "survival",
+    "cdf",
+    "pdf",
+    "quantile",
+    "draw",
+    "draw_fresh",
+    "sampler",
+    "sample",
+    "mean_residual_life",
+    "mean",
+    "upper",
+    "parts_by_weight",
+)
+"""What follows from the cumulative hazard. A class may replace each by a closed form of its own."""
 
 
 class Distribution(Model):
-    """A law on the times from 0 up. All methods take numbers or arrays.
+    """A distribution of a life or an amount, from 0 up. All methods take numbers or arrays.
 
-    A new law needs `cumulative_hazard` and `hazard`; the rest have general, slower defaults.
+    For one of your own, declare its parameters as typed fields and define `cumulative_hazard`, H = −ln S.
+    All else follows from that. Define `hazard` and `age_at` too for speed and for the last digits, and
+    `kinks` if the density jumps. A subclass that changes the cumulative hazard of a family does not
+    inherit the family's closed forms, as they no longer hold.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import secondhand as sh
+    >>> class Gompertz(sh.Distribution):
+    ...     rate: float
+    ...     growth: float
+    ...
+    ...     def cumulative_hazard(self, age):
+    ...         return self.rate / self.growth * np.expm1(self.growth * np.asarray(age))
+    >>> round(Gompertz(rate=1, growth=1).mean(), 5)
+    0.59635
     """
 
-    def cumulative_hazard(self, age: Values) -> Array:
-        raise NotImplementedError
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        for name in _DERIVED:
+            owner = next(base for base in cls.__mro__ if name in vars(base))
+            written_for = getattr(owner, "cumulative_hazard", cls.cumulative_hazard)
+            if written_for not in (cls.cumulative_hazard, Distribution.cumulative_hazard):
+                setattr(cls, name, vars(Distribution)[name])
 
+    def __hash__(self) -> int:
+        # Formulas cache by distribution, and a user's may hold a list or an array.
+        try:
+            return hash((type(self), *self.entries().values()))
+        except TypeError:
+            return hash(type(self))
+
+    def __eq__(self, other: object) -> bool:
+        try:
+            return super().__eq__(other)
+        except ValueError:  # arrays among the fields; taking them as different is always safe
+            return False
+
+    def cumulative_hazard(self, age: Values) -> Array:
+        """H(age) = −ln S(age): the expected failures up to `age` under minimal repair."""
+        raise InputError(f"{type(self).__name__} must define cumulative_hazard(self, age)")
+
+    @quiet
     def hazard(self, age: Values) -> Array:
-        raise NotImplementedError
+        """h(age) = H′(age): the failure rate of units that work at `age`."""
+        ages = np.maximum(array(age), 1e-150)
+        step = 1e-5 * ages  # balances the central difference's error against rounding
+        slope = (self.cumulative_hazard(ages + step) - self.cumulative_hazard(ages - step)) / (2 * step)
+        return np.where(np.isnan(slope), np.inf, slope)
 
     def age_at(self, hazard: Values) -> Array:
         """The least age at which the cumulative hazard reaches `hazard`; infinite if it never does."""
-        target = array(hazard)
-        # Positive floats sort as their bits do, so halving the bits needs no bracket and no time unit.
-        low = np.zeros(target.shape, np.int64)
-        high = np.full(target.shape, np.inf).view(np.int64)
-        for _ in range(63):
-            middle = np.asarray(low + (high - low) // 2)
-            reached = self.cumulative_hazard(middle.view(float)) >= target
-            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return np.where(self.cumulative_hazard(0.0) >= target, 0.0, high.view(float))
+        return invert(self.cumulative_hazard, self.hazard, array(hazard))
 
     @quiet
     def hazard_gained(self, age: Values, time: Values) -> Array:
@@ -45,47 +104,68 @@ class Distribution(Model):
         return np.where(np.isnan(gained), np.inf, np.maximum(gained, 0))
 
     def survival(self, time: Values, age: Values = 0.0) -> Array:
-        """The chance that a unit working at `age` lasts a further `time`."""
+        """The probability that a unit working at `age` lasts a further `time`: S(age + time) / S(age)."""
         return array(np.exp(-self.hazard_gained(age, time)))
 
     def cdf(self, time: Values, age: Values = 0.0) -> Array:
-        """The chance that a unit working at `age` fails within a further `time`."""
+        """The probability that a unit working at `age` fails within a further `time`."""
         return array(-np.expm1(-self.hazard_gained(age, time)))
 
     @quiet
     def pdf(self, time: Values) -> Array:
+        """The density h(time)·S(time)."""
         survival = np.exp(-self.cumulative_hazard(time))
         return np.where(survival > 0, self.hazard(time) * survival, 0.0)
 
     @quiet
     def quantile(self, share: Values) -> Array:
+        """The age by which this share of units have failed."""
         return self.age_at(-np.log1p(-array(share)))
 
     @quiet
     def draw(self, age: Values, exponential: Values) -> Array:
         """Turn unit exponential variates into exact further lives from `age`."""
-        return array(np.maximum(self.age_at(self.cumulative_hazard(age) + exponential) - age, 0))
+        failure_age = self.age_at(self.cumulative_hazard(age) + exponential)
+        return array(np.maximum(failure_age - age, 0))
 
     def draw_fresh(self, exponential: Values) -> Array:
         """As `draw` from age 0, but for an amount such as a cost or a past age, which may be exactly 0."""
         return self.age_at(exponential) if self.has_atoms else self.draw(0.0, exponential)
 
-    def sampler(self) -> Callable[[float, float], float]:
-        """`draw` for one plain float at a time, as the event engine needs it."""
-        return lambda age, exponential: float(self.draw(age, exponential))
+    def sampler(self) -> Sampler:
+        """`draw` for one plain float at a time, as an event engine needs it."""
+        own = type(self)
+        if own.age_at is not Distribution.age_at or own.draw is not Distribution.draw:
+            return lambda age, exponential: float(self.draw(age, exponential))
+        return self.tabulated_sampler()
+
+    @quiet
+    def tabulated_sampler(self) -> Sampler:
+        """A sampler that looks the inverse of the cumulative hazard up in a table."""
+        inverse = InverseTable(self.cumulative_hazard, self.hazard)
+        at_birth = float(self.cumulative_hazard(array(0.0)))
+
+        def draw(age: float, exponential: float) -> float:
+            start = float(self.cumulative_hazard(array(age))) if age else at_birth
+            return max(inverse.age_at(start + exponential) - age, 0.0)
+
+        return draw
 
     def sample(self, rng: np.random.Generator, size: int, age: Values = 0.0) -> Array:
-        """`size` further lives of units working at `age`."""
+        """`size` further lives of units working at `age`, drawn with the NumPy generator `rng`."""
         variates = rng.standard_exponential(size)
         return self.draw(age, variates) if np.any(age) else self.draw_fresh(variates)
 
     def mean_residual_life(self, age: Values) -> Array:
+        """The expected further life of a unit working at `age`: ∫ S(age + t) dt / S(age)."""
         # The trapezoid rule in ln(hazard gained) converges geometrically and has no time unit.
         step = 0.2
         gained = np.exp(np.arange(-30, 5.5, step))
-        return array(self.draw(array(age)[..., None], gained) @ (gained * np.exp(-gained) * step))
+        weights = gained * np.exp(-gained) * step
+        return array(self.draw(array(age)[..., None], gained) @ weights)
 
     def mean(self) -> float:
+        """The expected value."""
         return float(self.mean_residual_life(0.0))
 
     @property
@@ -100,11 +180,11 @@ class Distribution(Model):
 
     @property
     def has_atoms(self) -> bool:
-        """Whether some single age has a chance of its own."""
+        """Whether some single age has a probability of its own."""
         return False
 
     def parts_by_weight(self) -> list[tuple[float, "Distribution"]]:
-        """The law as a weighted list of laws that are not mixtures."""
+        """The distribution as a weighted list of distributions that are not mixtures."""
         return [(1.0, self)]
 
 

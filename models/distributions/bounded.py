@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from secondhand.models.base import NonNegative, Positive
 from secondhand.models.distributions.base import Distribution
+from secondhand.models.fields import Dimension, NonNegative, Positive
 from secondhand.support.arrays import Array, Values, array, quiet
 from secondhand.support.errors import InputError
 
 
 class _Bounded(Distribution):
-    low: NonNegative
-    high: Positive
+    """A distribution between two bounds."""
+
+    low: Annotated[NonNegative, Dimension.VARIATE]
+    high: Annotated[Positive, Dimension.VARIATE]
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -33,11 +35,26 @@ class _Bounded(Distribution):
 
 
 class Uniform(_Bounded):
+    """Every value from `low` to `high` is equally likely.
+
+    Parameters
+    ----------
+    low, high : float
+        The bounds, 0 or more.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> sh.Uniform(low=1, high=5).mean()
+    3.0
+    """
+
     dist: Literal["uniform"] = "uniform"
 
     @quiet
     def cumulative_hazard(self, age: Values) -> Array:
-        return array(-np.log1p(-np.clip((array(age) - self.low) / (self.high - self.low), 0, 1)))
+        failed = np.clip((array(age) - self.low) / (self.high - self.low), 0, 1)
+        return array(-np.log1p(-failed))
 
     @quiet
     def hazard(self, age: Values) -> Array:
@@ -47,19 +64,37 @@ class Uniform(_Bounded):
         return array(self.low - (self.high - self.low) * np.expm1(-array(hazard)))
 
     def mean_residual_life(self, age: Values) -> Array:
-        return array(np.maximum((np.maximum(age, self.low) + self.high) / 2 - age, 0))
+        middle_of_the_rest = (np.maximum(age, self.low) + self.high) / 2
+        return array(np.maximum(middle_of_the_rest - age, 0))
 
 
 class TruncatedExponential(_Bounded):
+    """An exponential between bounds: from `low` to `high`, the density is proportional to exp(−rate·t).
+
+    Parameters
+    ----------
+    rate : float
+        How fast the density falls.
+    low, high : float
+        The bounds, 0 or more.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> round(sh.TruncatedExponential(rate=0.2, low=1, high=2.5).mean(), 4)
+    1.7126
+    """
+
     dist: Literal["truncated_exponential"] = "truncated_exponential"
-    rate: Positive
+    rate: Annotated[Positive, Dimension.PER_VARIATE]
 
     @quiet
     def cumulative_hazard(self, age: Values) -> Array:
         inside = np.clip(array(age), self.low, self.high)
         whole = np.expm1(-self.rate * (self.high - self.low))
         failed = np.expm1(-self.rate * (inside - self.low)) / whole
-        late = self.rate * (inside - self.low) - np.log(np.expm1(-self.rate * (self.high - inside)) / whole)
+        remaining = np.expm1(-self.rate * (self.high - inside)) / whole
+        late = self.rate * (inside - self.low) - np.log(remaining)
         return array(np.where(failed < 0.5, -np.log1p(-failed), late))
 
     @quiet
@@ -72,7 +107,8 @@ class TruncatedExponential(_Bounded):
         width = self.rate * (self.high - self.low)
         early = -np.log1p(-np.expm1(-array(hazard)) * math.expm1(-width))
         late = -np.logaddexp(-width, math.log(-math.expm1(-width)) - array(hazard))
-        return array(np.minimum(self.low + np.where(early < 1, early, late) / self.rate, self.high))
+        beyond_low = np.where(early < 1, early, late) / self.rate
+        return array(np.minimum(self.low + beyond_low, self.high))
 
     @quiet
     def mean_residual_life(self, age: Values) -> Array:
@@ -83,15 +119,36 @@ class TruncatedExponential(_Bounded):
 
 
 def require_unit_sum(weights: Sequence[float], key: str) -> None:
+    """Refuse weights that do not sum to 1."""
     # The slack admits thirds and the like, typed to six places.
     if abs(sum(weights) - 1) > 1e-5:
         raise InputError(f"the weights sum to {sum(weights):.8g}; make them sum to 1", key)
 
 
 class Discrete(Distribution):
+    """A few values, each with its own probability. As a life it has no formula, and is simulated.
+
+    Parameters
+    ----------
+    values : list of float
+        What can occur, each 0 or more.
+    weights : list of float
+        The probability of each; they sum to 1.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> sh.Discrete(values=[0, 4], weights=[0.25, 0.75]).mean()
+    3.0
+    """
+
     dist: Literal["discrete"] = "discrete"
-    values: tuple[NonNegative, ...] = Field(min_length=1)
+    values: Annotated[tuple[NonNegative, ...], Dimension.VARIATE] = Field(min_length=1)
     weights: tuple[NonNegative, ...]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, values: Sequence[float], weights: Sequence[float], dist: str = ...) -> None: ...
 
     @model_validator(mode="after")
     def _matched(self) -> Self:
@@ -101,13 +158,16 @@ class Discrete(Distribution):
         return self
 
     def atoms(self) -> tuple[Array, Array]:
-        """The values that can occur, in order, and their chances."""
-        values, weights = np.array(self.values), np.array(self.weights)
-        order = np.argsort(np.where(weights > 0, values, np.inf))[: np.count_nonzero(weights)]
+        """The values that can occur, in order, and their probabilities."""
+        possible = np.array(self.weights) > 0
+        values = np.array(self.values)[possible]
+        weights = np.array(self.weights)[possible]
+        order = np.argsort(values)
         return values[order], weights[order] / weights.sum()
 
     @quiet
     def _steps(self) -> tuple[Array, Array]:
+        """The values, and the cumulative hazard before the first of them and after each."""
         values, weights = self.atoms()
         left = np.append(np.cumsum(weights[::-1])[::-1], 0.0)
         return values, np.log(left[0] / left)
@@ -126,18 +186,21 @@ class Discrete(Distribution):
     def mean_residual_life(self, age: Values) -> Array:
         values, weights = self.atoms()
         ahead = np.maximum(values - array(age)[..., None], 0)
-        return array(ahead @ weights / np.maximum((ahead > 0) @ weights, np.finfo(float).tiny))
+        surviving = np.maximum((ahead > 0) @ weights, np.finfo(float).tiny)
+        return array(ahead @ weights / surviving)
 
     def mean(self) -> float:
         return float(np.dot(*self.atoms()))
 
     @property
     def upper(self) -> float:
-        return float(self.atoms()[0][-1])
+        values, _ = self.atoms()
+        return float(values[-1])
 
     @property
     def kinks(self) -> tuple[float, ...]:
-        return tuple(self.atoms()[0].tolist())
+        values, _ = self.atoms()
+        return tuple(values.tolist())
 
     @property
     def has_atoms(self) -> bool:

@@ -1,253 +1,186 @@
-"""Distributions made of others, and the field types through which a scenario takes any of them."""
+"""Populations that are made of several others."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, model_validator
-from scipy import special
+from pydantic import Field, model_validator
 
-from secondhand.models.base import Model, Share, from_table, number, plain
-from secondhand.models.distributions import bounded, parametric
+from secondhand.models import paths
+from secondhand.models.base import Keys, Model, plain
+from secondhand.models.distributions import fields
 from secondhand.models.distributions.base import Distribution
-from secondhand.models.distributions.scipy_adapter import FromScipy
+from secondhand.models.distributions.bounded import require_unit_sum
+from secondhand.models.fields import Dimension, Probability
 from secondhand.support.arrays import Array, Values, array, quiet
-from secondhand.support.errors import InputError
+
+_INNER_KEYS = ("distribution", "law")
 
 
-def _distribution(raw: Any) -> Any:
-    if isinstance(raw, Distribution):
-        return raw
-    if isinstance(raw, Mapping) and raw.get("dist") == "scipy":
-        return FromScipy.model_validate(raw)
-    if hasattr(raw, "logpdf") or hasattr(raw, "logpmf"):
-        return FromScipy(law=raw)
-    return from_table(raw, "dist", DISTRIBUTIONS)
+def _less_weight(table: Keys) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key != "weight"}
 
 
-def _amount(raw: Any) -> Any:
-    if isinstance(raw, Mapping | Distribution) or hasattr(raw, "logpdf"):
-        law = _distribution(raw)
-        if not math.isfinite(law.mean()):
-            raise InputError("needs a distribution with a finite mean")
-        return law
-    if (value := number(raw)) < 0:
-        raise InputError(f"must be 0 or more, not {value:g}")
-    return value
+def _only_weight(table: Keys) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key == "weight"}
 
 
-def _life(raw: Any) -> Any:
-    law = _distribution(raw)
-    if law.cumulative_hazard(0.0) > 0:
-        raise InputError("gives a time of exactly 0 a chance of its own; use values above 0")
-    return law
+class Subpopulation(Model):
+    """One part of a mixture. In files and paths, its weight stands among the distribution's own keys."""
 
-
-Law = Annotated[Distribution, PlainValidator(_distribution)]
-Life = Annotated[Distribution, PlainValidator(_life)]
-Amount = Annotated[float | Distribution, PlainValidator(_amount)]
-"""A number of 0 or more, or a distribution of one."""
-
-
-def mean_of(amount: float | Distribution) -> float:
-    return amount.mean() if isinstance(amount, Distribution) else amount
-
-
-def quantile_of(amount: float | Distribution, share: float) -> float:
-    return float(amount.quantile(share)) if isinstance(amount, Distribution) else amount
-
-
-class Part(Model):
-    """One sub-population of a mixture. A file writes its weight among the distribution's own keys."""
-
-    weight: Share
-    law: Law
+    weight: Probability
+    distribution: Annotated[fields.AnyDistribution, Dimension.VARIATE]
 
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        if not isinstance(data, Mapping) or "law" in data:
+        if not isinstance(data, Mapping):
             return data
-        law = _distribution({key: value for key, value in data.items() if key != "weight"})
-        return {"law": law} | {key: value for key, value in data.items() if key == "weight"}
+        inner: Any = _less_weight(data)
+        if len(inner) == 1 and next(iter(inner)) in _INNER_KEYS:
+            (inner,) = inner.values()
+        return {"distribution": fields.distribution(inner)} | _only_weight(data)
+
+    @property
+    def law(self) -> Distribution:
+        """Another name for `distribution`."""
+        return self.distribution
+
+    def classes(self) -> list[type[Model]]:
+        """Its own class, and its distribution's."""
+        return [type(self), type(self.distribution)]
+
+    def entries(self) -> dict[str, Any]:
+        """The distribution's keys, and the weight."""
+        return self.distribution.entries() | {"weight": self.weight}
+
+    def draft(self) -> paths.Draft:
+        """A copy that paths can change."""
+        inner = self.distribution.draft()
+
+        def close(table: dict[str, Any]) -> dict[str, Any]:
+            return {"distribution": inner.close(_less_weight(table))} | _only_weight(table)
+
+        return paths.Draft(inner.given | {"weight": self.weight}, self, close)
 
     def as_table(self) -> dict[str, Any]:
-        return {**plain(self.law), "weight": self.weight}
+        """The table as a file holds it."""
+        inner = plain(self.distribution)
+        keys = inner if isinstance(inner, dict) else {"distribution": inner}
+        return keys | {"weight": self.weight}
 
 
 class Mixture(Distribution):
+    """A population of several kinds of unit, such as a weak few among a sound many: S(t) = Σ wᵢ·Sᵢ(t).
+
+    Parameters
+    ----------
+    parts : list of dict
+        For each kind of unit, its `weight` beside the keys of its distribution, or beside a
+        `distribution` given as an object. The weights sum to 1.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> weak = {"weight": 0.1, "dist": "exponential", "scale": 1}
+    >>> sound = {"weight": 0.9, "distribution": sh.Exponential(scale=11)}
+    >>> round(sh.Mixture(parts=[weak, sound]).mean(), 6)
+    10.0
+    """
+
     dist: Literal["mixture"] = "mixture"
-    parts: tuple[Part, ...] = Field(min_length=1, max_length=100)
+    parts: Annotated[tuple[Subpopulation, ...], Dimension.VARIATE] = Field(min_length=1, max_length=100)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, parts: Sequence[Subpopulation | Keys], dist: str = ...) -> None: ...
 
     @model_validator(mode="after")
     def _weights(self) -> Self:
-        bounded.require_unit_sum([part.weight for part in self.parts], "parts")
+        require_unit_sum([part.weight for part in self.parts], "parts")
         return self
 
-    def parts_by_weight(self) -> list[tuple[float, Distribution]]:
+    def _flattened(self) -> list[tuple[float, Distribution]]:
         total = sum(part.weight for part in self.parts)
         return [
-            (part.weight / total * weight, law)
+            (part.weight / total * weight, inner)
             for part in self.parts
             if part.weight > 0
-            for weight, law in part.law.parts_by_weight()
+            for weight, inner in part.distribution.parts_by_weight()
         ]
 
-    def _log_shares(self, age: Values) -> Array:
-        return np.array([math.log(w) - law.cumulative_hazard(age) for w, law in self.parts_by_weight()])
+    def parts_by_weight(self) -> list[tuple[float, Distribution]]:
+        """The parts that can occur, with mixtures among them taken apart."""
+        return self._flattened()
 
     def _survivors(self, age: Values) -> Array:
         """Each part's share among the units still working at `age`."""
-        logs = self._log_shares(age)
-        shares = np.where(logs == logs.max(axis=0), 1.0, np.exp(logs - logs.max(axis=0)))
+        logs = np.array(
+            [math.log(weight) - part.cumulative_hazard(age) for weight, part in self._flattened()]
+        )
+        largest = logs.max(axis=0)
+        shares = np.where(logs == largest, 1.0, np.exp(logs - largest))
         return array(shares / shares.sum(axis=0))
 
-    def _among_survivors(self, age: Values, of: Callable[[Distribution], Array]) -> Array:
-        pairs = zip(self._survivors(age), self.parts_by_weight(), strict=True)
-        return array(sum(np.where(share > 0, share * of(law), 0.0) for share, (_, law) in pairs))
+    def _mean_among_survivors(self, age: Values, quantity: Callable[[Distribution], Array]) -> Array:
+        total: Values = 0.0
+        for share, (_, part) in zip(self._survivors(age), self._flattened(), strict=True):
+            total = total + np.where(share > 0, share * quantity(part), 0.0)
+        return array(total)
 
     @quiet
     def cumulative_hazard(self, age: Values) -> Array:
-        parts = [(w, law.cumulative_hazard(age)) for w, law in self.parts_by_weight()]
-        failed = array(sum(-w * np.expm1(-hazard) for w, hazard in parts))
-        late = -np.logaddexp.reduce([math.log(w) - hazard for w, hazard in parts])
+        """−ln Σ wᵢ·Sᵢ(age), by the form that keeps its digits on either side of the median."""
+        hazards = [(weight, part.cumulative_hazard(age)) for weight, part in self._flattened()]
+        failed = array(sum(-weight * np.expm1(-hazard) for weight, hazard in hazards))
+        late = -np.logaddexp.reduce([math.log(weight) - hazard for weight, hazard in hazards])
         return np.where(failed < 0.5, -np.log1p(-failed), late)
 
     @quiet
     def hazard(self, age: Values) -> Array:
-        return self._among_survivors(age, lambda law: law.hazard(age))
+        """The parts' hazards, averaged over the survivors."""
+        return self._mean_among_survivors(age, lambda part: part.hazard(age))
 
     @quiet
     def mean_residual_life(self, age: Values) -> Array:
-        return self._among_survivors(age, lambda law: law.mean_residual_life(age))
+        """The parts' mean residual lives, averaged over the survivors."""
+        return self._mean_among_survivors(age, lambda part: part.mean_residual_life(age))
 
     def mean(self) -> float:
-        return sum(weight * law.mean() for weight, law in self.parts_by_weight())
+        """The weighted mean of the parts' means."""
+        return sum(weight * part.mean() for weight, part in self._flattened())
 
     @quiet
     def draw(self, age: Values, exponential: Values) -> Array:
-        # One variate picks the part, and what is left of it, stretched, draws the life: no root finding.
+        """One variate picks the part, and what is left of it, stretched, draws the life."""
         ages, uniform = np.broadcast_arrays(array(age), np.exp(-array(exponential)))
-        shares = self._survivors(age) if np.ndim(age) == 0 else self._survivors(ages)
-        lives, below = np.zeros(ages.shape), 0.0
-        for share, (_, law) in zip(shares[::-1], self.parts_by_weight()[::-1], strict=True):
-            within = array((uniform - below) / share)
-            mine = (share > 0) & (within > 0) & (within <= 1 + 1e-12)
-            if mine.any():
-                lives[mine] = law.draw(ages[mine], -np.log(np.minimum(within[mine], 1 - 1e-16)))
+        shares = self._survivors(age if np.ndim(age) == 0 else ages)
+        lives = np.zeros(ages.shape)
+        below = 0.0
+        for share, (_, part) in zip(shares[::-1], self._flattened()[::-1], strict=True):
+            stretched = array((uniform - below) / share)
+            picked = (share > 0) & (stretched > 0) & (stretched <= 1 + 1e-12)
+            if picked.any():
+                variates = -np.log(np.minimum(stretched[picked], 1 - 1e-16))
+                lives[picked] = part.draw(ages[picked], variates)
             below = below + share
         return lives
 
     @property
     def upper(self) -> float:
-        return max(law.upper for _, law in self.parts_by_weight())
+        """The age that no unit of any part outlives."""
+        return max(part.upper for _, part in self._flattened())
 
     @property
     def kinks(self) -> tuple[float, ...]:
-        return tuple(sorted({kink for _, law in self.parts_by_weight() for kink in law.kinks}))
+        """The kinks of all the parts."""
+        return tuple(sorted({kink for _, part in self._flattened() for kink in part.kinks}))
 
     @property
     def has_atoms(self) -> bool:
-        return any(law.has_atoms for _, law in self.parts_by_weight())
+        """Whether any part has a point mass."""
+        return any(part.has_atoms for _, part in self._flattened())
 
 
-class Fitted(Distribution):
-    """A fitted law with its sampling error. It behaves as its `estimate`.
-
-    `covariance` is that of the named `parameters` on their free scales: `mu` as it is, a `weight`
-    as its logit, and any other as its logarithm. In a mixture of two, names read `parts.0.shape`.
-    """
-
-    dist: Literal["fitted"] = "fitted"
-    estimate: Life
-    parameters: tuple[str, ...] = Field(min_length=1)
-    covariance: tuple[tuple[float, ...], ...]
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        size = len(self.parameters)
-        square = len(self.covariance) == size and all(len(row) == size for row in self.covariance)
-        matrix = np.array(self.covariance if square else [[math.nan]])
-        if not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix).min() < -1e-12 * np.abs(matrix).max():
-            raise InputError("must be a covariance matrix with a row for each parameter", "covariance")
-        try:
-            self._shifted(np.zeros(size))
-        except (KeyError, IndexError, TypeError, ValueError):
-            raise InputError("must name parameters of the estimate", "parameters") from None
-        return self
-
-    def plausible(self, rng: np.random.Generator) -> Distribution:
-        """One law that the data could as well have come from."""
-        centre = np.zeros(len(self.parameters))
-        return self._shifted(rng.multivariate_normal(centre, np.array(self.covariance), check_valid="ignore"))
-
-    def _shifted(self, shifts: Array) -> Distribution:
-        table = plain(self.estimate)
-        for name, shift in zip(self.parameters, np.clip(shifts, -50, 50).tolist(), strict=True):
-            *path, key = name.split(".")
-            holder = table["parts"][int(path[1])] if path else table
-            if key == "weight":
-                holder[key] = float(special.expit(special.logit(holder[key]) + shift))
-                table["parts"][1 - int(path[1])][key] = 1 - holder[key]
-            else:
-                holder[key] = holder[key] + shift if key == "mu" else holder[key] * math.exp(shift)
-        law: Distribution = _distribution(table)
-        return law
-
-    def cumulative_hazard(self, age: Values) -> Array:
-        return self.estimate.cumulative_hazard(age)
-
-    def hazard(self, age: Values) -> Array:
-        return self.estimate.hazard(age)
-
-    def age_at(self, hazard: Values) -> Array:
-        return self.estimate.age_at(hazard)
-
-    def hazard_gained(self, age: Values, time: Values) -> Array:
-        return self.estimate.hazard_gained(age, time)
-
-    def draw(self, age: Values, exponential: Values) -> Array:
-        return self.estimate.draw(age, exponential)
-
-    def sampler(self) -> Callable[[float, float], float]:
-        return self.estimate.sampler()
-
-    def mean_residual_life(self, age: Values) -> Array:
-        return self.estimate.mean_residual_life(age)
-
-    def parts_by_weight(self) -> list[tuple[float, Distribution]]:
-        return self.estimate.parts_by_weight()
-
-    @property
-    def upper(self) -> float:
-        return self.estimate.upper
-
-    @property
-    def kinks(self) -> tuple[float, ...]:
-        return self.estimate.kinks
-
-    @property
-    def has_atoms(self) -> bool:
-        return self.estimate.has_atoms
-
-
-DISTRIBUTIONS: dict[str, type[Model]] = {
-    "weibull": parametric.Weibull,
-    "gamma": parametric.Gamma,
-    "exponential": parametric.Exponential,
-    "lognormal": parametric.Lognormal,
-    "power_law": parametric.PowerLaw,
-    "truncated_exponential": bounded.TruncatedExponential,
-    "uniform": bounded.Uniform,
-    "discrete": bounded.Discrete,
-    "never": bounded.Never,
-    "mixture": Mixture,
-    "fitted": Fitted,
-}
-
-
-def distribution(table: Mapping[str, Any]) -> Distribution:
-    """The distribution that a table such as `{"dist": "weibull", "shape": 2, "scale": 5}` describes."""
-    law: Distribution = _distribution(table)
-    return law
+fields.DISTRIBUTIONS["mixture"] = Mixture

@@ -1,19 +1,26 @@
 """The smooth families of lifetimes: Weibull and its kin, gamma and lognormal."""
 
 import math
-from collections.abc import Callable
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 from scipy import special
 
-from secondhand.models.base import Number, Positive
-from secondhand.models.distributions.base import Distribution
+from secondhand.models.distributions.base import Distribution, Sampler
+from secondhand.models.fields import Dimension, Number, Positive
 from secondhand.support.arrays import Array, Values, array, quiet
 from secondhand.support.errors import InputError
 
 _OLD = 1e4  # beyond this cumulative hazard, plain differences of H start to lose digits
+_FRACTION_TERMS = 40
+_FAR = 400  # beyond this cumulative hazard, SciPy's inverse of the gamma tail nears underflow
+
+Scale = Annotated[Positive, Dimension.VARIATE]
+
+
+class Logarithm:
+    """In a field's annotation: it is the logarithm of a value, so a change of unit shifts it."""
 
 
 class PowerHazard(Distribution):
@@ -21,6 +28,7 @@ class PowerHazard(Distribution):
 
     @property
     def shape_and_scale(self) -> tuple[float, float]:
+        """The two parameters, however the family writes them."""
         raise NotImplementedError
 
     @quiet
@@ -45,8 +53,10 @@ class PowerHazard(Distribution):
         start = self.cumulative_hazard(age)
         gained = self.cumulative_hazard(array(age) + time) - start
         if (start > _OLD).any():
-            exact = start * np.expm1(self.shape_and_scale[0] * np.log1p(array(time) / age))
-            gained = np.where(start > _OLD, np.where(np.isinf(start), np.inf, exact), gained)
+            shape, _ = self.shape_and_scale
+            exact = start * np.expm1(shape * np.log1p(array(time) / age))
+            exact = np.where(np.isinf(start), np.inf, exact)
+            gained = np.where(start > _OLD, exact, gained)
         return array(gained)
 
     @quiet
@@ -57,13 +67,14 @@ class PowerHazard(Distribution):
         life = self.age_at(start + exponential)
         life -= age
         if (start > _OLD).any():
-            exact = age * np.expm1(np.log1p(exponential / start) / self.shape_and_scale[0])
+            shape, _ = self.shape_and_scale
+            exact = age * np.expm1(np.log1p(exponential / start) / shape)
             life = np.where(start > _OLD, exact, life)
         return life
 
-    def sampler(self) -> Callable[[float, float], float]:
+    def sampler(self) -> Sampler:
         shape, scale = self.shape_and_scale
-        root, general = 1 / shape, super().sampler()
+        root = 1 / shape
 
         def draw(age: float, exponential: float) -> float:
             try:
@@ -73,7 +84,7 @@ class PowerHazard(Distribution):
                 life: float = scale * (start + exponential) ** root - age
                 return life if life > 0 else 0.0
             except OverflowError:
-                return general(age, exponential)
+                return float(self.draw(age, exponential))
 
         return draw
 
@@ -83,14 +94,31 @@ class PowerHazard(Distribution):
 
     @quiet
     def mean_residual_life(self, age: Values) -> Array:
-        tail = _log_tail_times_exp(1 / self.shape_and_scale[0], self.cumulative_hazard(age))
+        shape, _ = self.shape_and_scale
+        tail = _log_tail_times_exp(1 / shape, self.cumulative_hazard(age))
         return array(self.mean() * np.exp(tail))
 
 
 class Weibull(PowerHazard):
+    """The Weibull distribution: H(t) = (t / scale)^shape.
+
+    Parameters
+    ----------
+    shape : float
+        Above 1 the hazard rises with age (wear-out), and below 1 it falls (early failures).
+    scale : float
+        The age by which 63% of units have failed.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> round(float(sh.Weibull(shape=2, scale=10).survival(1, age=5)), 4)
+    0.8958
+    """
+
     dist: Literal["weibull"] = "weibull"
     shape: Positive
-    scale: Positive
+    scale: Scale
 
     @property
     def shape_and_scale(self) -> tuple[float, float]:
@@ -98,8 +126,22 @@ class Weibull(PowerHazard):
 
 
 class Exponential(PowerHazard):
+    """A constant hazard: H(t) = t / scale.
+
+    Parameters
+    ----------
+    scale : float
+        The mean.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> float(sh.Exponential(scale=4).hazard(10))
+    0.25
+    """
+
     dist: Literal["exponential"] = "exponential"
-    scale: Positive
+    scale: Scale
 
     @property
     def shape_and_scale(self) -> tuple[float, float]:
@@ -107,7 +149,21 @@ class Exponential(PowerHazard):
 
 
 class PowerLaw(PowerHazard):
-    """H(t) = coefficient·t^shape."""
+    """The Weibull hazard as the power-law process (NHPP) writes it: H(t) = coefficient·t^shape.
+
+    Parameters
+    ----------
+    coefficient : float
+        The expected failures up to age 1 under minimal repair.
+    shape : float
+        Above 1 the hazard rises with age.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> round(float(sh.PowerLaw(coefficient=2, shape=2).cumulative_hazard(3)), 6)
+    18.0
+    """
 
     dist: Literal["power_law"] = "power_law"
     coefficient: Positive
@@ -129,9 +185,10 @@ def _log_tail_times_exp(shape: float, x: Array) -> Array:
     """ln(Q(shape, x)·eˣ) for the regularised upper incomplete gamma function, also where Q underflows."""
     tail = special.gammaincc(shape, x)
     result = np.log(tail) + x
-    if (far := tail < 1e-200).any():
+    far = tail < 1e-200
+    if far.any():
         fraction = np.zeros_like(x)  # Legendre's continued fraction, which is quick this far out
-        for n in range(40, 0, -1):
+        for n in range(_FRACTION_TERMS, 0, -1):
             fraction = n * (n - shape) / (x + 2 * n + 1 - shape - fraction)
         exact = shape * np.log(x) - special.gammaln(shape) - np.log(x + 1 - shape - fraction)
         result = np.where(far, np.where(np.isinf(x), 0.0, exact), result)
@@ -139,16 +196,33 @@ def _log_tail_times_exp(shape: float, x: Array) -> Array:
 
 
 class Gamma(Distribution):
+    """The gamma distribution, whose density is proportional to t^(shape − 1)·exp(−t / scale).
+
+    Parameters
+    ----------
+    shape : float
+        Above 1 the hazard rises towards 1 / scale, and below 1 it falls towards that.
+    scale : float
+        The mean is shape·scale.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> round(sh.Gamma(shape=2, scale=3).mean(), 6)
+    6.0
+    """
+
     dist: Literal["gamma"] = "gamma"
     shape: Positive
-    scale: Positive
+    scale: Scale
 
     @quiet
     def cumulative_hazard(self, age: Values) -> Array:
         x = array(array(age) / self.scale)
         failed = special.gammainc(self.shape, x)
         result = np.array(-np.log1p(-failed))
-        if (late := failed > 0.99).any():
+        late = failed > 0.99
+        if late.any():
             result[late] = x[late] - _log_tail_times_exp(self.shape, x[late])
         return result
 
@@ -162,12 +236,16 @@ class Gamma(Distribution):
     def age_at(self, hazard: Values) -> Array:
         target = array(hazard)
         ages = np.array(self.scale * special.gammaincinv(self.shape, -np.expm1(-target)))
-        if (late := target > 4).any():
+        late = target > 4
+        if late.any():
             ages[late] = self.scale * special.gammainccinv(self.shape, np.exp(-target[late]))
-        if (far := (target > 400) & np.isfinite(target)).any():
-            guess = self.scale * (special.gammainccinv(self.shape, math.exp(-400)) + target[far] - 400)
+        far = (target > _FAR) & np.isfinite(target)
+        if far.any():
+            last_known = special.gammainccinv(self.shape, math.exp(-_FAR))
+            guess = self.scale * (last_known + target[far] - _FAR)
             for _ in range(8):  # Newton's method; H is all but straight here
-                guess -= (self.cumulative_hazard(guess) - target[far]) / self.hazard(guess)
+                excess = Gamma.cumulative_hazard(self, guess) - target[far]
+                guess -= excess / Gamma.hazard(self, guess)
             ages[far] = guess
         return ages
 
@@ -179,8 +257,22 @@ class Gamma(Distribution):
 
 
 class Lognormal(Distribution):
+    """A distribution whose logarithm is normal: S(t) = 1 − Φ((ln t − mu) / sigma).
+
+    Parameters
+    ----------
+    mu, sigma : float
+        The mean and the standard deviation of the logarithm.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> round(float(sh.Lognormal(mu=0, sigma=1).quantile(0.5)), 6)
+    1.0
+    """
+
     dist: Literal["lognormal"] = "lognormal"
-    mu: Number
+    mu: Annotated[Number, Logarithm()]
     sigma: Positive
 
     def _score(self, age: Values) -> Array:

@@ -1,4 +1,4 @@
-"""Other files that a scenario names: saved fits and saved plans. They are read in at loading."""
+"""Other files that a scenario names, such as saved fits and plans. They are read in at loading."""
 
 import json
 import math
@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from secondhand.models import paths
-from secondhand.models.ownership import Plan
+from secondhand.models.base import Model, plain
+from secondhand.models.declarations import FromFile, declared_at
+from secondhand.models.distributions import Distribution
 from secondhand.models.units import conversion
 from secondhand.support import limits
 from secondhand.support.errors import InputError, naming, suggestion
@@ -15,8 +17,11 @@ from secondhand.support.files import decode, read_bytes
 
 FIT_FORMAT = 1
 
+Json = dict[str, Any]
+
 
 def require_format(found: object, newest: int) -> None:
+    """Refuse a stored file whose version this release does not know."""
     if isinstance(found, bool) or not isinstance(found, int) or found < 1:
         raise InputError(f"must be a version number such as {newest}, not {found!r:.60}", "format")
     if found > newest:
@@ -25,77 +30,98 @@ def require_format(found: object, newest: int) -> None:
         )
 
 
-def _in_unit(life: dict[str, Any], factor: float) -> dict[str, Any]:
+def _in_unit(life: Json, factor: float) -> Json:
     """A fitted life with its times multiplied. On their free scales the parameters only shift, so errors hold."""
-    changed = {"scale": life["scale"] * factor} if "scale" in life else {}
-    changed |= {"mu": life["mu"] + math.log(factor)} if "mu" in life else {}
-    return (
-        life
-        | changed
-        | ({"parts": [_in_unit(part, factor) for part in life["parts"]]} if "parts" in life else {})
-    )
+    converted = dict(life)
+    if "scale" in life:
+        converted["scale"] = life["scale"] * factor
+    if "mu" in life:
+        converted["mu"] = life["mu"] + math.log(factor)
+    if "parts" in life:
+        converted["parts"] = [_in_unit(part, factor) for part in life["parts"]]
+    return converted
 
 
-def _chosen_fit(reference: dict[str, Any], folder: Path, time_unit: str) -> dict[str, Any]:
+def _saved_fits(path: Path, time_unit: str) -> list[Json]:
+    """The fits in a file, best first, in the scenario's unit of time."""
+    try:
+        saved = json.loads(decode(read_bytes(path, limits.SCENARIO_BYTES)))
+        require_format(saved["format"], FIT_FORMAT)
+        factor = conversion(str(saved.get("time_unit", "")), time_unit)
+        fits = [dict(fit, life=_in_unit(fit["life"], factor)) for fit in saved["fits"]]
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError("is not a saved fit; write one with `secondhand fit FILE --out FIT.json`") from None
+    if not fits:
+        raise InputError("holds no fit; see its reasons under `failed`")
+    return fits
+
+
+def _offered(fits: list[Json], key: str) -> list[str]:
+    return list(dict.fromkeys(str(fit.get(key)) for fit in fits))
+
+
+def _narrowed(fits: list[Json], key: str, wanted: object) -> list[Json]:
+    found = [fit for fit in fits if str(fit.get(key)) == str(wanted)]
+    if not found:
+        raise InputError(f"has no {key} {wanted!r}; {suggestion(wanted, _offered(fits, key))}")
+    return found
+
+
+def _chosen_fit(reference: Json, folder: Path, time_unit: str) -> Json:
     """The best fit in the saved file, among those of the wanted `group` and `model`."""
-    for key in reference.keys() - {"fit", "group", "model"}:
-        raise InputError(f"unknown key beside `fit`; {suggestion(key, ['group', 'model'])}", key)
+    if unknown := [key for key in reference if key not in ("fit", "group", "model")]:
+        raise InputError(
+            f"unknown key beside `fit`; {suggestion(unknown[0], ['group', 'model'])}", unknown[0]
+        )
     path = folder / reference["fit"]
     with naming(str(path)):
-        try:
-            saved = json.loads(decode(read_bytes(path, limits.SCENARIO_BYTES)))
-            require_format(saved["format"], FIT_FORMAT)
-            factor = conversion(str(saved.get("time_unit", "")), time_unit)
-            fits = [dict(fit, life=_in_unit(dict(fit["life"]), factor)) for fit in saved["fits"]]
-            if not fits:
-                raise InputError("holds no fit; see its reasons under `failed`")
-        except InputError:
-            raise
-        except (ValueError, LookupError, TypeError, RecursionError):
-            raise InputError(
-                "is not a saved fit; write one with `secondhand fit FILE --out FIT.json`"
-            ) from None
-        for key in ("group", "model"):
-            offered = list(dict.fromkeys(str(fit.get(key)) for fit in fits))
-            if key in reference:
-                fits = [fit for fit in fits if str(fit.get(key)) == str(reference[key])]
-                if not fits:
-                    raise InputError(
-                        f"has no {key} {reference[key]!r}; {suggestion(reference[key], offered)}"
-                    )
-            elif key == "group" and len(offered) > 1:
-                raise InputError(
-                    f'holds several groups; beside `fit`, add group = "..." with one of {offered}'
-                )
+        fits = _saved_fits(path, time_unit)
+        groups = _offered(fits, "group")
+        if "group" in reference:
+            fits = _narrowed(fits, "group", reference["group"])
+        elif len(groups) > 1:
+            raise InputError(f'holds several groups; beside `fit`, add group = "..." with one of {groups}')
+        if "model" in reference:
+            fits = _narrowed(fits, "model", reference["model"])
     return fits[0]
 
 
-def resolve_files(table: dict[str, Any], folder: Path, typed: Collection[str]) -> None:
-    """Replace each `{ fit = "FILE" }`, and `plan = "FILE.csv"`, by what the file holds.
+def _from_fit(fit: Json) -> Any:
+    error = fit.get("uncertainty")
+    if isinstance(error, dict):
+        return {"dist": "fitted", "estimate": fit["life"], **error}
+    return fit["life"]
+
+
+def with_linked_files(table: Json, holder: type[Model], folder: Path, typed: Collection[str]) -> Json:
+    """The table with what each named file holds in the place of its name.
 
     Files are sought beside the scenario, in `folder`; but those at `typed` paths in the working folder.
     """
-
-    def home(path: str) -> Path:
-        return Path() if any(f"{path}.fit.".startswith(f"{given}.") for given in typed) else folder
-
-    for path, value in list(paths.walk(table)):
-        if isinstance(value, str) and path.endswith((".life", ".good")) and value.lower().endswith(".json"):
-            value = {"fit": value}
-        if not (isinstance(value, dict) and isinstance(value.get("fit"), str)):
+    contents = dict(paths.walk(table))
+    values: Json = {}
+    for path, value in contents.items():
+        names_a_fit = isinstance(value, dict) and isinstance(value.get("fit"), str)
+        if not names_a_fit and not (isinstance(value, str) and "." in value):
             continue
-        fit = _chosen_fit(value, home(path), str(table.get("time_unit", "")))
-        error = fit.get("uncertainty")
-        law = {"dist": "fitted", "estimate": fit["life"], **error} if isinstance(error, dict) else fit["life"]
-        paths.assign(table, path, law)
-        # A life fitted along with imperfect repair means nothing without that repair.
-        owner = dict(paths.walk(table)).get(path.removesuffix(".life"))
-        if (
-            "repair" in fit
-            and path.endswith(".life")
-            and isinstance(owner, dict)
-            and owner.get("on_failure") == "repair"
-        ):
-            owner.setdefault("repair", fit["repair"])
-    if isinstance(plan := table.get("plan"), str) and plan.lower().endswith(".csv"):
-        table["plan"] = Plan.from_csv(home("plan") / plan).as_table()
+        declared = declared_at(table, path, [holder])
+        was_typed = any(paths.leads_to(given, f"{path}.fit") for given in typed)
+        home = Path() if was_typed else folder
+        if isinstance(value, str) and declared:
+            reader = declared.marker(FromFile)
+            if reader and value.lower().endswith(reader.ending):
+                values[path] = plain(reader.read(home / value))
+            elif declared.takes(Distribution) and value.lower().endswith(".json"):
+                value = {"fit": value}
+        if isinstance(value, dict):
+            fit = _chosen_fit(value, home, str(table.get("time_unit", "")))
+            values[path] = _from_fit(fit)
+            if declared:
+                above, _, _ = path.rpartition(".")
+                further = declared.owner.complete_from_fit(
+                    declared.key, paths.entries(contents.get(above)), fit
+                )
+                values |= {paths.joined(above, key): item for key, item in further.items()}
+    return paths.changed(table, values)

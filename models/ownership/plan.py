@@ -1,14 +1,15 @@
 """What an owner does at each check: a plan that lists it state by state, or a simple rule."""
 
 import csv
-from collections.abc import Iterator
-from itertools import groupby
-from typing import Literal, NamedTuple, Self
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import ValidationError, model_validator
 
-from secondhand.models.base import Count, Model, NonNegative
+from secondhand.models.base import Model
+from secondhand.models.fields import Count, Time
 from secondhand.models.validation_errors import explain
 from secondhand.support import limits
 from secondhand.support.arrays import Array
@@ -17,10 +18,13 @@ from secondhand.support.files import PathLike, decode, read_bytes, write_csv
 
 Action = Literal["keep", "overhaul", "replace"]
 ACTIONS: tuple[Action, ...] = ("keep", "overhaul", "replace")
-KEEP, OVERHAUL, REPLACE, UNPLANNED = 0, 1, 2, -1
+KEEP, OVERHAUL, REPLACE = range(len(ACTIONS))
+UNPLANNED = -1
 
 
 class Step(NamedTuple):
+    """The action for a range of ages, both ends included, at one period and level."""
+
     period: Count
     level: Count
     from_age: Count
@@ -28,54 +32,101 @@ class Step(NamedTuple):
     action: Action
 
 
+class _Stretch(NamedTuple):
+    """Periods in a row at which the same is done at one level."""
+
+    first: int
+    last: int
+    level: int
+    what: str
+
+
+def _check_of(step: Step) -> tuple[int, int]:
+    return step.period, step.level
+
+
 def _range(low: int, high: int) -> str:
     return str(low) if low == high else f"{low}-{high}"
 
 
+def _in_words(steps: Sequence[Step]) -> str:
+    """What the steps of one period and level do, other than keeping."""
+    oldest = steps[-1].to_age
+    words = []
+    for step in steps:
+        if step.action == "keep":
+            continue
+        if step.to_age == oldest:
+            words.append(f"{step.action} from age {step.from_age}")
+        else:
+            words.append(f"{step.action} at age {_range(step.from_age, step.to_age)}")
+    return ", ".join(words)
+
+
 class Plan(Model):
-    """The action for each state that can occur. Periods, levels and ages (in periods) count from 0."""
+    """An owner's action for each state that can occur. Printing it lists where the owner acts.
+
+    Periods, levels and ages (in periods) count from 0.
+
+    Parameters
+    ----------
+    steps : list
+        Rows of (period, level, from_age, to_age, action).
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> plan = sh.solve(sh.load("haul-truck")).decisions["plan"]
+    >>> plan.action(period=0, level=0, age=0)
+    'keep'
+    >>> plan.to_csv("plan.csv")
+    >>> sh.Plan.from_csv("plan.csv") == plan
+    True
+    """
 
     steps: tuple[Step, ...]
 
+    if TYPE_CHECKING:
+
+        def __init__(self, *, steps: Sequence[Any]) -> None: ...
+
     @model_validator(mode="after")
     def _unambiguous(self) -> Self:
-        before = None
-        for step in sorted(self.steps):
-            if step.to_age < step.from_age or (
-                before and before[:2] == step[:2] and step[2] <= before.to_age
-            ):
-                problem = f"the ages for period {step.period}, level {step.level} overlap or run backwards"
-                raise InputError(f"{problem}; give each age one action", "steps")
-            before = step
+        faulty = [step for step in self.steps if step.to_age < step.from_age]
+        for earlier, later in pairwise(sorted(self.steps)):
+            if _check_of(earlier) == _check_of(later) and later.from_age <= earlier.to_age:
+                faulty.append(later)
+        if faulty:
+            step = min(faulty)
+            problem = f"the ages for period {step.period}, level {step.level} overlap or run backwards"
+            raise InputError(f"{problem}; give each age one action", "steps")
         return self
 
     def action(self, period: int, level: int, age: int) -> Action:
         """What to do after `period` periods, with a machine at `level` that is `age` periods old."""
         for step in self.steps:
-            if step.period == period and step.level == level and step.from_age <= age <= step.to_age:
+            if _check_of(step) == (period, level) and step.from_age <= age <= step.to_age:
                 return step.action
         raise InputError(f"period {period}, level {level}, age {age} cannot occur under this plan")
 
-    def interventions(self) -> Iterator[tuple[str, str, str]]:
+    def interventions(self) -> list[tuple[str, str, str]]:
         """(periods, level, what to do) wherever that is not to keep; like periods in a row are joined."""
-        told: dict[tuple[int, int], list[str]] = {}
-        oldest = {step[:2]: step.to_age for step in sorted(self.steps)}
-        for step in sorted(self.steps):
-            if step.action != "keep":
-                onwards = step.to_age == oldest[step[:2]]
-                ages = (
-                    f"from age {step.from_age}" if onwards else f"at age {_range(step.from_age, step.to_age)}"
-                )
-                told.setdefault((step.level, step.period), []).append(f"{step.action} {ages}")
-        rows = []
-        numbered = enumerate(sorted(told.items()))
-        for (level, _, text), run in groupby(numbered, lambda e: (e[1][0][0], e[1][0][1] - e[0], e[1][1])):
-            periods = [period for _, ((_, period), _) in run]
-            rows.append((periods[0], periods[-1], level, ", ".join(text)))
-        return ((_range(first, last), str(level), text) for first, last, level, text in sorted(rows))
+        stretches: list[_Stretch] = []
+        latest: dict[int, int] = {}  # by level, the position of its latest stretch
+        for (period, level), steps in groupby(sorted(self.steps), _check_of):
+            what = _in_words(list(steps))
+            if not what:
+                continue
+            before = stretches[latest[level]] if level in latest else None
+            if before and before.what == what and before.last == period - 1:
+                stretches[latest[level]] = before._replace(last=period)
+            else:
+                latest[level] = len(stretches)
+                stretches.append(_Stretch(period, period, level, what))
+        return [(_range(first, last), str(level), what) for first, last, level, what in sorted(stretches)]
 
     def __str__(self) -> str:
-        lines = [f"period {periods}, level {level}: {text}" for periods, level, text in self.interventions()]
+        lines = [f"period {periods}, level {level}: {what}" for periods, level, what in self.interventions()]
         return "\n".join([*lines, "otherwise: keep"]) if lines else "always keep"
 
     @classmethod
@@ -83,17 +134,22 @@ class Plan(Model):
         """From arrays by period, level and age: the index of each action, and which states can occur."""
         steps = []
         for period, level in np.argwhere(reachable.any(axis=2)).tolist():
-            row, ages = actions[period, level], np.flatnonzero(reachable[period, level])
-            run = np.cumsum(np.diff(row, prepend=row[0]) != 0)[ages]
-            for alike in np.split(ages, np.flatnonzero(np.diff(run)) + 1):
-                steps.append(Step(period, level, int(alike[0]), int(alike[-1]), ACTIONS[row[alike[0]]]))
+            by_age = actions[period, level]
+            ages = np.flatnonzero(reachable[period, level])
+            changes_so_far = np.cumsum(np.diff(by_age, prepend=by_age[0]) != 0)
+            starts = np.flatnonzero(np.diff(changes_so_far[ages])) + 1
+            for alike in np.split(ages, starts):
+                youngest = int(alike[0])
+                steps.append(Step(period, level, youngest, int(alike[-1]), ACTIONS[by_age[youngest]]))
         return cls(steps=tuple(steps))
 
     def to_csv(self, path: PathLike) -> None:
+        """Write the steps to a CSV file, which a scenario can name as its `plan`."""
         write_csv(path, Step._fields, self.steps)
 
     @classmethod
     def from_csv(cls, path: PathLike) -> Self:
+        """Read a file that `to_csv` wrote, also after a spreadsheet has saved it again."""
         with naming(str(path)):
             lines = decode(read_bytes(path, limits.SCENARIO_BYTES)).lower().split("\n")
             for delimiter in ",;\t":
@@ -114,17 +170,20 @@ class Plan(Model):
         try:
             return cls.model_validate(table)
         except ValidationError as error:
-            where, found = error.errors()[0]["loc"], explain(error, table)
-            key = f"line {lines[int(where[1])] + 1}, column {where[2]}" if len(where) > 2 else ""
-            raise InputError(found.problem, key) from None
+            match error.errors()[0]["loc"]:
+                case (_, int(step), column, *_):
+                    where = f"line {lines[step] + 1}, column {column}"
+                case _:
+                    where = ""
+            raise InputError(explain(error, table).problem, where) from None
 
 
 class Rule(Model):
     """Act once the age (in time units) or the level reaches a threshold, as soon as that is allowed."""
 
-    replace_at_age: NonNegative | None = None
+    replace_at_age: Time | None = None
     replace_at_level: Count | None = None
-    overhaul_at_age: NonNegative | None = None
+    overhaul_at_age: Time | None = None
     overhaul_at_level: Count | None = None
 
     def __str__(self) -> str:

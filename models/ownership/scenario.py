@@ -1,46 +1,21 @@
 """The ownership scenario: at each check an owner keeps, overhauls or replaces a machine."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
-from secondhand.models.base import Count, Model, NonNegative, Positive, Share
+from secondhand.models.base import Keys, Model
+from secondhand.models.declarations import FromFile
 from secondhand.models.distributions import Life, require_unit_sum
+from secondhand.models.fields import Count, Fraction, Money, PositiveTime, Probability, Rate, Time
 from secondhand.models.ownership.plan import ACTIONS, KEEP, OVERHAUL, REPLACE, UNPLANNED, Plan, Rule
 from secondhand.models.scenario import Metric, Scenario
 from secondhand.models.units import TIE
 from secondhand.support import limits
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, suggestion
-
-
-class MakersWarranty(Model):
-    length: NonNegative
-    repair_cost: NonNegative = 0.0
-
-
-class Intervention(Model):
-    cost: NonNegative
-    from_level: Count = 0
-
-
-class Salvage(Model):
-    by_level: tuple[NonNegative, ...]
-    kept_per_period: Share = 1.0
-
-
-def _plan(raw: Any) -> Any:
-    if isinstance(raw, Mapping):
-        return (Plan if "steps" in raw else Rule).model_validate(raw)
-    if isinstance(raw, Plan | Rule) or raw == "optimize":
-        return raw
-    if raw == "keep":
-        return Rule()
-    mend = suggestion(raw, ["optimize", "keep"])
-    raise InputError(f"is no word known here, rule such as {{ replace_at_age = 4 }} or CSV file; {mend}")
-
 
 _COSTS = {
     "repair_cost": "repairs",
@@ -50,66 +25,152 @@ _COSTS = {
 }
 
 
+class MakersWarranty(Model):
+    """The warranty on each new machine, and what a repair within it costs the owner."""
+
+    length: Time
+    repair_cost: Money = 0.0
+
+
+class Intervention(Model):
+    """An overhaul or a replacement: its cost, and the first level at which it is allowed."""
+
+    cost: Money
+    from_level: Count = 0
+
+
+class Salvage(Model):
+    """What a machine sells for: a value for each level, which shrinks with each period of age."""
+
+    by_level: tuple[Money, ...]
+    kept_per_period: Fraction = 1.0
+
+
+def _plan(raw: Any) -> Any:
+    if isinstance(raw, Mapping):
+        return Plan.model_validate(raw) if "steps" in raw else Rule.model_validate(raw)
+    if isinstance(raw, Plan | Rule) or raw == "optimize":
+        return raw
+    if raw == "keep":
+        return Rule()
+    mend = suggestion(raw, ["optimize", "keep"])
+    raise InputError(f"is no word known here, rule such as {{ replace_at_age = 4 }} or CSV file; {mend}")
+
+
+PlanSetting = Annotated[
+    Literal["optimize"] | Plan | Rule, PlainValidator(_plan), FromFile(".csv", Plan.from_csv)
+]
+
+
 class Ownership(Scenario):
+    """At the start of each period an owner sees a machine's wear, and keeps, overhauls or replaces it.
+
+    Failures in between are minimally repaired. The objective is the total cost over the horizon, less
+    what machines are sold for.
+
+    Parameters
+    ----------
+    periods : int
+        The number of checks.
+    levels : list of Distribution
+        A life for each level of wear, the best first. Only its hazard is used.
+    transitions : list of list of float
+        For each level, the probabilities of the level at the next check.
+    repair_cost : float
+        The cost of a failure out of warranty.
+    overhaul, replacement : dict, optional
+        The `cost` of each, if it is possible.
+    plan, period_length, discount_rate, warranty, salvage : optional
+        As in the reference of scenario keys.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> life = sh.Weibull(shape=2, scale=1)
+    >>> machine = sh.Ownership(periods=4, levels=[life], transitions=[[1]], repair_cost=10, replacement={"cost": 30})
+    >>> print(sh.solve(machine).decisions["plan"])
+    period 2, level 0: replace from age 2
+    otherwise: keep
+    """
+
     kind: Literal["ownership"] = "ownership"
-    plan: Annotated[Literal["optimize"] | Plan | Rule, PlainValidator(_plan)] = "optimize"
+    plan: PlanSetting = "optimize"
     periods: Annotated[Count, Field(ge=1, le=limits.PERIODS)]
-    period_length: Positive = 1.0
-    repair_cost: NonNegative
-    discount_rate: NonNegative = 0.0
+    period_length: PositiveTime = 1.0
+    repair_cost: Money
+    discount_rate: Rate = 0.0
     levels: tuple[Life, ...] = Field(min_length=1, max_length=limits.LEVELS)
-    transitions: tuple[tuple[Share, ...], ...]
+    transitions: tuple[tuple[Probability, ...], ...]
     salvage: Salvage | None = None
     warranty: MakersWarranty = MakersWarranty(length=0)
     overhaul: Intervention | None = None
     replacement: Intervention | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            periods: int,
+            levels: Sequence[Any],
+            transitions: Sequence[Sequence[float]],
+            repair_cost: float,
+            plan: str | Plan | Rule | Keys = ...,
+            period_length: float = ...,
+            discount_rate: float = ...,
+            salvage: Salvage | Keys | None = ...,
+            warranty: MakersWarranty | Keys = ...,
+            overhaul: Intervention | Keys | None = ...,
+            replacement: Intervention | Keys | None = ...,
+            kind: str = ...,
+            time_unit: str = ...,
+            currency: str = ...,
+        ) -> None: ...
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         count = len(self.levels)
+        one_each = f"give one for each of the {count} levels"
         if len(self.transitions) != count:
-            raise InputError(
-                f"has {len(self.transitions)} rows; give one for each of the {count} levels", "transitions"
-            )
+            raise InputError(f"has {len(self.transitions)} rows; {one_each}", "transitions")
         for level, row in enumerate(self.transitions):
             key = f"transitions, row {level + 1} (from level {level})"
             if len(row) != count:
-                raise InputError(f"has {len(row)} entries; give one for each of the {count} levels", key)
+                raise InputError(f"has {len(row)} entries; {one_each}", key)
             require_unit_sum(row, key)
         if self.salvage and len(self.salvage.by_level) != count:
             raise InputError(f"give one value for each of the {count} levels", "salvage.by_level")
         if self.periods**2 * count > limits.STATES:
-            raise InputError(
-                f"periods² × levels is over the limit of {limits.STATES:,}; use longer periods", "periods"
-            )
-        for level, law in enumerate(self.levels):
-            failures = law.cumulative_hazard(self.periods * self.period_length)
-            if law.has_atoms or not np.isfinite(failures):
+            problem = f"periods² × levels is over the limit of {limits.STATES:,}"
+            raise InputError(f"{problem}; use longer periods", "periods")
+        for level, life in enumerate(self.levels):
+            failures = life.cumulative_hazard(self.periods * self.period_length)
+            if life.has_atoms or not np.isfinite(failures):
                 raise InputError("needs a hazard that stays finite over the whole horizon", f"levels.{level}")
         return self
 
-    @property
-    def objective(self) -> str:
-        return "cost"
-
     def metrics(self) -> dict[str, Metric]:
-        metrics = {
-            name: Metric(label, "{money} over the horizon")
-            for name, label in ({"cost": "cost"} | _COSTS).items()
-        }
-        counts = ("failures", "overhauls", "replacements")
-        return metrics | {name: Metric(f"number of {name}", "over the horizon") for name in counts}
+        """The cost by account, and the counts, over the horizon."""
+        money = {"cost": "cost"} | _COSTS
+        metrics = {name: Metric(label, "{money} over the horizon") for name, label in money.items()}
+        for name in ("failures", "overhauls", "replacements"):
+            metrics[name] = Metric(f"number of {name}", "over the horizon")
+        return metrics
 
     def cost_parts(self) -> list[str]:
+        """The accounts that add up to the cost."""
         return list(_COSTS)
 
     def decisions(self) -> dict[str, Any]:
+        """The plan is the one decision."""
         return {"plan": self.plan}
 
     def doing_nothing(self) -> dict[str, Any]:
+        """Keeping the machine at every check."""
         return {"plan": "keep"}
 
     def transition_matrix(self) -> Array:
+        """The transitions, with each row scaled to sum to exactly 1."""
         matrix = np.array(self.transitions)
         return np.asarray(matrix / matrix.sum(axis=1, keepdims=True))
 
@@ -118,11 +179,15 @@ class Ownership(Scenario):
         sale = self.salvage or Salvage(by_level=(0.0,) * len(self.levels))
         return np.outer(sale.by_level, sale.kept_per_period ** np.arange(self.periods + 1))
 
+    def _ages(self) -> Array:
+        """The ages that a machine can have at a check, in time units."""
+        return np.arange(self.periods) * self.period_length
+
     def allowed(self) -> Array:
         """Whether each action is open to the owner, by action, level and age in periods."""
         level = np.arange(len(self.levels))[:, None]
-        expired = np.arange(self.periods) * self.period_length * TIE >= self.warranty.length
-        allowed = np.zeros((3, len(self.levels), self.periods), bool)
+        expired = self._ages() * TIE >= self.warranty.length
+        allowed = np.zeros((len(ACTIONS), len(self.levels), self.periods), bool)
         allowed[KEEP] = True
         if self.overhaul:
             allowed[OVERHAUL] = expired & (level >= max(self.overhaul.from_level, 1))
@@ -134,47 +199,63 @@ class Ownership(Scenario):
         """The index of the action that the plan takes, by period, level and age in periods."""
         shape = (self.periods, len(self.levels), self.periods)
         if isinstance(self.plan, Rule):
-            level, age = np.arange(shape[1])[:, None], np.arange(self.periods) * self.period_length * TIE
-            table, allowed = np.zeros(shape[1:], np.int8), self.allowed()
-            for action in (OVERHAUL, REPLACE):
-                for name, state in (("age", age), ("level", level)):
-                    if (threshold := getattr(self.plan, f"{ACTIONS[action]}_at_{name}")) is not None:
-                        table[allowed[action] & (state >= threshold)] = action
-            return np.broadcast_to(table, shape)
+            return np.broadcast_to(self._actions_under(self.plan), shape)
         if not isinstance(self.plan, Plan):
             raise InputError("is still open; solve the scenario first", "plan")
         table = np.full(shape, UNPLANNED, np.int8)
-        for period, level_of, first, last, word in self.plan.steps:
-            table[period : period + 1, level_of : level_of + 1, first : last + 1] = ACTIONS.index(word)
+        for step in self.plan.steps:
+            if step.period < self.periods and step.level < len(self.levels):
+                table[step.period, step.level, step.from_age : step.to_age + 1] = ACTIONS.index(step.action)
+        return table
+
+    def _actions_under(self, rule: Rule) -> Array:
+        level = np.arange(len(self.levels))[:, None]
+        age = self._ages() * TIE
+        allowed = self.allowed()
+        table = np.full(allowed[KEEP].shape, KEEP, np.int8)
+        triggers = [  # replacement comes last, and so goes before overhaul
+            (OVERHAUL, age, rule.overhaul_at_age),
+            (OVERHAUL, level, rule.overhaul_at_level),
+            (REPLACE, age, rule.replace_at_age),
+            (REPLACE, level, rule.replace_at_level),
+        ]
+        for action, state, threshold in triggers:
+            if threshold is not None:
+                table[allowed[action] & (state >= threshold)] = action
         return table
 
     def reachable(self, actions: Array) -> Array:
         """Which states can occur under `actions`, by period, level and age in periods."""
-        reached, moves = np.zeros(actions.shape, bool), (self.transition_matrix() > 0).T.astype(np.float32)
+        can_move = (self.transition_matrix() > 0).T.astype(np.float32)
+        reached = np.zeros(actions.shape, bool)
         reached[0, 0, 0] = True
         for period in range(self.periods - 1):
-            now, action = reached[period], actions[period]
-            after = now & (action == KEEP)
-            after[:-1] |= (now & (action == OVERHAUL))[1:]
-            after[0, 0] |= (now & (action == REPLACE)).any()
-            reached[period + 1, :, 1:] = (moves @ after[:, :-1]) > 0
+            before = reached[period]
+            action = actions[period]
+            after = before & (action == KEEP)
+            after[:-1] |= (before & (action == OVERHAUL))[1:]
+            after[0, 0] |= (before & (action == REPLACE)).any()
+            reached[period + 1, :, 1:] = (can_move @ after[:, :-1]) > 0
         return reached
 
     def workload(self) -> float:
         """Counts the worst state that each period can see."""
-        ages = np.arange(self.periods) * self.period_length
-        failures = np.array([law.hazard_gained(ages, self.period_length) for law in self.levels])
+        failures = np.array([life.hazard_gained(self._ages(), self.period_length) for life in self.levels])
         return float(sum(1 + failures[reached].max() for reached in self.reachable(self.actions())))
 
     def require_finite(self) -> None:
+        """Refuse a plan that has no action, or a forbidden one, in a state that can occur."""
         if not isinstance(self.plan, Plan):
             return
-        actions, allowed = self.actions(), self.allowed()
+        actions = self.actions()
+        allowed = self.allowed()
         for period, reached in enumerate(self.reachable(actions)):
             levels, ages = np.nonzero(reached)
             taken = actions[period, levels, ages]
-            for bad in np.flatnonzero((taken == UNPLANNED) | ~allowed[taken, levels, ages])[:1]:
-                state = f"period {period}, level {levels[bad]}, age {ages[bad]}"
-                if taken[bad] == UNPLANNED:
+            faulty = (taken == UNPLANNED) | ~allowed[taken, levels, ages]
+            if faulty.any():
+                first = np.argmax(faulty)
+                state = f"period {period}, level {levels[first]}, age {ages[first]}"
+                if taken[first] == UNPLANNED:
                     raise InputError(f'has no action for {state}; add one, or set plan = "optimize"', "plan")
-                raise InputError(f"may not {ACTIONS[taken[bad]]} at {state}; change that step", "plan")
+                raise InputError(f"may not {ACTIONS[taken[first]]} at {state}; change that step", "plan")

@@ -1,18 +1,20 @@
 """Resale: a dealer buys a used unit, prepares it and sells it with a warranty."""
 
-from secondhand.models.resale.components import Component, Remedy, Repair
+from secondhand.models.resale.components import Block, Component, Remedy, Repair
 from secondhand.models.resale.prices import CobbDouglas, HazardPrice, upgrade_price
-from secondhand.models.resale.scenario import Block, Resale
-from secondhand.models.resale.warranty import Warranty
+from secondhand.models.resale.scenario import Resale
+from secondhand.models.resale.warranty import Maintenance, Usage, Warranty
 
 __all__ = [
     "Block",
     "CobbDouglas",
     "Component",
     "HazardPrice",
+    "Maintenance",
     "Remedy",
     "Repair",
     "Resale",
+    "Usage",
     "Warranty",
     "upgrade_price",
 ]

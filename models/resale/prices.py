@@ -6,8 +6,18 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
-from secondhand.models.base import Model, NonNegative, Number, Positive, from_table, number
+from secondhand.models.base import Model, from_tagged_table
 from secondhand.models.distributions import Distribution
+from secondhand.models.fields import (
+    Dimension,
+    Money,
+    NonNegative,
+    Number,
+    Positive,
+    PositiveTime,
+    Time,
+    non_negative,
+)
 from secondhand.support.arrays import Array, Values, array, quiet
 from secondhand.support.errors import InputError
 
@@ -16,8 +26,8 @@ class ResidualLifeCost(Model):
     """fixed + (full − fixed)·δ^(steepness·m(x)/x), m being the mean residual life."""
 
     form: Literal["residual_life"] = "residual_life"
-    fixed: NonNegative
-    full: NonNegative
+    fixed: Money
+    full: Money
     steepness: Positive
 
     @model_validator(mode="after")
@@ -31,7 +41,7 @@ class PowerCost(Model):
     """scale·δ^degree_exponent·x^age_exponent."""
 
     form: Literal["power"] = "power"
-    scale: NonNegative
+    scale: Money
     degree_exponent: NonNegative = 1.0
     age_exponent: NonNegative = 0.0
 
@@ -56,20 +66,26 @@ def upgrade_price(
 
 
 class StraightLine(Model):
+    """new_price·(1 − x/expected_life), and not below 0."""
+
     form: Literal["straight_line"] = "straight_line"
-    new_price: NonNegative
-    expected_life: Positive
+    new_price: Money
+    expected_life: PositiveTime
 
     def price(self, age: Values) -> Array:
+        """The purchase price of a unit of this age."""
         return array(self.new_price * np.maximum(1 - array(age) / self.expected_life, 0))
 
 
 class DecliningBalance(Model):
+    """new_price·(1 − 2/expected_life)^x: each time unit takes the same share of the value."""
+
     form: Literal["declining_balance"] = "declining_balance"
-    new_price: NonNegative
-    expected_life: Annotated[Number, Field(ge=2)]  # each time unit takes 2/expected_life of the value
+    new_price: Money
+    expected_life: Annotated[Number, Field(ge=2), Dimension.TIME]
 
     def price(self, age: Values) -> Array:
+        """The purchase price of a unit of this age."""
         return array(self.new_price * (1 - 2 / self.expected_life) ** array(age))
 
 
@@ -77,13 +93,14 @@ class HazardPrice(Model):
     """new_price / (markdown·(hazard_weight·h(x) + base)^x), after Su and Wang (2014)."""
 
     form: Literal["hazard"] = "hazard"
-    new_price: NonNegative
+    new_price: Money
     markdown: Positive = 1.0
     hazard_weight: NonNegative
     base: Positive
 
     @quiet
     def price(self, age: Values, hazard: Values) -> Array:
+        """The purchase price of a unit of this age."""
         weighted = self.hazard_weight * array(hazard) if self.hazard_weight else 0.0
         return array(self.new_price / (self.markdown * (weighted + self.base) ** array(age)))
 
@@ -93,13 +110,14 @@ class CobbDouglas(Model):
 
     form: Literal["cobb_douglas"] = "cobb_douglas"
     markup: NonNegative
-    warranty_offset: NonNegative = 0.0
+    warranty_offset: Time = 0.0
     warranty_elasticity: NonNegative = 0.0
     upgrade_offset: NonNegative = 1.0
     upgrade_elasticity: NonNegative = 0.0
 
     @quiet
     def price(self, purchase: Values, warranty_length: Values, mean_degree: Values) -> Array:
+        """The sale price."""
         for_warranty = (array(warranty_length) + self.warranty_offset) ** self.warranty_elasticity
         for_upgrade = (array(mean_degree) + self.upgrade_offset) ** self.upgrade_elasticity
         return array(self.markup * purchase * for_warranty * for_upgrade)
@@ -110,17 +128,18 @@ def _number_or(*forms: type[Model]) -> PlainValidator:
 
     def validate(raw: Any) -> Any:
         if isinstance(raw, Mapping | Model):
-            return from_table(raw, "form", classes)
-        if (value := number(raw)) < 0:
-            raise InputError(f"must be 0 or more, not {value:g}")
-        return value
+            return from_tagged_table(raw, "form", classes)
+        return non_negative(raw)
 
     return PlainValidator(validate)
 
 
-UpgradeCost = Annotated[float | ResidualLifeCost | PowerCost, _number_or(ResidualLifeCost, PowerCost)]
+UpgradeCost = Annotated[
+    float | ResidualLifeCost | PowerCost, _number_or(ResidualLifeCost, PowerCost), Dimension.MONEY
+]
 Purchase = Annotated[
     float | StraightLine | DecliningBalance | HazardPrice,
     _number_or(StraightLine, DecliningBalance, HazardPrice),
+    Dimension.MONEY,
 ]
-Sale = Annotated[float | CobbDouglas, _number_or(CobbDouglas)]
+Sale = Annotated[float | CobbDouglas, _number_or(CobbDouglas), Dimension.MONEY]

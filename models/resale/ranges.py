@@ -10,6 +10,9 @@ from secondhand.models.resale.scenario import Resale
 from secondhand.models.resale.warranty import Maintenance
 from secondhand.support.arrays import Array, quiet
 
+_YOUNG_TO_OLD = (0.02, 0.5, 0.98)  # quantile levels of the past age
+_HARDLY_ANY_TO_ALL = np.array([1e-3, 12])  # cumulative hazards
+
 
 @quiet
 def screening_times(scenario: Resale, points: int, ages: Mapping[str, Array | None] | None = None) -> Array:
@@ -21,11 +24,12 @@ def screening_times(scenario: Resale, points: int, ages: Mapping[str, Array | No
     times = []
     for component in scenario.component:
         given = (ages or {}).get(component.name)
-        for share in (0.02, 0.5, 0.98):
+        for level in _YOUNG_TO_OLD:
             age = (
-                quantile_of(scenario.age_of(component), share) if given is None else np.quantile(given, share)
+                quantile_of(scenario.age_of(component), level) if given is None else np.quantile(given, level)
             )
-            times += [part.draw(age, np.array([1e-3, 12])) for _, part in component.life.parts_by_weight()]
+            for _, subpopulation in component.life.parts_by_weight():
+                times.append(subpopulation.draw(age, _HARDLY_ANY_TO_ALL))
     found = np.concatenate(times)
     found = found[np.isfinite(found) & (found > 0)]
     low, high = span(scenario.screening.duration, found.max(initial=0))
@@ -49,7 +53,8 @@ def visit_timing(
         if plan.first_at == "optimize":
             step = step * length / np.maximum(count, 1)
         else:
-            step = step * np.fmin(first, np.maximum(length - first, 0) / np.maximum(count - 1, 0))
+            widest = np.maximum(length - first, 0) / np.maximum(count - 1, 0)
+            step = step * np.fmin(first, widest)
     if plan.first_at == "optimize":
         latest = np.maximum(length - np.maximum(count - 1, 0) * step, 0)
         earliest = np.minimum(step, latest)

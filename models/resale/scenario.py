@@ -1,24 +1,22 @@
 """The resale scenario: a dealer buys a used unit, prepares it and sells it with a warranty."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from secondhand.models.base import NonNegative
-from secondhand.models.decisions import fixed, is_open, span
-from secondhand.models.distributions import Amount, Distribution, Fitted
-from secondhand.models.resale.components import Component, Group
+from secondhand.models.base import Keys, Model
+from secondhand.models.decisions import fixed, is_open
+from secondhand.models.distributions import Distribution, Fitted, RandomTime
+from secondhand.models.fields import Money, Rate
+from secondhand.models.resale import structure, workload
+from secondhand.models.resale.components import Block, Component, Group
 from secondhand.models.resale.prices import CobbDouglas, HazardPrice, Purchase, Sale
 from secondhand.models.resale.warranty import Maintenance, Screening, Usage, Warranty
-from secondhand.models.resale.workload import resale_events
 from secondhand.models.scenario import Metric, Scenario
-from secondhand.models.units import TIE
 from secondhand.support import limits
 from secondhand.support.arrays import Values, array
-from secondhand.support.errors import InputError, suggestion
+from secondhand.support.errors import InputError
 
 _COSTS = {
     "purchase_cost": "purchase",
@@ -31,28 +29,39 @@ _COSTS = {
 }
 
 
-@dataclass(frozen=True)
-class Block:
-    """What fails as one and gives rise to a claim: a component by itself, or a group."""
-
-    path: str
-    name: str
-    members: tuple[Component, ...]
-    needed: int
-    lead: Component
-    """Carries the block's remedy, claim cost and warranty length."""
-
-    @property
-    def is_group(self) -> bool:
-        return len(self.members) > 1
-
-
 class Resale(Scenario):
+    """A dealer buys a used unit, may screen and upgrade it, and sells it with a warranty.
+
+    cost = purchase + handling + screening + upgrades + maintenance + claims. With a `sale` price the
+    objective is the profit, and otherwise the cost, per unit sold.
+
+    Parameters
+    ----------
+    past_age : float or Distribution
+        The unit's age when it is bought.
+    warranty : Warranty or dict
+        Its length and terms.
+    component : list of Component or dict
+        What can fail.
+    purchase, sale : float or dict, optional
+        The prices, as numbers or as forms.
+    handling_cost, upgrade_setup_cost, discount_rate, screening, usage, maintenance, group : optional
+        As in the reference of scenario keys.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> pump = {"name": "pump", "life": sh.Weibull(shape=2, scale=2), "on_failure": "repair", "claim_cost": 100}
+    >>> unit = sh.Resale(past_age=1, warranty={"length": 1}, component=[pump])
+    >>> round(sh.solve(unit).objective, 2)
+    75.0
+    """
+
     kind: Literal["resale"] = "resale"
-    past_age: Amount
-    handling_cost: NonNegative = 0.0
-    upgrade_setup_cost: NonNegative = 0.0
-    discount_rate: NonNegative = 0.0
+    past_age: RandomTime
+    handling_cost: Money = 0.0
+    upgrade_setup_cost: Money = 0.0
+    discount_rate: Rate = 0.0
     purchase: Purchase = 0.0
     sale: Sale | None = None
     screening: Screening | None = None
@@ -62,80 +71,63 @@ class Resale(Scenario):
     component: tuple[Component, ...] = Field(min_length=1, max_length=limits.COMPONENTS)
     group: tuple[Group, ...] = ()
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            past_age: Any,
+            warranty: Warranty | Keys,
+            component: Sequence[Component | Keys],
+            handling_cost: float = ...,
+            upgrade_setup_cost: float = ...,
+            discount_rate: float = ...,
+            purchase: float | Keys | Model = ...,
+            sale: float | Keys | Model | None = ...,
+            screening: Screening | Keys | None = ...,
+            usage: Usage | Keys | None = ...,
+            maintenance: Maintenance | Keys | None = ...,
+            group: Sequence[Group | Keys] = ...,
+            kind: str = ...,
+            time_unit: str = ...,
+            currency: str = ...,
+        ) -> None: ...
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for name, count in Counter([c.name for c in self.component] + [g.name for g in self.group]).items():
-            if count > 1:
-                raise InputError(f"the name {name!r} is used {count} times; give each its own", "component")
+        structure.require_distinct_names([item.name for item in self.component + self.group])
         if self.warranty.usage_limit is not None and self.usage is None:
             raise InputError("is missing; warranty.usage_limit needs the buyers' rate of use", "usage.rate")
         if isinstance(self.sale, CobbDouglas) and "purchase" not in self.model_fields_set:
             raise InputError("is missing; this sale price is a multiple of the purchase price", "purchase")
-        self._check_links()
-        self._check_visits()
+        structure.require_sound_links(self.component, self.group)
+        if self.maintenance and not is_open(self.warranty.length):
+            self.maintenance.require_room(fixed(self.warranty.length))
         for component in self.component:
-            age = self.age_of(component)
-            oldest = age.upper if isinstance(age, Distribution) else age
-            reached = isinstance(age, float) or age.has_atoms
-            if oldest > component.life.upper or (reached and oldest == component.life.upper < float("inf")):
-                problem = f"no {component.name!r} outlives {component.life.upper:g}; lower the past age"
-                raise InputError(problem, f"component.{component.name}.life")
+            structure.require_survivors(component, self.age_of(component))
         return self
-
-    def _check_links(self) -> None:
-        named = {component.name: component for component in self.component}
-        grouped = Counter(name for group in self.group for name in group.members)
-        links = [(f"group.{g.name}.members", name) for g in self.group for name in g.members]
-        links += [(f"component.{c.name}.induces", name) for c in self.component for name in c.induces]
-        for key, name in links:
-            if name not in named:
-                raise InputError(f"there is no component {name!r}; {suggestion(name, named)}", key)
-            if key == f"component.{name}.induces":
-                raise InputError("a component cannot induce its own failure; remove that entry", key)
-            if grouped[name] > key.startswith("group"):
-                raise InputError(f"{name!r} is already in a group, and fails only with it", key)
-        for group in self.group:
-            members = [named[name] for name in group.members]
-            if len({(member.on_failure, member.warranty_length) for member in members}) > 1:
-                problem = "give the members the same on_failure and the same warranty_length"
-                raise InputError(problem, f"group.{group.name}.members")
-            for member in members:
-                if member.induces or member.repair_time or member.repairable != member.minimally_repaired:
-                    problem = "a group's member takes no induces, repair_time, repair or repair_probability"
-                    raise InputError(problem, f"component.{member.name}")
-
-    def _check_visits(self) -> None:
-        if self.maintenance is None:
-            return
-        plan, longest = self.maintenance, span(self.warranty.length)[1]
-        count = span(plan.count)[0]
-        even = longest / (count + 1)
-        first, step = (even if item is None else span(item)[0] for item in (plan.first_at, plan.age_removed))
-        if (
-            count
-            and not is_open(self.warranty.length)
-            and (last := first + (count - 1) * step) > longest * TIE
-        ):
-            problem = f"the last visit falls at {last:g}, after the warranty ends at {longest:g}"
-            raise InputError(f"{problem}; lower count, first_at or age_removed", "maintenance")
 
     @property
     def objective(self) -> str:
+        """The profit if there is a sale price, and otherwise the cost."""
         return "cost" if self.sale is None else "profit"
 
     @property
     def sign(self) -> int:
+        """1 for a cost, and −1 for a profit."""
         return 1 if self.sale is None else -1
 
     @property
     def has_downtime(self) -> bool:
+        """Whether any repair takes time."""
         return any(component.repair_time for component in self.component)
 
     def metrics(self) -> dict[str, Metric]:
+        """The money by account and by component, and the claims, per unit sold."""
         money = {} if self.sale is None else {"profit": "profit", "sale_price": "sale price"}
-        money |= {"cost": "cost"} | {name: _COSTS[name] for name in self.cost_parts()}
-        if len(blocks := self.blocks()) > 1:
-            money |= {f"{block.path}.warranty_cost": f"claims on {block.name}" for block in blocks}
+        money["cost"] = "cost"
+        money |= {name: _COSTS[name] for name in self.cost_parts()}
+        money |= self._claims_by_block()
         metrics = {name: Metric(label, "{money} per unit sold") for name, label in money.items()}
         metrics["claims"] = Metric("number of claims", "per unit sold")
         metrics["no_claim_share"] = Metric("share with no claim")
@@ -143,80 +135,106 @@ class Resale(Scenario):
             metrics["downtime"] = Metric("time under repair", "{time} per unit sold")
         return metrics
 
+    def _claims_by_block(self) -> dict[str, str]:
+        blocks = self.blocks()
+        if len(blocks) == 1:
+            return {}
+        return {f"{block.path}.warranty_cost": f"claims on {block.name}" for block in blocks}
+
     def cost_parts(self) -> list[str]:
+        """The accounts that add up to the cost."""
         return [name for name in _COSTS if name != "downtime_cost" or self.has_downtime]
 
+    def cost_breakdown(self) -> list[str]:
+        """The accounts, with the claims split by component."""
+        by_block = list(self._claims_by_block())
+        if not by_block:
+            return self.cost_parts()
+        return [name for name in self.cost_parts() if name != "warranty_cost"] + by_block
+
     def decisions(self) -> dict[str, Any]:
-        found: dict[str, Any] = {f"component.{c.name}.upgrade": c.upgrade for c in self.component}
+        """The upgrades, the screening and the visits; and the warranty's length if that is open."""
+        found: dict[str, Any] = {f"component.{item.name}.upgrade": item.upgrade for item in self.component}
         if self.screening:
             found["screening.duration"] = self.screening.duration
         if self.maintenance:
             for key in ("count", "first_at", "age_removed"):
-                if (value := getattr(self.maintenance, key)) is not None:
+                value = getattr(self.maintenance, key)
+                if value is not None:
                     found[f"maintenance.{key}"] = value
         if is_open(self.warranty.length):
             found["warranty.length"] = self.warranty.length
         return found
 
     def doing_nothing(self) -> dict[str, Any]:
+        """No upgrade, screening or visit. The warranty stays."""
         return {path: 0 for path in self.decisions() if path != "warranty.length"}
 
-    def require_finite(self) -> None:
-        resale_events(self, 0.999)
-
     def cautions(self) -> list[str]:
+        """What a user might wrongly take the scenario to say."""
         found = []
-        if any(c.repairable and len(c.life.parts_by_weight()) > 1 for c in self.component):
+        repaired = [component for component in self.component if component.repairable]
+        if any(len(component.life.parts_by_weight()) > 1 for component in repaired):
             found.append(
                 "A repaired part whose life is a mixture goes on as any survivor of its age would. "
                 "If weak parts stay weak after repair, there will be more claims than this."
             )
-        if any(isinstance(c.life, Fitted) and c.imperfect_repair for c in self.component):
+        if any(isinstance(component.life, Fitted) and component.imperfect_repair for component in repaired):
             found.append(
                 "The effect of repair is taken as known; only the fitted life's error is carried through."
             )
-        if self.warranty.renewing and any(c.repairable and c.repair_probability == 1 for c in self.component):
-            found += [
+        if self.warranty.renewing and any(component.repair_probability == 1 for component in repaired):
+            found.append(
                 "If a repaired part's hazard rises without bound, a renewing warranty has a remote chance of "
                 "never ending. No simulated lifecycle did so, and these figures leave that chance aside."
-            ]
+            )
         return found
 
+    def require_finite(self) -> None:
+        """Refuse a screening or a warranty that would not end for an old unit."""
+        workload.count_events(self, level=0.999)
+
     def workload(self) -> float:
-        resale_events(self, 0.99999)  # a simulation meets even the rare old unit
-        return resale_events(self, 0.9)
+        """The events in the lifecycle of a rather old unit."""
+        workload.count_events(self, level=0.99999)  # a simulation meets even the rare old unit
+        return workload.count_events(self, level=0.9)
 
     def blocks(self) -> list[Block]:
-        named = {component.name: component for component in self.component}
-        groups = []
-        for group in self.group:
-            members = tuple(named.pop(name) for name in group.members)
-            lead = members[0].model_copy(update={"claim_cost": group.claim_cost})
-            groups.append(Block(f"group.{group.name}", group.name, members, group.needed, lead))
-        return [Block(f"component.{name}", name, (c,), 1, c) for name, c in named.items()] + groups
+        """All that can give rise to a claim."""
+        return structure.blocks_of(self.component, self.group)
 
     def age_of(self, component: Component) -> float | Distribution:
+        """The component's age when the unit is bought."""
         return self.past_age if component.past_age is None else component.past_age
 
     def length_of(self, component: Component) -> float:
+        """The length of the component's warranty."""
         own = component.warranty_length
         return fixed(self.warranty.length) if own is None else own
 
     @property
     def screening_time(self) -> float:
+        """How long each unit is screened."""
         return fixed(self.screening.duration) if self.screening else 0.0
 
     def visits(self) -> tuple[list[float], float]:
         """The times of the maintenance visits, and the age that each removes."""
-        return self.maintenance.schedule(fixed(self.warranty.length)) if self.maintenance else ([], 0.0)
+        if self.maintenance is None:
+            return [], 0.0
+        return self.maintenance.schedule(fixed(self.warranty.length))
 
     def purchase_price(self, age: Values, component_ages: Sequence[Values]) -> Values:
+        """What the dealer pays for a unit of this age."""
+        if isinstance(self.purchase, float):
+            return self.purchase
         if isinstance(self.purchase, HazardPrice):
             pairs = zip(self.component, component_ages, strict=True)
-            return self.purchase.price(age, array(sum(c.life.hazard(own) for c, own in pairs)))
-        return self.purchase if isinstance(self.purchase, float) else self.purchase.price(age)
+            hazard = sum(component.life.hazard(own_age) for component, own_age in pairs)
+            return self.purchase.price(age, array(hazard))
+        return self.purchase.price(age)
 
     def sale_price(self, purchase: Values, warranty_length: Values, mean_degree: Values) -> Values:
+        """What the unit sells for; 0 if the scenario has no sale price."""
         if isinstance(self.sale, CobbDouglas):
             return self.sale.price(purchase, warranty_length, mean_degree)
         return self.sale or 0.0

@@ -1,34 +1,73 @@
 """What a dealer promises and does around a sale: warranty, screening and maintenance."""
 
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from secondhand.models.base import Model, NonNegative, Positive, Share
-from secondhand.models.decisions import Decision, Domain, fixed
-from secondhand.models.distributions import Amount, mean_of
+from secondhand.models.base import Model
+from secondhand.models.decisions import Domain, Setting, Written, fixed, span
+from secondhand.models.distributions import Amount, Distribution, mean_of
+from secondhand.models.fields import Dimension, Fraction, Money, MoneyPerTime, NonNegative, Positive, Time
 from secondhand.models.units import TIE
 from secondhand.support import limits
 from secondhand.support.arrays import Values, array, quiet
 from secondhand.support.errors import InputError
 
-Time = Annotated[Decision, Domain().validator()]
+VisitTime = Annotated[Setting, Domain(needs_bounds=False), Dimension.TIME]
 
 
 class Warranty(Model):
-    length: Time
+    """The cover that a unit is sold with.
+
+    The dealer's share of a claim made t into a warranty of length w is 1 under "free" terms, 1 − t/w under
+    "pro_rata", and under "free_then_lump_sum" 1 until `free_length` and `lump_share` after it.
+
+    Parameters
+    ----------
+    length : decision
+        How long it lasts. If it is left open, it needs bounds.
+    terms : {"free", "pro_rata", "free_then_lump_sum"}
+    renewing : bool
+        Whether each claim restarts that component's warranty.
+    free_length, lump_share : float, optional
+        For the last of the terms.
+    usage_limit : float, optional
+        The cover also ends at this usage.
+    downtime_cost : float
+        For each time unit of repair under warranty.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> sh.Warranty(length=2, terms="pro_rata").share(0.5, 2)
+    0.75
+    """
+
+    length: Annotated[Setting, Domain(), Dimension.TIME]
     terms: Literal["free", "pro_rata", "free_then_lump_sum"] = "free"
     renewing: bool = False
-    free_length: NonNegative | None = None
-    lump_share: Share | None = None
-    usage_limit: Positive | None = None
-    downtime_cost: NonNegative = 0.0
+    free_length: Time | None = None
+    lump_share: Fraction | None = None
+    usage_limit: Annotated[Positive, Dimension.USAGE] | None = None
+    downtime_cost: MoneyPerTime = 0.0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            length: Written,
+            terms: str = ...,
+            renewing: bool = ...,
+            free_length: float | None = ...,
+            lump_share: float | None = ...,
+            usage_limit: float | None = ...,
+            downtime_cost: float = ...,
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.length == "optimize":
-            raise InputError("needs bounds to be optimised; write { between = [low, high] }", "length")
         for key in ("free_length", "lump_share"):
             if self.terms == "free_then_lump_sum" and getattr(self, key) is None:
                 raise InputError('is missing; the terms "free_then_lump_sum" need it', key)
@@ -40,7 +79,8 @@ class Warranty(Model):
             return 1 - time / length
         if self.terms == "free_then_lump_sum":
             assert self.free_length is not None and self.lump_share is not None
-            return self.lump_share + (1 - self.lump_share) * (time <= self.free_length * TIE)
+            still_free = time <= self.free_length * TIE
+            return self.lump_share + (1 - self.lump_share) * still_free
         return 1.0
 
     @quiet
@@ -54,37 +94,56 @@ class Warranty(Model):
 class Usage(Model):
     """How hard buyers use the unit. Components age at (rate / nominal_rate)^wear_exponent times the clock."""
 
-    rate: Amount
-    nominal_rate: Positive | None = None
+    rate: Annotated[Amount, Dimension.USAGE_PER_TIME]
+    nominal_rate: Annotated[Positive, Dimension.USAGE_PER_TIME] | None = None
     wear_exponent: NonNegative = 0.0
 
     @model_validator(mode="after")
     def _used(self) -> Self:
-        if self.rate == 0 or (not isinstance(self.rate, float) and self.rate.cumulative_hazard(0.0) > 0):
+        if isinstance(self.rate, Distribution):
+            may_be_zero = bool(self.rate.cumulative_hazard(0.0) > 0)
+        else:
+            may_be_zero = self.rate == 0
+        if may_be_zero:
             raise InputError("must be above 0", "rate")
         return self
 
     @quiet
     def pace(self, rate: Values) -> Values:
+        """How many times as fast as the clock components age at this rate of use."""
         if not self.wear_exponent:
             return 1.0
-        return array((array(rate) / (self.nominal_rate or mean_of(self.rate))) ** self.wear_exponent)
+        nominal = self.nominal_rate or mean_of(self.rate)
+        return array((array(rate) / nominal) ** self.wear_exponent)
 
 
 class Screening(Model):
-    """A trial run before the sale. A duration of 0 is no screening, and costs nothing."""
+    """A trial run before the sale (burn-in). A duration of 0 is no screening, and costs nothing."""
 
-    duration: Time
-    fixed_cost: NonNegative = 0.0
-    cost_per_time: NonNegative = 0.0
+    duration: Annotated[Setting, Domain(needs_bounds=False, jumps_at_zero=True), Dimension.TIME]
+    fixed_cost: Money = 0.0
+    cost_per_time: MoneyPerTime = 0.0
 
 
 class Maintenance(Model):
-    count: Annotated[Decision, Domain(high=limits.VISITS, integer=True).validator()]
-    first_at: Time | None = None
-    age_removed: Time | None = None
-    fixed_cost: NonNegative = 0.0
-    cost_per_age_removed: NonNegative = 0.0
+    """Preventive maintenance under warranty: visits that each take some age off the repairable components."""
+
+    count: Annotated[Setting, Domain(high=limits.VISITS, integer=True)]
+    first_at: VisitTime | None = None
+    age_removed: VisitTime | None = None
+    fixed_cost: Money = 0.0
+    cost_per_age_removed: MoneyPerTime = 0.0
+
+    def require_room(self, warranty_length: float) -> None:
+        """Refuse visits that cannot fall within the warranty, however the open decisions are made."""
+        count, _ = span(self.count)
+        even = warranty_length / (1 + count)
+        first = even if self.first_at is None else min(span(self.first_at))
+        step = even if self.age_removed is None else min(span(self.age_removed))
+        last = first + (count - 1) * step
+        if count and last > warranty_length * TIE:
+            problem = f"the last visit falls at {last:g}, after the warranty ends at {warranty_length:g}"
+            raise InputError(f"{problem}; lower count, first_at or age_removed", "maintenance")
 
     def schedule(self, warranty_length: float) -> tuple[list[float], float]:
         """The times of the visits, and the age that each removes."""
@@ -95,4 +154,5 @@ class Maintenance(Model):
         return [first + visit * step for visit in range(count)], step
 
     def visit_cost(self, age_removed: Values) -> Values:
+        """The cost of one visit."""
         return self.fixed_cost + self.cost_per_age_removed * age_removed

@@ -1,80 +1,118 @@
 """A rough count of the events in a resale lifecycle, to size runs and to refuse those that would not end."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from secondhand.models.decisions import fixed
-from secondhand.models.distributions import quantile_of
-from secondhand.models.resale.components import Component
+from secondhand.models.distributions import Distribution, quantile_of
+from secondhand.models.resale.components import Block, Component
+from secondhand.models.resale.warranty import Usage, Warranty
 from secondhand.support import limits
 from secondhand.support.arrays import quiet
 from secondhand.support.errors import InputError
 
-if TYPE_CHECKING:
-    from secondhand.models.resale.scenario import Resale
+_MOST = f"{limits.EVENTS_PER_LIFECYCLE:,}"
 
 
-def _never_ending(component: Component, age: float, length: float) -> float:
-    """About the chance that minimal repairs under a renewing warranty outlast the limit on events."""
+class UnitForSale(Protocol):
+    """What the count needs to know of a scenario."""
+
+    @property
+    def warranty(self) -> Warranty: ...
+    @property
+    def usage(self) -> Usage | None: ...
+    @property
+    def screening_time(self) -> float: ...
+    def blocks(self) -> list[Block]: ...
+    def visits(self) -> tuple[list[float], float]: ...
+    def age_of(self, component: Component) -> float | Distribution: ...
+    def length_of(self, component: Component) -> float: ...
+
+
+def _chance_of_no_end(component: Component, age: float, length: float) -> float:
+    """About the probability that minimal repairs under a renewing warranty outlast the limit on events."""
     life = component.life
     claims = np.unique(np.geomspace(1, limits.EVENTS_PER_LIFECYCLE, 200).round()) - 1
     ages = life.age_at(life.cumulative_hazard(age) + claims + 1e-9)
-    again = np.where(np.isfinite(ages), life.cdf(length, ages), 0.0)
-    return float(np.exp(np.log(again[:-1]) @ np.diff(claims)))
+    fails_again = np.where(np.isfinite(ages), life.cdf(length, ages), 0.0)
+    return float(np.exp(np.log(fails_again[:-1]) @ np.diff(claims)))
 
 
-def _failures(component: Component, age: float, length: float, renewing: bool) -> float:
-    life, kept = component.life, component.repair.effect if component.repair else 0.0
-    if component.minimally_repaired and renewing:
-        return math.inf if _never_ending(component, age, length) > limits.NEVER_ENDING else 1.0
-    whole_age = component.repair is not None and component.repair.model == "kijima2" and kept > 0
-    if component.repairable and component.repair_probability == 1 and not whole_age:
-        if renewing:
-            return float(1 / life.survival(length, age))
-        if kept == 0:
-            return float(life.hazard_gained(age, length))
-        age += (1 - kept) * length / 2
-    elif component.on_failure != "replace_used":
-        age = 0.0
+def count_failures(component: Component, age: float, length: float, *, renewing: bool = False) -> float:
+    """About how often a component that is sold at this virtual age fails in a warranty of this length."""
+    life = component.life
+    if component.minimally_repaired and not renewing:
+        return float(life.hazard_gained(age, length))
+    if component.minimally_repaired:
+        return math.inf if _chance_of_no_end(component, age, length) > limits.NEVER_ENDING else 1.0
+    repair = component.imperfect_repair
+    if repair and repair.model == "kijima1" and component.repair_probability == 1:
+        typical_age = age if renewing else age + (1 - repair.effect) * length / 2
+    elif component.on_failure == "replace_used":
+        typical_age = age
+    else:
+        typical_age = 0.0
     if renewing:
-        return float(1 / life.survival(length, age))
-    lives = np.minimum(life.draw(age, -np.log(np.linspace(0.005, 0.995, 100))), length)
-    return float(length / lives.mean())
+        return float(1 / life.survival(length, typical_age))
+    lives = life.draw(typical_age, -np.log(np.linspace(0.005, 0.995, 100)))
+    return float(length / np.minimum(lives, length).mean())
+
+
+def _wear_under_cover(unit: UnitForSale, component: Component, level: float) -> float:
+    """The most by which the component ages under warranty, for a usual buyer or a heavy user."""
+    length = unit.length_of(component)
+    if unit.usage is None:
+        return length
+    rates = [quantile_of(unit.usage.rate, usual_or_heavy) for usual_or_heavy in (0.5, level)]
+    return max(float(unit.warranty.cover(length, rate) * unit.usage.pace(rate)) for rate in rates)
+
+
+def _screening_events(unit: UnitForSale, components: list[Component], level: float) -> float:
+    """The failures on the bench, and the units tried until one passes."""
+    failures = 0.0
+    attempts = 1.0
+    for component in components if unit.screening_time else ():
+        age = quantile_of(unit.age_of(component), level)
+        gained = float(component.life.hazard_gained(age, unit.screening_time))
+        if not component.repairable:
+            attempts *= float(np.exp(gained))
+        if not max(attempts, gained) <= limits.EVENTS_PER_LIFECYCLE:
+            problem = f"a unit would fail over {_MOST} times in screening before one is sold; shorten it"
+            raise InputError(problem, "screening.duration")
+        failures += gained
+    return failures + attempts
+
+
+def _claims(unit: UnitForSale, block: Block, level: float) -> float:
+    counts = []
+    for member in block.members:
+        age = quantile_of(unit.age_of(member), level) + unit.screening_time
+        sold_at = (1 - fixed(member.upgrade)) * age
+        wear = _wear_under_cover(unit, member, level)
+        counts.append(count_failures(member, sold_at, wear, renewing=unit.warranty.renewing) if wear else 0.0)
+    count = sorted(counts)[block.needed - 1]
+    if count <= limits.EVENTS_PER_LIFECYCLE:
+        return count
+    if unit.warranty.renewing:
+        problem = f"this renewing warranty may never end: {block.name!r} can fail over {_MOST} times"
+        mend = "shorten it or stop it renewing"
+    else:
+        problem = f"{block.name!r} would fail over {_MOST} times in one warranty"
+        mend = "shorten it, or check the life and the past age"
+    raise InputError(f"{problem}; {mend}", "warranty.length")
 
 
 @quiet
-def resale_events(scenario: "Resale", high: float) -> float:
-    """`high` is the quantile that stands for an old unit and a heavy user."""
-    screening, usage, attempts = scenario.screening_time, scenario.usage, 1.0
-    rates = [quantile_of(usage.rate, share) for share in (0.5, high)] if usage else [1.0]
-    most = f"{limits.EVENTS_PER_LIFECYCLE:,}"
-    events = float(len(scenario.component) * (1 + len(scenario.visits()[0])))
-    for block in scenario.blocks():
-        counts = []
-        for component in block.members:
-            age = quantile_of(scenario.age_of(component), high)
-            tested = float(component.life.hazard_gained(age, screening)) if screening else 0.0
-            attempts *= 1.0 if component.repairable else float(np.exp(tested))
-            if not max(attempts, tested) <= limits.EVENTS_PER_LIFECYCLE:
-                problem = f"a unit would fail over {most} times in screening before one is sold; shorten it"
-                raise InputError(problem, "screening.duration")
-            events += tested
-            wear = max(
-                float(scenario.warranty.cover(scenario.length_of(component), rate))
-                * float(usage.pace(rate) if usage else 1.0)
-                for rate in rates
-            )
-            sold_at = (1 - fixed(component.upgrade)) * (age + screening)
-            counts.append(_failures(component, sold_at, wear, scenario.warranty.renewing) if wear else 0.0)
-        if not sorted(counts)[block.needed - 1] <= limits.EVENTS_PER_LIFECYCLE:
-            if scenario.warranty.renewing:
-                problem = f"this renewing warranty may never end: {block.name!r} can fail over {most} times"
-                mend = "shorten it or stop it renewing"
-            else:
-                problem = f"{block.name!r} would fail over {most} times in one warranty"
-                mend = "shorten it, or check the life and the past age"
-            raise InputError(f"{problem}; {mend}", "warranty.length")
-        events += sorted(counts)[block.needed - 1]
-    return events + attempts
+def count_events(unit: UnitForSale, *, level: float) -> float:
+    """The events in one lifecycle. `level` is the quantile that stands for an old unit and a heavy user."""
+    blocks = unit.blocks()
+    components = [member for block in blocks for member in block.members]
+    visits, _ = unit.visits()
+    events = len(components) * (1 + len(visits))
+    return (
+        events
+        + _screening_events(unit, components, level)
+        + sum(_claims(unit, block, level) for block in blocks)
+    )

@@ -15,10 +15,9 @@ from secondhand.models.decisions import fixed
 from secondhand.models.inspection import Inspection
 from secondhand.simulator.events.inspection import COLUMNS, Crew, Part
 from secondhand.simulator.events.ledger import Ledger, Steps, play_each
-from secondhand.simulator.statistics.estimators import DRIFTS
 
 STOCK_COLUMNS = (
-    *(*COLUMNS, *DRIFTS, "downtime_cost", "holding_cost"),
+    *(*COLUMNS, "cycle_drift", "workshop_drift", "shelf_drift", "downtime_cost", "holding_cost"),
     *("running", "stockout", "reused", "new_parts", "shelf_parts", "workshop_parts"),
 )
 

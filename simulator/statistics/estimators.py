@@ -1,122 +1,74 @@
-"""How each metric is read from the columns that the engines fill."""
+"""From the moments of columns to estimates of metrics, with their errors."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
-from secondhand.models.decisions import fixed
-from secondhand.models.distributions import Distribution, quantile_of
-from secondhand.models.inspection import Inspection, MinorDefect
-from secondhand.models.ownership import Ownership
-from secondhand.models.resale import Resale, upgrade_price
-from secondhand.models.scenario import Scenario
+import numpy as np
+from scipy import special
 
-
-class Measure(NamedTuple):
-    column: str
-    per: str | None = None
-    """With this, the metric is a ratio of two columns' sums, never a mean of ratios."""
-    jump: float = 0.0
-    """About the most that one event adds to the column. It tells what a run that saw no such event can miss."""
-    factor: float = 1.0
+from secondhand.interface import Estimator
+from secondhand.simulator.statistics.moments import Moments
+from secondhand.support.arrays import Array, quiet
+from secondhand.support.errors import InputError
 
 
-FAILURES = ("claims", "failures", "failure_rate")
-"""These are hardly ever 0 by design, so a run that saw none was too short."""
+class Estimate(NamedTuple):
+    """A simulated value: its `mean`, its standard error `se`, and its 95% interval from `low` to `high`."""
 
-DRIFTS = {
-    "cycle_drift": "The plant still drifts after the warm-up, so these are not long-run values; raise stock.warm_up.",
-    "workshop_drift": "The workshop's queue keeps growing, so parts counted as refurbished are piling up unused; "
-    "add stock.benches or set stock.queue_limit.",
-    "shelf_drift": "The shelf has not settled by the end of the warm-up; raise stock.warm_up.",
-}
-"""Columns whose mean is 0 in a steady state, and what to say if it is not."""
+    mean: float
+    se: float
+    low: float
+    high: float
 
+    @classmethod
+    def of(cls, mean: float, se: float, runs: int) -> Self:
+        """With Student's interval for this many runs."""
+        margin = float(special.stdtrit(max(runs - 1, 1), 0.975)) * se
+        return cls(mean, se, mean - margin, mean + margin)
 
-def _prices(scenario: Resale, share: float) -> dict[str, float]:
-    """The prices for a unit whose ages all lie at this quantile."""
-    parts = scenario.component
-    ages, degrees = (
-        [quantile_of(scenario.age_of(part), share) for part in parts],
-        [fixed(p.upgrade) for p in parts],
-    )
-    purchase = scenario.purchase_price(quantile_of(scenario.past_age, share), ages)
-    upgrades = (
-        upgrade_price(p.upgrade_cost, p.life, age, d) for p, age, d in zip(parts, ages, degrees, strict=True)
-    )
-    sale = scenario.sale_price(purchase, fixed(scenario.warranty.length), sum(degrees) / len(parts))
-    return {"purchase_cost": float(purchase), "upgrade_cost": float(sum(upgrades)), "sale_price": float(sale)}
+    @property
+    def margin(self) -> float:
+        """How far the interval reaches above the mean."""
+        return self.high - self.mean
 
 
-def _resale(scenario: Resale) -> dict[str, Measure]:
-    def large(*amounts: float | Distribution | None) -> float:
-        return max(quantile_of(amount or 0.0, 0.99) for amount in amounts)
+class JointEstimate(NamedTuple):
+    """Several metrics, with the covariance of their estimates by the delta method."""
 
-    blocks, parts = scenario.blocks(), scenario.component
-    jumps = {f"{b.path}.warranty_cost": large(b.lead.claim_cost, b.lead.replacement_cost) for b in blocks}
-    jumps |= {"warranty_cost": max(jumps.values()), "claims": 1.0, "no_claim_share": 1.0}
-    jumps["downtime"] = large(*(part.repair_time for part in parts))
-    jumps["downtime_cost"] = jumps["downtime"] * scenario.warranty.downtime_cost
-    if scenario.screening and scenario.screening_time:
-        fees = scenario.screening.fixed_cost + scenario.screening.cost_per_time * scenario.screening_time
-        scrapping = _prices(scenario, 0.5)["purchase_cost"] + fees
-        jumps["screening_cost"] = large(
-            *(part.claim_cost if part.repairable else scrapping for part in parts)
+    means: Array
+    covariance: Array
+    jumps: Array
+    """What one event adds to one run's value of each metric."""
+    extremes: Array
+    """The share of each metric's variance that its most extreme run accounts for."""
+
+    @property
+    def errors(self) -> Array:
+        """The standard errors."""
+        return np.asarray(np.sqrt(np.maximum(np.diag(self.covariance), 0)))
+
+
+@quiet
+def estimate(moments: Moments, estimators: Sequence[Estimator]) -> JointEstimate:
+    """Read each metric from the moments."""
+    means, jumps, extremes = np.zeros((3, len(estimators)))
+    gradients = np.zeros((len(estimators), len(moments.names)))
+    for row, estimator in enumerate(estimators):
+        top = moments.position(estimator.column)
+        denominator = moments.mean[moments.position(estimator.per)] if estimator.per else 1.0
+        means[row] = estimator.factor * moments.mean[top] / denominator
+        gradients[row, top] = estimator.factor / denominator
+        if estimator.per:
+            gradients[row, moments.position(estimator.per)] -= means[row] / denominator
+
+        reach = max(moments.most[top] - moments.mean[top], moments.mean[top] - moments.least[top])
+        if moments.scatter[top, top]:
+            extremes[row] = reach**2 / moments.scatter[top, top]
+        # A run far out shows that events can be larger than the scenario let on.
+        jumps[row] = max(estimator.jump, reach * extremes[row]) * estimator.factor / denominator
+    covariance = gradients @ moments.scatter @ gradients.T / (moments.count * max(moments.count - 1, 1))
+    if not np.isfinite(means + np.diag(covariance)).all():
+        raise InputError(
+            "the results are too large to compute, or no cycle was seen; check sizes and horizons"
         )
-    if scenario.maintenance and scenario.warranty.usage_limit:  # heavy use may cost a buyer a visit
-        jumps["maintenance_cost"] = float(scenario.maintenance.visit_cost(scenario.visits()[1]))
-    ages = (scenario.past_age, *map(scenario.age_of, parts))
-    if any(isinstance(age, Distribution) and age.has_atoms for age in ages):  # one of the ages may be rare
-        young, old = _prices(scenario, 1e-9), _prices(scenario, 1 - 1e-9)
-        jumps |= {name: abs(old[name] - young[name]) for name in young}
-    jumps["cost"] = jumps["profit"] = max(jumps.get(name, 0.0) for name in scenario.cost_parts())
-    return {name: Measure(name, jump=jumps.get(name, 0.0)) for name in scenario.metrics()}
-
-
-def _ownership(scenario: Ownership) -> dict[str, Measure]:
-    jumps = {
-        "repair_cost": max(scenario.repair_cost, scenario.warranty.repair_cost),
-        "overhaul_cost": scenario.overhaul.cost if scenario.overhaul else 0.0,
-        "replacement_cost": scenario.replacement.cost if scenario.replacement else 0.0,
-        "salvage_credit": float(scenario.salvage_values()[:, 1:].max()),
-    }
-    jumps["cost"] = max(jumps.values())
-    return {name: Measure(name, jump=jumps.get(name, 1.0)) for name in scenario.metrics()}
-
-
-def _inspection(scenario: Inspection) -> dict[str, Measure]:
-    part, rule = scenario.part, scenario.refurbishment
-    sorting = max(rule.credit, rule.error_cost) if isinstance(rule, MinorDefect) else 0.0
-    jumps = {
-        "spare_cost": max(part.price, scenario.reused_part.price, sorting),
-        "inspection_cost": scenario.inspection.cost if scenario.inspection else 0.0,
-        "failure_cost": part.failure_penalty,
-        "disposal_cost": part.disposal_cost + sorting,
-    }
-    jumps["cost"] = max(jumps.values())
-    jumps |= {"downtime_cost": 0.0, "holding_cost": 0.0}
-    measures = {f"{column}_rate": Measure(column, "length", jump) for column, jump in jumps.items()}
-    measures |= {
-        "failure_rate": Measure("failed", "length", 1),
-        "cycle_length": Measure("length", "cycles", scenario.typical_life()),
-        "inspections": Measure("inspections", "cycles", 1),
-        "disposal_rate": Measure("scrapped", "length", 1),
-        "waste_rate": Measure("scrapped", "length", 1, part.mass or 0),
-        "co2_rate": Measure("scrapped", "length", 1, part.co2 or 0),
-        "availability": Measure("running", "length"),
-        "stockout_rate": Measure("stockout", "length", 1),
-        "new_parts_rate": Measure("new_parts", "length", 1),
-        "shelf_parts": Measure("shelf_parts"),
-        "workshop_parts": Measure("workshop_parts"),
-    }
-    return {
-        name: measures.get(name, Measure(name.removesuffix("_share"), "cycles", 1))
-        for name in scenario.metrics()
-    }
-
-
-def measures(scenario: Scenario) -> dict[str, Measure]:
-    if isinstance(scenario, Resale):
-        return _resale(scenario)
-    if isinstance(scenario, Ownership):
-        return _ownership(scenario)
-    assert isinstance(scenario, Inspection)
-    return _inspection(scenario)
+    return JointEstimate(means, covariance, jumps, extremes)

@@ -1,18 +1,34 @@
-"""What a chunk hands back: a summary of fixed size that merges with others."""
+"""The means and covariances of columns, as a summary of fixed size that merges with others."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from secondhand.support.arrays import Array, Values
+from secondhand.support.errors import InputError
 
 _BLOCK = 2048  # so few that BLAS stays in the cache, and on one thread
 
 
+def _sums_and_products(columns: Sequence[Array], origins: Sequence[float], count: int) -> tuple[Array, Array]:
+    """The sums of each column's distances from its origin, and of their products two by two."""
+    distances = np.ones((len(columns) + 1, _BLOCK))  # the last row stays 1, and so gives the sums
+    products = np.zeros((len(columns), len(columns) + 1))
+    for start in range(0, count, _BLOCK):
+        block = distances[:, : count - start]
+        for row, column, origin in zip(block, columns, origins, strict=False):
+            np.subtract(column[start : start + _BLOCK], origin, out=row)
+        products += block[:-1] @ block.T
+    return products[:, -1], products[:, :-1]
+
+
 @dataclass(frozen=True)
 class Moments:
+    """What is kept of `count` runs, with an entry for each named column."""
+
     names: tuple[str, ...]
     count: int
     mean: Array
@@ -23,28 +39,40 @@ class Moments:
 
     @classmethod
     def of(cls, columns: Mapping[str, Values], count: int) -> Self:
+        """Summarise the columns of one chunk."""
         values = list(columns.values())
-        least = np.array([v.min() if isinstance(v, np.ndarray) else v for v in values], dtype=float)
-        most = np.array([v.max() if isinstance(v, np.ndarray) else v for v in values], dtype=float)
-        varying, mean = np.flatnonzero(least != most), least.copy()
-        # Values are taken from the first one, which keeps their digits; a row of ones gives their sums.
-        arrays = [np.asarray(values[column]) for column in varying]
-        mean[varying] = [column[0] for column in arrays]
-        shifted, products = np.ones((len(arrays) + 1, _BLOCK)), np.zeros((len(arrays), len(arrays) + 1))
-        for start in range(0, count, _BLOCK):
-            block = shifted[:, : count - start]
-            for row, column, first in zip(block, arrays, mean[varying].tolist(), strict=False):
-                np.subtract(column[start : start + _BLOCK], first, out=row)
-            products += block[:-1] @ block.T
-        mean[varying] += products[:, -1] / count
-        scatter = np.zeros((len(values), len(values)))
-        scatter[np.ix_(varying, varying)] = (
-            products[:, :-1] - np.outer(products[:, -1], products[:, -1]) / count
+        least = np.array(
+            [item.min() if isinstance(item, np.ndarray) else item for item in values], dtype=float
         )
+        most = np.array(
+            [item.max() if isinstance(item, np.ndarray) else item for item in values], dtype=float
+        )
+        varying = np.flatnonzero(least != most)
+        arrays = [np.asarray(values[position]) for position in varying]
+        # Distances from a column's first value keep their digits, however large the values are.
+        origins = [float(column.flat[0]) for column in arrays]
+        sums, products = _sums_and_products(arrays, origins, count)
+        mean = least.copy()
+        mean[varying] = origins + sums / count
+        scatter = np.zeros((len(values), len(values)))
+        scatter[np.ix_(varying, varying)] = products - np.outer(sums, sums) / count
         return cls(tuple(columns), count, mean, scatter, least, most)
 
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.names)}
+
+    def position(self, name: str) -> int:
+        """Where the column of this name stands."""
+        if name not in self._positions:
+            raise InputError(f"the engine gives no column {name!r}, only: {', '.join(self.names)}")
+        return self._positions[name]
+
     def __add__(self, other: Self) -> Self:
-        count, gap = self.count + other.count, other.mean - self.mean
+        count = self.count + other.count
+        gap = other.mean - self.mean
+        mean = self.mean + gap * (other.count / count)
         scatter = self.scatter + other.scatter + np.outer(gap, gap) * (self.count * other.count / count)
-        least, most = np.minimum(self.least, other.least), np.maximum(self.most, other.most)
-        return type(self)(self.names, count, self.mean + gap * (other.count / count), scatter, least, most)
+        least = np.minimum(self.least, other.least)
+        most = np.maximum(self.most, other.most)
+        return type(self)(self.names, count, mean, scatter, least, most)

@@ -8,7 +8,7 @@ from pytest import approx
 
 from secondhand.analytic import ownership
 from secondhand.models import Plan, load
-from secondhand.models.io.toml import example, examples
+from secondhand.models.io.examples import example, examples
 
 
 @pytest.mark.parametrize("name", examples())

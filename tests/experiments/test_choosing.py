@@ -15,6 +15,8 @@ from secondhand.experiments.optimization.search import Choice
 from secondhand.experiments.verdict import judge
 from secondhand.models import InputError, load
 from secondhand.simulator import Inspect, Replace, simulate
+from secondhand.simulator.simulators import Setup
+from secondhand.simulator.workers import Execution
 
 
 def test_a_claim_policy_runs_in_parallel_and_shows_in_the_log(on_workers):
@@ -138,9 +140,12 @@ def test_a_search_blurred_by_rare_costly_failures_says_so_and_falls_back_on_the_
     )
     slight = {"component.machine.repair_time": 1e-6}
     monkeypatch.setattr(
-        settling, "search", lambda *_: replace(misled, scenario=misled.scenario.with_values(slight))
+        settling, "search", lambda *_, **__: replace(misled, scenario=misled.scenario.with_values(slight))
     )
-    assert settling.settle(load("washer", slight), 1, 1).decisions == solve(load("washer")).decisions
+    assert (
+        settling.settle(Setup(load("washer", slight)), Execution(1, jobs=1)).decisions
+        == solve(load("washer")).decisions
+    )
 
 
 def test_the_nearest_formula_keeps_no_stock():

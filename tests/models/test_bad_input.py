@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 from secondhand.analytic import solve
 from secondhand.models import InputError, load, paths
-from secondhand.models.io.toml import example, examples, loads, parse_value
+from secondhand.models.io.examples import example, examples
+from secondhand.models.io.scenario_files import loads
+from secondhand.models.io.toml import parse_value
 from secondhand.simulator import simulate
 from secondhand.support import limits
 
@@ -76,7 +78,7 @@ def test_a_bad_file_gets_one_message(command, old, new, said):
         ("run appliance --jobs 0", "jobs: must be 1 or more"),
         ("run appliance --log nowhere/log.csv", "does not exist"),
         ("run appliance --log same --report same", "two outputs"),
-        ("run cone-crusher --sales 5", "needs a resale scenario"),
+        ("run cone-crusher --sales 5", "needs a scenario with claims on units sold"),
         (
             "run appliance --set maintenance.count=9 --set maintenance.age_removed=1",
             "after the warranty ends",

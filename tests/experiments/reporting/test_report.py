@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from secondhand.experiments.worked import induced_failures, repair_or_replace, slow_workshop
-from secondhand.models.io.toml import example
+from secondhand.models.io.examples import example
 
 HOSTILE = r"<script>alert(1)</script> $\frac{ &amp;"
 
@@ -55,17 +54,3 @@ def test_the_report_stands_alone_keeps_text_as_text_and_reruns(command, name, se
     Path("scenario.toml").write_text(page.texts["pre"][0])
     rerun = next(text for text in page.texts["code"] if text.startswith("secondhand"))
     assert command(*shlex.split(rerun)[1:], "--json").json == first.json
-
-
-@pytest.mark.parametrize(
-    ("study", "runs", "finding"),
-    [
-        (slow_workshop, 2, "80% reused, cost rate 0.192"),
-        (induced_failures, 3000, "With usage limit: control 0.00, power 0.00"),
-        (repair_or_replace, 1000, "with 1 year left"),
-    ],
-)
-def test_a_worked_study_draws_its_figure_and_states_its_finding(tmp_path, monkeypatch, study, runs, finding):
-    monkeypatch.chdir(tmp_path)
-    assert any(finding in line for line in study.run(runs)[:2])
-    assert len(list(tmp_path.glob("*.png"))) == 1

@@ -99,6 +99,6 @@ def test_scipy_laws_serve_as_lives():
         solve(unit(part(life=life, on_failure="replace"))) for life in (stats.weibull_min(2, scale=2), None)
     )
     assert theirs.metrics == approx(ours.metrics, rel=1e-7)
-    assert FromScipy(law=stats.pareto(0.8)).mean() == np.inf
+    assert FromScipy(wrapped=stats.pareto(0.8)).mean() == np.inf
     with pytest.raises(InputError, match="continuous"):
         unit(part(life=stats.poisson(3)))

@@ -1,0 +1,65 @@
+"""`secondhand compare`."""
+
+from itertools import product
+from typing import Annotated, Any
+
+import typer
+
+from secondhand.cli import options
+
+Sources = Annotated[
+    list[str], typer.Argument(metavar="SCENARIO...", help="Scenario files or bundled examples.")
+]
+Policies = Annotated[
+    list[str] | None, typer.Option(metavar="FILE.py:NAME", help="Also try a policy of your own. Repeatable.")
+]
+
+
+def compare(
+    sources: Sources,
+    vary: options.Vary = None,
+    policy: Policies = None,
+    settings: options.Settings = None,
+    runs: options.Runs = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    engine: options.Engine = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
+) -> None:
+    """Rank scenarios, values or policies on common random numbers."""
+    from secondhand import experiments, simulator
+    from secondhand.cli import inputs, terminal
+    from secondhand.experiments.reporting.documents import comparison_document
+    from secondhand.experiments.reporting.sections import comparison_section
+
+    varied = inputs.variations(vary)
+    policies = {"": None} | {text: inputs.policy_from(text) for text in policy or ()}
+    entries: dict[str, Any] = {}
+    for number, source in enumerate(sources, 1):
+        name = f"{source} ({number})" if sources.count(source) > 1 else source
+        with inputs.scenario_from(source, settings) as scenario:
+            entries |= _contenders(name, scenario, varied, policies)
+    with simulator.cluster(cluster), terminal.progress_bar() as progress:
+        comparison = experiments.compare(entries, runs, seed, engine, jobs, progress=progress)
+    if as_json:
+        terminal.print_json(comparison_document(comparison))
+    else:
+        terminal.show([comparison_section(comparison)])
+    for note in comparison.notes:
+        terminal.warn(note)
+
+
+def _contenders(
+    name: str, scenario: Any, varied: dict[str, list[Any]], policies: dict[str, Any]
+) -> dict[str, Any]:
+    """The scenario at every combination of the values, under each policy."""
+    from secondhand.experiments.sweeps.cells import cell
+
+    found = {}
+    for values in product(*varied.values()):
+        changes = dict(zip(varied, values, strict=True))
+        for policy_name, policy in policies.items():
+            words = [name, policy_name, *(f"{path}={cell(value)}" for path, value in changes.items())]
+            found[" ".join(word for word in words if word)] = (scenario.with_values(changes), policy)
+    return found

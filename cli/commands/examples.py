@@ -1,0 +1,29 @@
+"""`secondhand examples`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def _title(path: Path) -> str:
+    first_line, _, _ = path.read_text(encoding="utf-8").partition("\n")
+    return first_line.strip('#" ')
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument(help="The one to print.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Copy it there, with its tables.")] = None,
+) -> None:
+    """List the bundled scenarios, or print one to start from."""
+    from secondhand.cli import terminal
+    from secondhand.models.io import examples as bundled
+
+    if out:
+        for path in bundled.copy_examples(name, out):
+            terminal.say(str(path))
+    elif name:
+        print(bundled.example(name).read_text(encoding="utf-8"), end="")
+    else:
+        rows = [(key, _title(path)) for key, path in bundled.examples().items()]
+        terminal.table(("name", "about"), rows, words=2)

@@ -1,0 +1,112 @@
+"""`secondhand forecast`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from secondhand.cli import options, table_options
+
+if TYPE_CHECKING:
+    from secondhand.experiments.dealer.forecasts import Forecast
+
+Sales = Annotated[Path, typer.Argument(metavar="SALES", help="The units sold, with their dates of sale.")]
+AsOf = Annotated[
+    str | None, typer.Option(metavar="DATE", help="Forecast what comes after this day; today if left out.")
+]
+Months = Annotated[
+    int | None, typer.Option(min=1, help="Months to list; to the last warranty's end if left out.")
+]
+DaysPerUnit = Annotated[float | None, typer.Option(help="Calendar days in one of the scenario's time units.")]
+Sold = Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of sale dates.")]
+Count = Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of units in each row.")]
+Id = Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of unit ids; `none` ignores ids.")]
+
+
+def forecast(
+    source: options.Source,
+    sales: Sales,
+    as_of: AsOf = None,
+    months: Months = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The months, as .csv or .xlsx.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the forecast.")] = None,
+    confidence: options.Confidence = "95%",
+    days_per_unit: DaysPerUnit = None,
+    sold: Sold = None,
+    count: Count = None,
+    id: Id = None,
+    settings: options.Settings = None,
+    runs: Annotated[int | None, typer.Option(min=2, help="Histories of all the units to simulate.")] = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+    encoding: table_options.Encoding = None,
+    decimal: table_options.Decimal = None,
+    date_order: table_options.DateOrder = None,
+    sheet: table_options.Sheet = None,
+    delimiter: table_options.Delimiter = None,
+    header_line: table_options.HeaderLine = None,
+) -> None:
+    """Forecast claims and cost by month for units already sold, and the reserve to hold."""
+    from secondhand import experiments, fielddata
+    from secondhand.cli import inputs, terminal
+    from secondhand.experiments.reporting.documents import FORMAT
+    from secondhand.fielddata.tables import require_table_path
+    from secondhand.support.files import require_writable
+
+    if out:
+        require_table_path(out, [source, sales])
+    if plot:
+        require_writable(plot, [source, sales])
+    reading = fielddata.Reading(encoding, decimal, date_order, sheet, delimiter, header_line)
+    level = inputs.share(confidence, "--confidence")
+    with inputs.scenario_from(source, settings) as scenario, terminal.progress_bar() as progress:
+        found = experiments.forecast(
+            scenario,
+            sales,
+            as_of,
+            runs,
+            seed,
+            jobs,
+            months=months,
+            confidence=level,
+            days_per_unit=days_per_unit,
+            sold=sold,
+            count=count,
+            id=id,
+            reading=reading,
+            progress=progress,
+        )
+    if plot:
+        found.plot(plot)
+    if out:
+        fielddata.write_table(found.months, out)
+    if as_json:
+        terminal.print_json({"format": FORMAT, **vars(found), "months": terminal.records(found.months)})
+    else:
+        _show(found)
+    for note in found.notes:
+        terminal.warn(note)
+
+
+def _row(period: Mapping[str, Any]) -> list[str]:
+    from secondhand.support.formatting import significant
+
+    claims = f"{period['claims_low']:,.0f} to {period['claims_high']:,.0f}"
+    cost = f"{significant(period['cost_low'], 3)} to {significant(period['cost_high'], 3)}"
+    return [period["month"], significant(period["claims"], 3), claims, significant(period["cost"], 3), cost]
+
+
+def _show(found: "Forecast") -> None:
+    from secondhand.cli import terminal
+    from secondhand.support.formatting import significant
+
+    confidence = f"{100 * found.confidence:g}%"
+    title = f"After {found.as_of}, on {found.units:,} units sold ({found.runs:,} runs, seed {found.seed})"
+    terminal.say(title, "bold")
+    periods = [*terminal.records(found.months), {"month": "all to come", **found.total}]
+    interval = f"{confidence} interval"
+    terminal.table(("month", "claims", interval, f"cost {found.currency}", interval), map(_row, periods))
+    reserve = f"{significant(found.reserve)} {found.currency}".strip()
+    terminal.say(f"\nHold a reserve of {reserve} to cover all claims to come with {confidence} confidence.")

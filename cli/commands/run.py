@@ -1,0 +1,59 @@
+"""`secondhand run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from secondhand.cli import options
+
+Shortfall = Annotated[
+    str | None,
+    typer.Option(metavar="SHARE", help="Choose by the mean of the lifecycles beyond this quantile, say 95%."),
+]
+Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page to pass on.")]
+
+
+def run(
+    source: options.Source,
+    settings: options.Settings = None,
+    runs: options.Runs = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    precision: options.Precision = None,
+    shortfall: Shortfall = None,
+    sales: options.Sales = None,
+    confidence: options.Confidence = "95%",
+    log: options.Log = None,
+    plan: options.PlanFile = None,
+    report: Report = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the best policy, simulate it with both engines, and say whether they agree."""
+    from secondhand import experiments, simulator
+    from secondhand.cli import answers, inputs, terminal
+    from secondhand.experiments.reporting.risk import require_risk
+
+    level = inputs.share(confidence, "--confidence")
+    half_width = inputs.optional_share(precision, "--precision")
+    worst_beyond = inputs.optional_share(shortfall, "--shortfall")
+    with simulator.cluster(cluster), inputs.scenario_from(source, settings, log, plan, report) as scenario:
+        require_risk(scenario, level, sales)
+        with terminal.progress_bar() as progress:
+            answer = experiments.run(
+                scenario,
+                runs,
+                seed,
+                jobs,
+                precision=half_width,
+                shortfall=worst_beyond,
+                log=bool(log),
+                progress=progress,
+            )
+        answers.print_answer(answer, as_json=as_json, confidence=level, sales=sales)
+        answers.write_log(answer, log)
+        answers.write_plan(answer, plan)
+        if report and not answer.partial:
+            experiments.write_report(answer, report, Path(source).stem, confidence=level, sales=sales)
+    raise typer.Exit(answers.exit_status(answer))

@@ -1,0 +1,49 @@
+"""`secondhand simulate`."""
+
+import typer
+
+from secondhand.cli import options
+
+
+def simulate(
+    source: options.Source,
+    settings: options.Settings = None,
+    runs: options.Runs = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    engine: options.Engine = None,
+    precision: options.Precision = None,
+    policy: options.Policy = None,
+    sales: options.Sales = None,
+    confidence: options.Confidence = "95%",
+    log: options.Log = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
+) -> None:
+    """Simulate a scenario. Open decisions are solved first."""
+    from secondhand import simulator
+    from secondhand.cli import answers, inputs, terminal
+    from secondhand.experiments.reporting.risk import require_risk
+    from secondhand.experiments.workflow import by_simulation
+    from secondhand.simulator.runner import choose_seed
+    from secondhand.simulator.simulators import Setup
+    from secondhand.simulator.workers import Execution
+
+    level = inputs.share(confidence, "--confidence")
+    half_width = inputs.optional_share(precision, "--precision")
+    rule = inputs.policy_from(policy) if policy else None
+    with simulator.cluster(cluster), inputs.scenario_from(source, settings, log) as scenario:
+        require_risk(scenario, level, sales)
+        with terminal.progress_bar() as progress:
+            execution = Execution(choose_seed(seed), jobs, progress)
+            answer = by_simulation(
+                Setup(scenario, rule),
+                execution,
+                runs=runs,
+                engine=engine,
+                precision=half_width,
+                log=bool(log),
+            )
+        answers.print_answer(answer, as_json=as_json, confidence=level, sales=sales)
+        answers.write_log(answer, log)
+    raise typer.Exit(answers.exit_status(answer))

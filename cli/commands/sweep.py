@@ -1,0 +1,97 @@
+"""`secondhand sweep`."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from secondhand.cli import options, status
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from secondhand.models.scenario import Scenario
+
+_ROWS_SHOWN = 20
+_DECISIONS_SHOWN = 6
+
+
+def sweep(
+    source: options.Source,
+    vary: options.Vary,
+    out: options.Folder,
+    simulate: Annotated[bool, typer.Option("--simulate", help="Add estimates and verdicts.")] = False,
+    settings: options.Settings = None,
+    runs: options.Runs = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
+) -> None:
+    """Solve a scenario at every combination of some values. The same command resumes a stopped sweep."""
+    from secondhand import experiments, simulator
+    from secondhand.cli import inputs, terminal
+
+    varied = inputs.variations(vary)
+    try:
+        with (
+            simulator.cluster(cluster),
+            inputs.scenario_from(source, settings) as scenario,
+            terminal.progress_bar() as progress,
+        ):
+            frame = experiments.sweep(
+                scenario, varied, out, simulate=simulate, runs=runs, seed=seed, jobs=jobs, progress=progress
+            )
+    except KeyboardInterrupt:
+        terminal.warn(f"Stopped. The finished points are in {out}; the same command resumes.")
+        raise typer.Exit(status.INTERRUPTED) from None
+    if as_json:
+        _print_json(scenario, frame)
+    else:
+        _print_table(scenario, frame, varied, out)
+    _warn(frame)
+    if _disagreeing(frame):
+        raise typer.Exit(status.DISAGREEMENT)
+
+
+def _disagreeing(frame: "pd.DataFrame") -> int:
+    return int(frame["agree"].eq(False).sum()) if "agree" in frame else 0
+
+
+def _print_json(scenario: "Scenario", frame: "pd.DataFrame") -> None:
+    from secondhand.cli import terminal
+    from secondhand.experiments.reporting.documents import heading
+
+    document = heading(scenario) | {"points": terminal.records(frame)}
+    if frame.attrs["seed"] is not None:
+        document["seed"] = frame.attrs["seed"]
+    if "agree" in frame:
+        document["agree"] = not _disagreeing(frame)
+    terminal.print_json(document)
+
+
+def _print_table(scenario: "Scenario", frame: "pd.DataFrame", varied: Collection[str], out: Path) -> None:
+    from secondhand.cli import terminal
+    from secondhand.experiments.sweeps.folder import FIGURE, TABLE
+
+    numeric = [path for path in scenario.open_decisions() if scenario.domain_at(path)]
+    objective = scenario.objective
+    shown = [*varied, *numeric[:_DECISIONS_SHOWN], objective, f"simulated.{objective}", "agree"]
+    terminal.frame(frame, shown, scenario, most=_ROWS_SHOWN)
+    seeded = "" if frame.attrs["seed"] is None else f" (seed {frame.attrs['seed']})"
+    terminal.say(f"\n{len(frame):,} points{seeded}: {out / TABLE}, {out / FIGURE}")
+
+
+def _warn(frame: "pd.DataFrame") -> None:
+    from secondhand.cli import terminal
+
+    errors = frame["error"].dropna()
+    if len(errors):
+        terminal.warn(
+            f"{len(errors)} of the points failed; see the column `error`. The first: {errors.iloc[0]}"
+        )
+    if "notes" in frame:
+        terminal.warn(f"{frame['notes'].count()} of the points carry a warning; see the column `notes`.")
+    if count := _disagreeing(frame):
+        terminal.warn(f"Formula and simulation DISAGREE at {count} of the points; see the column `agree`.")

@@ -1,0 +1,7 @@
+"""The exit statuses."""
+
+DONE = 0
+DISAGREEMENT = 1
+BAD_INPUT = 2
+FAULT = 3
+INTERRUPTED = 130

@@ -1,0 +1,107 @@
+"""What `run` finds out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from secondhand.experiments.uncertainty import Uncertainty
+from secondhand.experiments.verdict import Verdict
+from secondhand.interface import Wording
+from secondhand.interface.kind import kind_of
+from secondhand.models.scenario import Scenario
+from secondhand.simulator import Result
+from secondhand.simulator.statistics.estimators import Estimate
+
+
+class Margin(NamedTuple):
+    """By how much the answer's decisions beat some others; negative if they lose."""
+
+    analytic: float | None = None
+    simulation: Estimate | None = None
+
+
+class Rival(NamedTuple):
+    """The scenario under other decisions, and what those are called."""
+
+    words: str
+    scenario: Scenario
+    always_simulated: bool = False
+
+
+@dataclass
+class Answer:
+    """All that a command found out. What it did not compute stays empty.
+
+    Attributes
+    ----------
+    asked, scenario : Scenario
+        As it was given, and with every decision filled in.
+    decisions : mapping
+        The decisions by path.
+    converged : bool
+        False if a better policy may exist; `notes` says why.
+    analytic : mapping or None
+        The formula's value of each metric.
+    simulation : dict
+        A `Result` for each engine.
+    agree, verdict
+        Whether the routes agree, and the test that says so. Both are None if only one route applies.
+    margins : dict
+        By how much the decisions beat `doing_nothing`, the `best_plan`, the `nearest_formula`'s policy or
+        the `best_mean`. Each has an `analytic` value or a `simulation`.
+    uncertainty : optional
+        What the error of fitted lives does to the objective and to the decisions.
+    no_formula : str or None
+        The ingredient that ruled the formulas out.
+    """
+
+    asked: Scenario
+    scenario: Scenario
+    decisions: Mapping[str, Any]
+    converged: bool = True
+    notes: list[str] = field(default_factory=list)
+    analytic: Mapping[str, float] | None = None
+    simulation: dict[str, Result] = field(default_factory=dict)
+    verdict: Verdict | None = None
+    margins: dict[str, Margin] = field(default_factory=dict)
+    rivals: dict[str, Rival] = field(default_factory=dict)
+    no_formula: str | None = None
+    dropped: list[str] = field(default_factory=list)
+    """The keys that the nearest formula ignores."""
+    candidates: int = 0
+    """How many policies were simulated, if the decisions were chosen that way."""
+    own_policy: bool = False
+    uncertainty: Uncertainty | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """What `run` needs besides the scenario to give this answer again."""
+
+    @property
+    def agree(self) -> bool | None:
+        """Whether the routes agree; None if only one applies."""
+        return self.verdict.agree if self.verdict else None
+
+    @property
+    def partial(self) -> bool:
+        """Whether Ctrl-C cut the work short."""
+        return any(result.partial for result in self.simulation.values())
+
+    @property
+    def shortfall(self) -> float | None:
+        """The quantile level beyond which the decisions were chosen to do well, if any."""
+        return self.options.get("shortfall")
+
+    @property
+    def sharpest(self) -> Result | None:
+        """The simulation with the most runs."""
+        return max(self.simulation.values(), key=lambda result: result.runs, default=None)
+
+    @property
+    def metrics(self) -> Mapping[str, float]:
+        """The formula's values where it has them, and otherwise the sharpest simulation's."""
+        estimates = self.sharpest.metrics if self.sharpest else {}
+        return {name: estimate.mean for name, estimate in estimates.items()} | dict(self.analytic or {})
+
+    @property
+    def wording(self) -> Wording[Any]:
+        """The words of the scenario's kind."""
+        return kind_of(self.scenario).wording()

@@ -1,0 +1,53 @@
+"""Setting an answer's decisions against the others that a user would think of."""
+
+from contextlib import suppress
+
+from secondhand.analytic import solve
+from secondhand.experiments.answer import Answer, Margin, Rival
+from secondhand.experiments.optimization.decide import NearestPolicy
+from secondhand.interface.kind import kind_of
+from secondhand.simulator.common_random_numbers import advantage
+from secondhand.simulator.simulators import Setup
+from secondhand.simulator.workers import Execution
+from secondhand.support.errors import InputError, NoFormula
+
+
+def rivals_of(answer: Answer, nearest: NearestPolicy | None = None) -> dict[str, Rival]:
+    """The kind's baselines and, for a choice by simulation, what a formula would have chosen."""
+    rivals = {}
+    for name, baseline in kind_of(answer.asked).baselines().items():
+        with suppress(InputError):  # the scenario may not allow these decisions
+            scenario = answer.scenario.with_values(baseline.values)
+            if scenario.open_decisions():
+                rivals[name] = Rival(baseline.words, solve(scenario).scenario, always_simulated=True)
+            elif scenario != answer.scenario:
+                rivals[name] = Rival(baseline.words, scenario)
+    if nearest and answer.no_formula:
+        words = f"the nearest formula's policy (which ignores {', '.join(nearest.dropped)})"
+        rivals["nearest_formula"] = Rival(words, nearest.scenario)
+    elif nearest:
+        rivals["best_mean"] = Rival("the policy with the best mean", nearest.scenario)
+    return rivals
+
+
+def _margin(answer: Answer, rival: Rival, runs: int | None, execution: Execution | None) -> Margin:
+    scenario = answer.scenario
+    exact = None
+    estimate = None
+    with suppress(InputError):  # the rival may have no finite cost
+        if answer.analytic and scenario.objective in answer.analytic:
+            with suppress(NoFormula):
+                exact = scenario.sign * (
+                    solve(rival.scenario).objective - answer.analytic[scenario.objective]
+                )
+        if execution and (exact is None or rival.always_simulated):
+            estimate = advantage(Setup(scenario), Setup(rival.scenario), runs, execution)
+    return Margin(exact, estimate)
+
+
+def margins_of(
+    answer: Answer, *, runs: int | None = None, execution: Execution | None = None
+) -> dict[str, Margin]:
+    """The margin over each rival that has one. Simulation is used only if there is an `execution`."""
+    margins = {name: _margin(answer, rival, runs, execution) for name, rival in answer.rivals.items()}
+    return {name: margin for name, margin in margins.items() if margin != Margin()}

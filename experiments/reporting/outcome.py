@@ -1,0 +1,84 @@
+"""What to expect, in sentences: the objective, what it beats, and how sure that is."""
+
+from typing import Any
+
+from secondhand.experiments.answer import Answer, Margin, Rival
+from secondhand.experiments.uncertainty import Uncertainty
+from secondhand.support.formatting import significant, with_margin
+
+_NEGLIGIBLE = 1e-9
+
+
+def _margin(answer: Answer, rival: Rival, margin: Margin) -> str:
+    scenario = answer.scenario
+    estimate = margin.simulation
+    if margin.analytic is not None:
+        lead = margin.analytic
+    else:
+        lead = estimate.mean if estimate else 0.0
+    ours = answer.metrics[scenario.objective]
+    if abs(lead) <= _NEGLIGIBLE * abs(ours):
+        return f"This is no better or worse than {rival.words}."
+    if lead < 0:
+        verb = "loses"
+    else:
+        verb = "saves" if scenario.sign > 0 else "gains"
+    text = f"Against {rival.words}, this {verb} {answer.wording.quantity(scenario.objective, abs(lead))}"
+    theirs = abs(ours + scenario.sign * lead)
+    if theirs > _NEGLIGIBLE * abs(ours):
+        text += f" ({abs(lead) / theirs:.1%})"
+    if estimate and margin.analytic is None:
+        text += f", give or take {significant(estimate.margin, 2)}"
+    elif estimate:
+        simulated = estimate.mean if lead >= 0 else -estimate.mean
+        text += f"; by simulation {with_margin(simulated, estimate.margin)}"
+    return text + "."
+
+
+def _margins(answer: Answer) -> list[str]:
+    """Rivals that come to the same decisions are one baseline, and go by the first one's name."""
+    lines = []
+    told: list[list[Any]] = []
+    for name, margin in answer.margins.items():
+        rival = answer.rivals[name]
+        decisions = [rival.scenario.value(path) for path in answer.asked.decisions()]
+        if decisions not in told:
+            told.append(decisions)
+            lines.append(_margin(answer, rival, margin))
+    return lines
+
+
+def _error_of_fits(answer: Answer, uncertainty: Uncertainty) -> list[str]:
+    objective = answer.scenario.objective
+    between = f"between {significant(uncertainty.low)} and {significant(uncertainty.high)}"
+    lines = [f"Allowing for the error of the fitted lives, the {objective} lies {between} (95%)."]
+    if uncertainty.still_best_share is not None and uncertainty.mean_regret is not None:
+        held = f"The decisions stay the best in {uncertainty.still_best_share:.0%} of {uncertainty.draws} redrawn fits"
+        lines.append(
+            f"{held}, and lose {answer.wording.quantity(objective, uncertainty.mean_regret, 2)} on average."
+        )
+    if uncertainty.failed_draws:
+        lines.append(
+            f"{uncertainty.failed_draws} redrawn fits gave no finite result, so the true range is wider."
+        )
+    return lines
+
+
+def outcome(answer: Answer) -> list[str]:
+    """The sentences under "What to expect"."""
+    objective = answer.scenario.objective
+    value = answer.metrics[objective]
+    digits = 6 if objective in (answer.analytic or {}) else 4
+    label = answer.scenario.metric(objective).label
+    lines = [f"The expected {label} is {answer.wording.quantity(objective, value, digits)}."]
+    lines += answer.wording.about_objective(value)
+    lines += _margins(answer)
+    if answer.no_formula:
+        lines.append(f"No formula covers {answer.no_formula}, so the figures come from simulation.")
+    if answer.candidates:
+        aim = f" for the worst {100 - 100 * answer.shortfall:.3g}% of lifecycles" if answer.shortfall else ""
+        lines.append(f"The decisions were chosen{aim} among {answer.candidates} simulated policies.")
+        lines.append("They were then simulated again, on fresh random numbers, for these figures.")
+    if answer.uncertainty:
+        lines += _error_of_fits(answer, answer.uncertainty)
+    return lines

@@ -1,0 +1,123 @@
+"""The points of a sweep, and the row that each one gives."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from secondhand.analytic import Solution, solve
+from secondhand.experiments.optimization.decide import settle
+from secondhand.experiments.optimization.search import Choice
+from secondhand.experiments.sweeps.cells import cell
+from secondhand.experiments.sweeps.folder import PointRow
+from secondhand.experiments.verdict import FALSE_ALARM_RATE, judge
+from secondhand.simulator import Result, simulate
+from secondhand.simulator.simulators import Setup
+from secondhand.simulator.workers import Execution
+from secondhand.support import limits
+from secondhand.support.errors import InputError, NoFormula
+
+_POINTS_TRIED_FIRST = 500
+
+
+@dataclass(frozen=True)
+class Points:
+    """Every combination of the varied values, numbered with the last path changing fastest."""
+
+    setup: Setup
+    vary: Mapping[str, Sequence[Any]]
+    runs: int | None = None
+    seed: int | None = None
+    """None if nothing is to be simulated."""
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The number of values of each path."""
+        return {path: len(values) for path, values in self.vary.items()}
+
+    @property
+    def count(self) -> int:
+        """The number of points."""
+        return math.prod(self.sizes.values())
+
+    def values(self, point: int) -> dict[str, Any]:
+        """The varied values at one point."""
+        positions = np.unravel_index(point, list(self.sizes.values()))
+        return {
+            path: self.vary[path][int(position)] for path, position in zip(self.vary, positions, strict=True)
+        }
+
+    def first_sound(self) -> Setup:
+        """A point that the scenario accepts. A fault that all share, such as a misspelt path, is the caller's."""
+        if not self.vary or not 0 < self.count <= limits.SWEEP_POINTS:
+            raise InputError(f"needs from 1 to {limits.SWEEP_POINTS:,} points, on at least one path", "vary")
+        faults = []
+        spread_out = np.unique(np.linspace(0, self.count - 1, _POINTS_TRIED_FIRST).round().astype(int))
+        for point in spread_out.tolist():
+            try:
+                return self.setup.with_values(self.values(point))
+            except InputError as error:
+                faults.append(error)
+        raise faults[0]
+
+    def row(self, point: int) -> PointRow:
+        """The results at one point, or else the reason why it has none."""
+        try:
+            return self._results(point)
+        except NoFormula as error:
+            return {
+                "error": str(
+                    InputError(f"no formula covers {error.ingredient}; sweep with simulation", error.key)
+                )
+            }
+        except InputError as error:
+            return {"error": str(error)}
+        except Exception as error:  # one point's fault, whatever it is, must not cost the others
+            return {"error": f"{type(error).__name__}: {error}"}
+
+    def _seed_of(self, point: int) -> int:
+        sequence = np.random.SeedSequence(self.seed, spawn_key=(point, 3))
+        return int(sequence.generate_state(1, np.uint64)[0])
+
+    def _decide(self, setup: Setup, point: int) -> Solution | Choice:
+        try:
+            return solve(setup.scenario)
+        except NoFormula:
+            if self.seed is None:
+                raise
+        return settle(setup, Execution(self._seed_of(point), jobs=1), runs=self.runs)
+
+    def _results(self, point: int) -> PointRow:
+        setup = self.setup.with_values(self.values(point))
+        best = self._decide(setup, point)
+        # A varied path keeps its column for what was asked, so what was then chosen for it goes beside it.
+        asked_open = self.vary.keys() & setup.open_decisions()
+        row = {
+            f"{path}.chosen" if path in asked_open else path: cell(value)
+            for path, value in best.decisions.items()
+        }
+        metrics = best.metrics if isinstance(best, Solution) else {}
+        row |= metrics
+        row["converged"] = best.converged
+        notes = [] if best.converged else list(best.notes)
+        if self.seed is not None:
+            result = simulate(best.scenario, self.runs, self._seed_of(point), jobs=1)
+            row |= _simulated(result)
+            notes += result.notes
+            if metrics:
+                row["agree"] = judge(metrics, [result], FALSE_ALARM_RATE / self.count).agree
+        if notes:
+            row["notes"] = " ".join(notes)
+        return row
+
+
+def _simulated(result: Result) -> PointRow:
+    row = {}
+    for name, estimate in result.metrics.items():
+        row[f"simulated.{name}"] = estimate.mean
+        row[f"simulated.{name}.se"] = estimate.se
+        row[f"simulated.{name}.low"] = estimate.low
+        row[f"simulated.{name}.high"] = estimate.high
+    return row

@@ -1,0 +1,1 @@
+"""Inspection, as shared code sees it."""

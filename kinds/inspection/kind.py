@@ -1,0 +1,83 @@
+"""Where inspection plugs in."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from secondhand.interface import Engine, Estimator, Formulas, Kind
+from secondhand.interface.grid import Grid
+from secondhand.interface.kind import Baseline
+from secondhand.kinds.inspection.estimators import DRIFTS, estimators
+from secondhand.kinds.inspection.wording import InspectionWording
+from secondhand.models.decisions import Setting
+from secondhand.models.inspection import Inspection
+from secondhand.support import limits
+
+_HALVINGS = {"inspection.interval": 10, "replacement.age": 7}
+"""How far below a long life the search for each time goes."""
+_PER_HALVING = 16
+
+
+class InspectionKind(Kind[Inspection], scenario=Inspection):
+    """The cycles of one part or, with a stock, of a whole plant."""
+
+    def engines(self) -> list[Engine]:
+        from secondhand.simulator.batch import inspection as batch
+        from secondhand.simulator.events import inspection as events
+        from secondhand.simulator.events import stock as stock_events
+
+        if self.scenario.stock:
+            return [
+                Engine("batch", batch.simulate_chunk, vectorised=True, obstacle="a shared stock"),
+                Engine("events", stock_events.simulate_chunk, most_events=limits.EVENTS_PER_REPLICATION),
+            ]
+        # The batch engine finds the deciding inspection by arithmetic, however many come before it.
+        return [
+            Engine("batch", batch.simulate_chunk, vectorised=True, effort=1.0),
+            Engine("events", events.simulate_chunk),
+        ]
+
+    def formulas(self) -> Formulas:
+        from secondhand.analytic import inspection as analytic
+
+        analytic.require_formula(self.scenario)
+        return Formulas(analytic.evaluate, analytic.optimise)
+
+    def estimators(self) -> dict[str, Estimator]:
+        return estimators(self.scenario)
+
+    def wording(self) -> InspectionWording:
+        return InspectionWording(self.scenario)
+
+    def under_policy(self) -> dict[str, Any]:
+        return {"inspection.interval": "never", "inspection.count": 0, "replacement.age": "never"}
+
+    def workload(self, *, with_policy: bool) -> float:
+        # A plant's window follows from the scenario's own times, whoever decides on inspections.
+        return super().workload(with_policy=with_policy and not self.scenario.stock)
+
+    def risks(self) -> dict[str, Sequence[str]]:
+        return {"cost": ["cost"]}
+
+    def steady_state_checks(self) -> dict[str, str]:
+        return DRIFTS if self.scenario.stock else {}
+
+    def grid(self, path: str, decision: Setting) -> Grid:
+        if decision != "optimize" or path not in _HALVINGS:
+            return super().grid(path, decision)
+        times = self._long_life() * 2 ** np.arange(-_HALVINGS[path], 1, 1 / _PER_HALVING)
+        return Grid([*times.tolist(), "never"], open_ends=(0,), continuous=True)
+
+    def _long_life(self) -> float:
+        """A time that most parts do not outlast or, if many never fail, that most of the others do not."""
+        longest = max(part.life_quantile(0.9) for part in (self.scenario.part, self.scenario.reused_part))
+        if math.isfinite(longest):
+            return longest
+        means = [subpopulation.mean() for _, subpopulation in self.scenario.part.good.parts_by_weight()]
+        return 10 * max((mean for mean in means if math.isfinite(mean)), default=1.0)
+
+    def baselines(self) -> dict[str, Baseline]:
+        values = self.scenario.doing_nothing()
+        return {"doing_nothing": Baseline(self.wording().doing_nothing(values), values)}

@@ -1,0 +1,1 @@
+"""Ownership, as shared code sees it."""

@@ -1,0 +1,86 @@
+"""Advice to an owner, as a table and as a map of the plan."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from secondhand.interface import Advice, Wording
+from secondhand.interface.wording import Illustration
+from secondhand.models.ownership import ACTIONS, Ownership, Plan
+from secondhand.support.files import PathLike, printable
+from secondhand.support.formatting import significant
+from secondhand.support.plotting import COLOURS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS = 30
+_MOST_LEVELS = 12
+_PANELS_ACROSS = 3
+_ACTION_COLOURS = (COLOURS[5], COLOURS[3], COLOURS[6])
+
+
+class OwnershipWording(Wording[Ownership]):
+    """When to keep, overhaul and replace."""
+
+    minor_events = frozenset({"checked"})
+
+    def advice(self, decisions: Mapping[str, Any]) -> Advice:
+        plan = decisions.get("plan")
+        if plan is None:
+            return Advice([])
+        if not isinstance(plan, Plan):
+            return Advice([f"Your rule: {plan}."], save=self._save_plan)
+        rows = plan.interventions()
+        if not rows:
+            return Advice(["Keep the machine at every check."], save=self._save_plan)
+        if len(rows) > _MOST_ROWS:
+            rows[_MOST_ROWS:] = [
+                ("...", "", f"{len(rows) - _MOST_ROWS} more rows; a saved plan holds them all")
+            ]
+        lines = ["Keep the machine, except as listed. Periods and levels count from 0; ages are in periods."]
+        return Advice(lines, ("period", "level", "action"), rows, self._save_plan)
+
+    def _save_plan(self, path: PathLike) -> None:
+        actions = self.scenario.actions()
+        Plan.from_actions(actions, self.scenario.reachable(actions)).to_csv(path)
+
+    def policy_type(self, decisions: Mapping[str, Any]) -> str:
+        if "plan" not in decisions:
+            return ""
+        used = [action for action in ("overhaul", "replace") if action in str(decisions["plan"])]
+        return " and ".join(used) or "keep"
+
+    def illustrations(self) -> list[Illustration]:
+        rows = math.ceil(min(len(self.scenario.levels), _MOST_LEVELS) / _PANELS_ACROSS)
+        return [Illustration("The plan, in every state that can occur.", 0.6 + 2.6 * rows, self._draw_plan)]
+
+    def _draw_plan(self, page: "Figure") -> None:
+        from matplotlib.colors import ListedColormap
+        from matplotlib.patches import Patch
+        from matplotlib.ticker import MaxNLocator
+
+        scenario = self.scenario
+        actions = scenario.actions()
+        reachable = scenario.reachable(actions)
+        shown = np.where(reachable, actions, np.float32("nan"))
+        oldest = int(np.flatnonzero(reachable.any(axis=(0, 1)))[-1])
+        levels = min(len(scenario.levels), _MOST_LEVELS)
+        period = printable(f"period (of {significant(scenario.period_length)} {scenario.unit('{time}')})")
+        for level in range(levels):
+            ax = page.add_subplot(math.ceil(levels / _PANELS_ACROSS), min(levels, _PANELS_ACROSS), level + 1)
+            cells = shown[:, level, : oldest + 1].T
+            colours = ListedColormap(_ACTION_COLOURS)
+            ax.imshow(
+                cells, colours, vmin=-0.5, vmax=2.5, origin="lower", aspect="auto", interpolation="none"
+            )
+            ax.set(title=f"level {level}", xlabel=period, ylabel="age (periods)")
+            ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+            ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+        handles = [
+            Patch(color=colour, label=action) for colour, action in zip(_ACTION_COLOURS, ACTIONS, strict=True)
+        ]
+        handles.append(Patch(fc="white", ec="grey", label="cannot occur"))
+        page.legend(handles=handles, loc="outside lower center", ncols=4)

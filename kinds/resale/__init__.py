@@ -1,0 +1,1 @@
+"""Resale, as shared code sees it."""

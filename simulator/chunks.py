@@ -1,0 +1,69 @@
+"""A run cut into chunks: each is simulated anywhere, and hands back a summary that merges with the others."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from secondhand.interface.engine import Columns
+from secondhand.interface.streams import Streams
+from secondhand.simulator.simulators import Simulator
+from secondhand.simulator.statistics.moments import Moments
+from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
+from secondhand.support.arrays import quiet
+from secondhand.support.errors import InputError
+
+
+class Chunking(NamedTuple):
+    """How the runs of one seed are cut up."""
+
+    runs: int
+    seed: int
+    chunk_size: int
+
+    @property
+    def chunks(self) -> int:
+        """How many chunks there are."""
+        return math.ceil(self.runs / self.chunk_size)
+
+    def streams(self, number: int, simulator: Simulator, *, common: bool = False) -> Streams:
+        """The random numbers of one chunk. The last chunk holds what is left."""
+        # Having once freed a block this large, glibc keeps freed memory. Otherwise it hands each chunk's
+        # arrays back to the system and faults them in again, which takes a third of the time.
+        np.empty(30_000_000, np.uint8)
+        size = min(self.chunk_size, self.runs - number * self.chunk_size)
+        return Streams(self.seed, number, size, simulator.engine.name, common=common)
+
+
+@dataclass
+class Summary:
+    """What is kept of one or more chunks."""
+
+    moments: Moments
+    distributions: dict[str, EmpiricalDistribution] = field(default_factory=dict)
+    events: list[Any] = field(default_factory=list)
+
+    def merged(self, later: "Summary") -> "Summary":
+        """The summary of both. The list of events is taken over, not copied."""
+        self.events.extend(later.events)
+        distributions = {name: own + later.distributions[name] for name, own in self.distributions.items()}
+        return Summary(self.moments + later.moments, distributions, self.events)
+
+
+def risk_columns(columns: Columns, risks: Mapping[str, Sequence[str]]) -> Columns:
+    """Each of the risks as the sum of its columns."""
+    return {name: reduce(np.add, [columns[column] for column in summed]) for name, summed in risks.items()}
+
+
+@quiet
+def summarise(columns: Columns, size: int, risks: Columns) -> Summary:
+    """The moments of the `columns`, and the distributions of the `risks`."""
+    moments = Moments.of(columns, size)
+    if not np.isfinite(moments.scatter).all() or not np.isfinite(moments.mean).all():
+        raise InputError(
+            "some lifecycles have no finite cost or length; check the lives, ages and prices for size"
+        )
+    return Summary(moments, {name: EmpiricalDistribution.of(values, size) for name, values in risks.items()})

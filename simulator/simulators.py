@@ -1,0 +1,125 @@
+"""Which engine simulates a scenario, and in what portions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from secondhand.interface import Chunk, Engine
+from secondhand.interface.engine import Columns
+from secondhand.interface.kind import kind_of
+from secondhand.interface.streams import Streams
+from secondhand.models.decisions import is_open
+from secondhand.models.scenario import Scenario
+from secondhand.support.errors import InputError, suggestion
+
+Policy = Any
+"""A function of the user's that makes decisions within a lifecycle. Each kind says what it is shown."""
+
+
+class Setup(NamedTuple):
+    """All that is simulated: a scenario, and the user's own policy if there is one."""
+
+    scenario: Scenario
+    policy: Policy | None = None
+
+    def taken_over(self) -> Mapping[str, Any]:
+        """The scenario's decisions that the policy takes over, with values to stand in for them."""
+        return {} if self.policy is None else kind_of(self.scenario).under_policy()
+
+    def decisions(self) -> dict[str, Any]:
+        """The decisions that are not the policy's to make, by path."""
+        taken = self.taken_over()
+        return {path: value for path, value in self.scenario.decisions().items() if path not in taken}
+
+    def open_decisions(self) -> dict[str, Any]:
+        """Those of them that are left for an optimiser."""
+        return {path: value for path, value in self.decisions().items() if is_open(value)}
+
+    def with_values(self, values: Mapping[str, Any]) -> "Setup":
+        """A copy with new values at these paths, in which nothing that the policy takes over is open."""
+        still_open = self.scenario.open_decisions() if self.policy is not None else {}
+        stand_ins = {path: value for path, value in self.taken_over().items() if path in still_open}
+        changes = stand_ins | dict(values)
+        return Setup(self.scenario.with_values(changes), self.policy) if changes else self
+
+
+def _obstacle(engine: Engine, setup: Setup, log: bool) -> str:
+    """What keeps the engine from simulating this; empty if nothing does."""
+    if engine.obstacle:
+        return engine.obstacle
+    if engine.vectorised and setup.policy is not None:
+        return "a policy of your own"
+    if engine.vectorised and log:
+        return "an event log"
+    return ""
+
+
+def covering(setup: Setup, *, log: bool = False) -> list[str]:
+    """The names of the engines that can simulate this, the fastest first."""
+    return [engine.name for engine in kind_of(setup.scenario).engines() if not _obstacle(engine, setup, log)]
+
+
+def _chosen_engine(setup: Setup, name: str | None, log: bool) -> Engine:
+    engines = {engine.name: engine for engine in kind_of(setup.scenario).engines()}
+    able = covering(setup, log=log)
+    name = name or next(iter(able or engines))
+    if name not in engines:
+        raise InputError(f"{name!r} is unknown; {suggestion(name, engines)}", "engine")
+    if obstacle := _obstacle(engines[name], setup, log):
+        mend = f"use {' or '.join(able)}" if able else "this kind has no engine that does"
+        raise InputError(f"the {name} engine does not cover {obstacle}; {mend}", "engine")
+    return engines[name]
+
+
+def _round_down(count: float) -> int:
+    """To one significant figure."""
+    scale = 10 ** math.floor(math.log10(count))
+    return int(count // scale * scale)
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """A settled setup and the engine for it. All sizes follow from the scenario, and none from the machine."""
+
+    scenario: Scenario
+    policy: Policy | None
+    engine: Engine
+    effort: float
+    """The work for one run, in events."""
+
+    @classmethod
+    def of(cls, setup: Setup, *, engine: str | None = None, log: bool = False) -> Self:
+        """Refuses open decisions, and runs that would not end. By default it takes the fastest engine."""
+        chosen = _chosen_engine(setup, engine, log)
+        if open_paths := list(setup.open_decisions()):
+            raise InputError(
+                "is still open; give it a value, or simulate solve(scenario).scenario", open_paths[0]
+            )
+        scenario, policy = setup.with_values({})
+        events = kind_of(scenario).workload(with_policy=policy is not None)
+        if not events <= chosen.most_events:
+            problem = f"one run would hold about {events:.2g} events, and the limit is {chosen.most_events:,}"
+            raise InputError(f"{problem}; shorten the horizon, or check the lives and time units")
+        return cls(scenario, policy, chosen, chosen.effort or events)
+
+    @property
+    def chunk_size(self) -> int:
+        """The runs in one task: enough to repay sending it, and few enough to fit the cache."""
+        if self.engine.vectorised:
+            return int(np.clip(4e6 / self.effort, 64, 2**16))
+        return _round_down(np.clip(4e4 / self.effort, 1, 2000))
+
+    @property
+    def usual_runs(self) -> int:
+        """As many as take a second or two."""
+        if self.engine.vectorised:
+            return _round_down(np.clip(4e7 / self.effort, 1000, 10**6))
+        return _round_down(np.clip(4e5 / self.effort, 30, 20_000))
+
+    def columns(self, streams: Streams, log: list[Any] | None = None) -> Columns:
+        """Simulate one chunk."""
+        with np.errstate(all="ignore"):
+            return self.engine.simulate(self.scenario, Chunk(streams, self.policy, log))
