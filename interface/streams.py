@@ -1,9 +1,11 @@
-"""Random numbers. Everything random is made from unit exponential or uniform variates.
+"""Random streams. Everything random is made from unit exponential or uniform variates.
 
 Chunk i of a run draws from SeedSequence(seed, spawn_key=(i,)), so a seed gives one result on any number of
-workers. Tied streams go further: the k-th variate of a unit from a named source is a function of just those,
-so a change of policy shifts no other draw. NumPy has no vectorised access by position, hence SplitMix64
-(Steele, Lea and Flood, 2014), whose output at any position is a hash of that position.
+workers.
+
+Common random numbers go further. The k-th variate of a unit from a named stream depends on just those three,
+so a change of policy shifts no other draw. NumPy has no vectorised access to a stream by position, hence
+SplitMix64 (Steele, Lea and Flood, 2014), whose output at any position is a hash of that position.
 """
 
 import hashlib
@@ -16,86 +18,138 @@ import numpy as np
 from secondhand.models.distributions import Distribution
 from secondhand.support.arrays import Array, Values
 
-Source = Callable[[Array], Array]
-"""Gives the next variate of each listed lane."""
+RandomStream = Callable[[Array], Array]
+"""Gives the next variate of each listed lane. A lane is a lifecycle's place in its chunk."""
 
-_FIRST = 8
+# The constants of SplitMix64.
+_GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_MULTIPLIER = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND_MULTIPLIER = np.uint64(0x94D049BB133111EB)
+
+_POSITION_BITS = 32  # each unit has a stretch of 2^32 positions to itself
+_FRACTION_BITS = 52  # of a float
+_FIRST_BLOCK = 8  # variates made for all units at once; most lifecycles need no more
+_LATER_BLOCK = 128  # variates made at a time for a unit that does
 
 
-class CommonSource:
+def _mix(bits: Array) -> Array:
+    """SplitMix64's hash of its state."""
+    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MULTIPLIER
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MULTIPLIER
+    bits ^= bits >> np.uint64(31)
+    return bits
+
+
+def _to_uniform(bits: Array) -> Array:
+    """Floats strictly between 0 and 1, from the leading bits."""
+    leading = (bits >> np.uint64(64 - _FRACTION_BITS)).astype(np.int64)
+    return np.asarray((leading + 0.5) * 2.0**-_FRACTION_BITS)
+
+
+class CommonStream:
+    """One named stream of common random numbers: a sequence of unit exponentials for each of `size` units.
+
+    The batch engine calls it with lanes, and the SimPy engine reads it through `of_unit`.
+    """
+
     def __init__(self, key: int, size: int) -> None:
-        self.key, self.used = np.uint64(key), np.zeros(size, np.int64)
-
-    def _at(self, units: Array, places: Array) -> Array:
-        bits = ((units << 32) + places).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + self.key
-        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-            bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
-        bits ^= bits >> np.uint64(31)
-        return np.asarray(-np.log(((bits >> np.uint64(12)).astype(np.int64) + 0.5) * 2.0**-52))
+        self.key = np.uint64(key)
+        self._drawn = np.zeros(size, np.int64)
 
     def __call__(self, lanes: Array) -> Array:
-        self.used[lanes] += 1
-        return self._at(lanes, self.used[lanes])
-
-    @cached_property
-    def _first(self) -> "memoryview[float]":
-        """Each unit's first few variates. A memoryview hands them out as plain floats, and only on demand."""
-        return self._at(np.arange(len(self.used))[:, None], np.arange(1, _FIRST + 1)).data.cast("B").cast("d")
-
-    def first_of(self, unit: int) -> Iterator[float]:
-        """A unit's first few variates, which for most lifecycles are all that it needs."""
-        return iter(self._first[unit * _FIRST : (unit + 1) * _FIRST])
-
-    def later_of(self, unit: int) -> Iterator[float]:
-        """The rest of them, made in blocks, as NumPy is slow one at a time."""
-        for start in count(_FIRST + 1, 128):
-            yield from self._at(np.array([unit]), np.arange(start, start + 128)).tolist()
+        """The next variate of each of these lanes."""
+        self._drawn[lanes] += 1
+        return self._variates_at(lanes, self._drawn[lanes])
 
     def of_unit(self, unit: int) -> Iterator[float]:
-        return chain(self.first_of(unit), self.later_of(unit))
+        """All of one unit's variates, from its first."""
+        start = unit * _FIRST_BLOCK
+        first_block = self._first_blocks[start : start + _FIRST_BLOCK]
+        return chain(first_block, self._later_blocks(unit))
+
+    @cached_property
+    def _first_blocks(self) -> "memoryview[float]":
+        """Every unit's first block, end to end. A memoryview hands out plain floats, and only on demand."""
+        units = np.arange(len(self._drawn))
+        positions = np.arange(1, _FIRST_BLOCK + 1)
+        return self._variates_at(units[:, None], positions).data.cast("B").cast("d")
+
+    def _later_blocks(self, unit: int) -> Iterator[float]:
+        """The rest of a unit's variates. They are made in blocks, as NumPy is slow one at a time."""
+        for start in count(_FIRST_BLOCK + 1, _LATER_BLOCK):
+            positions = np.arange(start, start + _LATER_BLOCK)
+            yield from self._variates_at(np.array([unit]), positions).tolist()
+
+    def _variates_at(self, units: Array, positions: Array) -> Array:
+        """The variates of these units at these positions, which count from 1."""
+        bits = ((units << _POSITION_BITS) + positions).astype(np.uint64)
+        bits = _mix(bits * _GOLDEN_GAMMA + self.key)
+        return np.asarray(-np.log(_to_uniform(bits)))
 
 
 class Streams:
-    """The random numbers of one chunk of `size` lifecycles."""
+    """The random streams of one chunk of `size` lifecycles.
+
+    With `common`, every stream gives common random numbers. Without, only those from `common()` do, and the
+    rest share one generator, which is quicker.
+    """
 
     def __init__(self, seed: int, chunk: int, size: int, engine: str, common: bool = False) -> None:
-        self.size, self.engine, self.is_common = size, engine, common
+        self.size = size
+        self.engine = engine
+        self.is_common = common
         self._seeds = np.random.SeedSequence(seed, spawn_key=(chunk,))
         self._generator = np.random.Generator(np.random.SFC64(self._seeds))
-        self._sources: dict[tuple[str, ...], CommonSource] = {}
+        self._common_streams: dict[tuple[str, ...], CommonStream] = {}
 
     @cached_property
     def lanes(self) -> Array:
+        """All the lanes of the chunk: 0, 1, 2 and so on."""
         return np.arange(self.size)
 
-    def common(self, *name: str) -> CommonSource:
-        if name not in self._sources:
-            # The engine is part of the name, so that the engines' errors are independent.
-            text = repr((self._seeds.generate_state(4).tolist(), self.engine, name)).encode()
-            key = int.from_bytes(hashlib.blake2b(text, digest_size=8).digest())
-            self._sources[name] = CommonSource(key, self.size)
-        return self._sources[name]
+    def common(self, *name: str) -> CommonStream:
+        """The stream of common random numbers of this name."""
+        if name not in self._common_streams:
+            self._common_streams[name] = CommonStream(self._key_for(name), self.size)
+        return self._common_streams[name]
 
-    def _untied(self, lanes: Array) -> Array:
-        variates = self._generator.random(len(lanes))
-        np.log(variates, out=variates)  # the vectorised logarithm beats the ziggurat
-        return np.negative(variates, out=variates)
-
-    def source(self, *name: str) -> Source:
-        """A source for the batch engine. Only comparisons pay for tying it."""
-        return self.common(*name) if self.is_common else self._untied
-
-    def uniforms(self, *name: str) -> Source:
-        """exp(−variate) from that source, without the logarithm where that can be spared."""
+    def source(self, *name: str) -> RandomStream:
+        """A stream of unit exponentials, for the batch engine."""
         if self.is_common:
-            return lambda lanes: np.exp(-self.common(*name)(lanes))
-        return lambda lanes: self._generator.random(len(lanes))
+            return self.common(*name)
+        return self._independent_exponentials
+
+    def uniforms(self, *name: str) -> RandomStream:
+        """A stream of uniforms on (0, 1). With common random numbers, they are exp(−variate) of `source`."""
+        if self.is_common:
+            exponentials = self.common(*name)
+            return lambda lanes: np.exp(-exponentials(lanes))
+        return self._independent_uniforms
 
     def amount(self, amount: float | Distribution, lanes: Array, *name: str) -> Values:
         """A fixed amount as it is, or a draw of a random one for each lane."""
-        return amount.draw_fresh(self.source(*name)(lanes)) if isinstance(amount, Distribution) else amount
+        if isinstance(amount, Distribution):
+            exponentials = self.source(*name)
+            return amount.draw_fresh(exponentials(lanes))
+        return amount
 
-    def happens(self, chance: float, lanes: Array, *name: str) -> Array:
-        if chance in (0, 1):
-            return np.full(len(lanes), bool(chance))
-        return np.asarray(self.uniforms(*name)(lanes) < chance)
+    def happens(self, probability: float, lanes: Array, *name: str) -> Array:
+        """Whether something of this probability happens in each lane. A certain outcome takes no draw."""
+        if probability in (0, 1):
+            return np.full(len(lanes), probability == 1)
+        uniforms = self.uniforms(*name)
+        return np.asarray(uniforms(lanes) < probability)
+
+    def _key_for(self, name: tuple[str, ...]) -> int:
+        # The engine is part of the key, so that the engines' errors are independent.
+        identity = (self._seeds.generate_state(4).tolist(), self.engine, name)
+        digest = hashlib.blake2b(repr(identity).encode(), digest_size=8).digest()
+        return int.from_bytes(digest)
+
+    def _independent_uniforms(self, lanes: Array) -> Array:
+        return self._generator.random(len(lanes))
+
+    def _independent_exponentials(self, lanes: Array) -> Array:
+        variates = self._generator.random(len(lanes))
+        np.log(variates, out=variates)  # the vectorised logarithm beats the ziggurat
+        return np.negative(variates, out=variates)

@@ -1,33 +1,56 @@
-"""Drawing the further life of a k-out-of-n group."""
+"""Drawing the further life of a k-out-of-n group. Both engines use this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from secondhand.models.resale import Block
 from secondhand.support.arrays import Array
 
+_ROUNDING = 1e-12  # in a logarithm, so that a member that is sure to work is never drawn as failed
 
-def further_life(block: Block, fitted_at: list[Array], age: Array, exponential: Callable[[], Array]) -> Array:
-    """The time to the next failure of groups that work `age` after their members were `fitted_at` these ages.
+
+def further_life(
+    block: Block, ages_when_fitted: Sequence[Array], age: Array, draw_exponentials: Callable[[], Array]
+) -> Array:
+    """The time to the next failure of groups that still work `age` after their members were fitted.
+
+    Each array has an entry for each group. `ages_when_fitted` has such an array for each member, and each call
+    of `draw_exponentials` gives one of unit exponentials.
 
     Minimal repair of a group (Wang, Xie and Li, 2019) leaves it like any group of its age that still works.
-    So draw which members of such a group work, then their further lives.
+    So draw which members of such a group work, one after another, and their further lives.
     """
-    laws, lanes = [member.life for member in block.members], np.arange(len(age))
-    log_works = [-law.hazard_gained(start, age) for law, start in zip(laws, fitted_at, strict=True)]
-    # enough[i, k]: ln P(at least k of the members from i on work)
-    enough = np.full((len(laws) + 1, block.needed + 1, len(age)), -np.inf)
-    enough[:, 0] = 0
-    for i in reversed(range(len(laws))):
-        failed = np.log(-np.expm1(log_works[i]))
-        enough[i, 1:] = np.logaddexp(log_works[i] + enough[i + 1, :-1], failed + enough[i + 1, 1:])
-    wanted, lives = np.full(len(age), block.needed), []
-    for i, law in enumerate(laws):
-        fewer = np.maximum(wanted - 1, 0)
-        works = (
-            -exponential() <= log_works[i] + enough[i + 1, fewer, lanes] - enough[i, wanted, lanes] + 1e-12
-        )
-        lives.append(np.where(works, law.draw(fitted_at[i] + age, exponential()), 0.0))
-        wanted = np.where(works, fewer, wanted)
-    return np.asarray(np.sort(lives, axis=0)[-block.needed])
+    lives = [member.life for member in block.members]
+    log_works = [-life.hazard_gained(start, age) for life, start in zip(lives, ages_when_fitted, strict=True)]
+    log_enough = _log_probability_of_enough(log_works, block.needed)
+
+    groups = np.arange(len(age))
+    still_needed = np.full(len(age), block.needed)
+    further_lives = []
+    for member, life in enumerate(lives):
+        needed_if_it_works = np.maximum(still_needed - 1, 0)
+        # Bayes' rule: the probability that this member works, given that enough do from this one on.
+        log_works_and_enough = log_works[member] + log_enough[member + 1, needed_if_it_works, groups]
+        log_probability = log_works_and_enough - log_enough[member, still_needed, groups]
+        works = -draw_exponentials() <= log_probability + _ROUNDING
+        life_if_it_works = life.draw(ages_when_fitted[member] + age, draw_exponentials())
+        further_lives.append(np.where(works, life_if_it_works, 0.0))
+        still_needed = np.where(works, needed_if_it_works, still_needed)
+
+    # The group lasts as long as its k-th longest life.
+    shortest_first = np.sort(further_lives, axis=0)
+    return np.asarray(shortest_first[-block.needed])
+
+
+def _log_probability_of_enough(log_works: Sequence[Array], needed: int) -> Array:
+    """At [i, k], ln P(at least k of the members from i on work), from each member's ln P(it works)."""
+    members = len(log_works)
+    groups = len(log_works[0])
+    table = np.full((members + 1, needed + 1, groups), -np.inf)
+    table[:, 0] = 0
+    for member in reversed(range(members)):
+        log_failed = np.log(-np.expm1(log_works[member]))
+        later = table[member + 1]
+        table[member, 1:] = np.logaddexp(log_works[member] + later[:-1], log_failed + later[1:])
+    return table

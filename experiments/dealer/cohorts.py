@@ -8,7 +8,7 @@ import pandas as pd
 from secondhand.experiments.dealer.inventory import SolvedBatch
 from secondhand.experiments.dealer.sales import Sales
 from secondhand.models.resale import Resale
-from secondhand.simulator.future_claims import Cohort
+from secondhand.simulator.batch.resale.future_claims import Cohort
 from secondhand.support.arrays import Array
 
 _GOLDEN = (5**0.5 - 1) / 2

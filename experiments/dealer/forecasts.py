@@ -15,7 +15,7 @@ from secondhand.fielddata.tables import Reading, Source, parse_date, read_table
 from secondhand.models.fit_error import fitted_lives
 from secondhand.models.scenario import Scenario
 from secondhand.models.units import DAYS_IN, unit_name
-from secondhand.simulator.future_claims import future_claims
+from secondhand.simulator.batch.resale.future_claims import future_claims
 from secondhand.simulator.runner import checked_runs, choose_seed
 from secondhand.simulator.workers import Progress
 from secondhand.support.arrays import Array

@@ -1,107 +1,184 @@
 """Inspection cycles, many at once. Each part's hidden history is drawn, then met by the schedule."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
-from secondhand.models.inspection import Inspection, MinorDefect, TimeInDefect
+from secondhand.models.inspection import Inspection, MinorDefect, PartType, TimeInDefect
 from secondhand.models.units import TIE
 from secondhand.support.arrays import Array, Values
 
 
-def _histories(scenario: Inspection, streams: Streams, reused: Array) -> Array:
-    """The ages at which the first defect arises, at which it stops being minor, and at which the part fails."""
-    ages = np.zeros((3, streams.size))
-    for part, lanes in (
-        (scenario.part, np.flatnonzero(~reused)),
-        (scenario.reused_part, np.flatnonzero(reused)),
-    ):
-        age: Values = 0.0
-        for stage, law in enumerate((part.good, *part.defects) if len(lanes) else ()):
-            age = age + law.draw(0.0, streams.source("stage", str(stage))(lanes))
-            for later in ages[min(stage, 2) :]:
-                later[lanes] = age
-    return ages
+class HiddenAges(NamedTuple):
+    """The ages at which each part would change, were it left alone."""
+
+    defect: Array
+    major_defect: Array
+    failure: Array
 
 
-def _due_before(scenario: Inspection, age: Array) -> Array:
-    """How many inspections fall due before each age."""
-    plan, most = scenario.inspection, scenario.most_inspections
-    if plan is None or not most:
-        return np.zeros(len(age))
-    if plan.times is not None:
-        return np.asarray(np.minimum(np.searchsorted(plan.times, age / TIE), most), dtype=float)
-    assert plan.interval is not None
-    return np.asarray(np.clip(np.ceil(age / (TIE * fixed(plan.interval))) - 1, 0, most))
+class CycleEnds(NamedTuple):
+    """How and when each lane's cycle ends."""
+
+    length: Array
+    inspections: Array
+    alarm: Array
+    """Whether an inspection took the part out, rightly or not."""
+    false_alarm: Array
+    found_major: Array
+    failed: Array
 
 
-def _age_at(scenario: Inspection, number: Array) -> Array:
-    plan = scenario.inspection
-    if plan is None or not scenario.most_inspections:
-        return np.zeros(len(number))
-    if plan.times is not None:
-        return np.asarray(np.take(plan.times, np.clip(number, 1, len(plan.times)).astype(int) - 1))
-    assert plan.interval is not None
-    return np.asarray(number * fixed(plan.interval))
+class Judgements(NamedTuple):
+    """What becomes of the parts that come out."""
 
-
-def _trials_until(chance: float, streams: Streams, name: str) -> Values:
-    """The number of the first trial to succeed."""
-    if chance in (0, 1):
-        return 1.0 if chance else math.inf
-    return np.asarray(np.ceil(streams.source(name)(streams.lanes) / -math.log1p(-chance)))
+    refurbished: Array
+    spare_cost: Array
+    misjudging_cost: Values = 0.0
 
 
 def simulate_chunk(scenario: Inspection, chunk: Chunk) -> Columns:
+    """Simulate one cycle in each lane."""
     streams = chunk.streams
-    plan, part, rule, lanes = scenario.inspection, scenario.part, scenario.refurbishment, streams.lanes
-    reused = streams.happens(scenario.reused_share, lanes, "reused")
-    onset, major, failure = _histories(scenario, streams, reused)
+    reused = streams.happens(scenario.reused_share, streams.lanes, "reused")
+    hidden = _draw_hidden_ages(scenario, streams, reused)
+    ends = _meet_schedule(scenario, streams, hidden)
+    judgements = _judge(scenario, streams, reused, hidden, ends)
 
-    while_good, before_failure = _due_before(scenario, onset), _due_before(scenario, failure)
-    alarm = _trials_until(plan.false_alarm_probability if plan else 0, streams, "false alarm")
-    false_alarm = alarm <= while_good
-    noticed = while_good + _trials_until(1 - plan.miss_probability if plan else 0, streams, "miss")
-    deciding = np.where(false_alarm, alarm, noticed)
-    removed = (deciding <= before_failure) & np.isfinite(deciding)
-    failed = ~removed & (failure <= scenario.replacement_age * TIE)
-    length = np.minimum(np.where(removed, _age_at(scenario, deciding), failure), scenario.replacement_age)
-    inspections = np.minimum(deciding, before_failure)
-    found_major = removed & ~false_alarm & (major <= length * TIE)
-
-    spare = np.where(reused, scenario.reused_part.price, part.price)
-    refurbished: Array = np.zeros(streams.size, bool)
-    errors: Values = 0.0
-    if isinstance(rule, TimeInDefect):
-        limit, in_defect = scenario.refurbishment_limit(), np.maximum(length - onset, 0)
-        refurbished = removed & (in_defect <= limit * TIE)
-        spare *= np.where(refurbished, rule.price_share(in_defect, limit), 1)
-    elif isinstance(rule, MinorDefect):
-        refurbished = removed & ~found_major & streams.happens(rule.minor_accuracy, lanes, "judging minor")
-        spare -= rule.credit * refurbished
-        errors = rule.error_cost * (
-            found_major & ~streams.happens(rule.major_accuracy, lanes, "judging major")
-        )
-
+    scrapped = ~judgements.refurbished
+    cost_per_inspection = scenario.inspection.cost if scenario.inspection else 0.0
     costs: Columns = {
-        "spare_cost": spare,
-        "inspection_cost": inspections * (plan.cost if plan else 0),
-        "failure_cost": failed * part.failure_penalty,
-        "disposal_cost": ~refurbished * part.disposal_cost + errors,
+        "spare_cost": judgements.spare_cost,
+        "inspection_cost": ends.inspections * cost_per_inspection,
+        "failure_cost": ends.failed * scenario.part.failure_penalty,
+        "disposal_cost": scrapped * scenario.part.disposal_cost + judgements.misjudging_cost,
     }
     return costs | {
         "cost": sum(costs.values()),
         "cycles": 1.0,
-        "length": length,
-        "inspections": inspections,
-        "found_minor": removed & ~false_alarm & ~found_major,
-        "found_major": found_major,
-        "false_alarm": false_alarm,
-        "failed": failed,
-        "replaced_by_age": ~removed & ~failed,
-        "refurbished": refurbished,
-        "scrapped": ~refurbished,
+        "length": ends.length,
+        "inspections": ends.inspections,
+        "found_minor": ends.alarm & ~ends.false_alarm & ~ends.found_major,
+        "found_major": ends.found_major,
+        "false_alarm": ends.false_alarm,
+        "failed": ends.failed,
+        "replaced_by_age": ~ends.alarm & ~ends.failed,
+        "refurbished": judgements.refurbished,
+        "scrapped": scrapped,
     }
+
+
+def _draw_hidden_ages(scenario: Inspection, streams: Streams, reused: Array) -> HiddenAges:
+    hidden = HiddenAges(*np.zeros((3, streams.size)))
+    _draw_stages(scenario.part, streams, np.flatnonzero(~reused), into=hidden)
+    _draw_stages(scenario.reused_part, streams, np.flatnonzero(reused), into=hidden)
+    return hidden
+
+
+def _draw_stages(part: PartType, streams: Streams, lanes: Array, *, into: HiddenAges) -> None:
+    """Fill in the ages of the lanes that hold this type of part. A stage that it lacks takes no time."""
+    if not len(lanes):
+        return
+    age: Values = 0.0
+    for stage, duration in enumerate((part.good, *part.defects)):
+        stream = streams.source("stage", str(stage))
+        age = age + duration.draw(0.0, stream(lanes))
+        if stage == 0:
+            into.defect[lanes] = age
+        if stage == min(1, len(part.defects)):
+            into.major_defect[lanes] = age
+    into.failure[lanes] = age
+
+
+def _meet_schedule(scenario: Inspection, streams: Streams, hidden: HiddenAges) -> CycleEnds:
+    """Find the inspection that would raise an alarm, and whether failure or the replacement age comes first."""
+    schedule = scenario.inspection
+    false_alarm_probability = schedule.false_alarm_probability if schedule else 0.0
+    detection_probability = 1 - schedule.miss_probability if schedule else 0.0
+
+    # Inspections are numbered from 1.
+    while_good = _inspections_before(scenario, hidden.defect)
+    before_failure = _inspections_before(scenario, hidden.failure)
+    first_false_alarm = _first_success(false_alarm_probability, streams, "false alarm")
+    first_detection = while_good + _first_success(detection_probability, streams, "miss")
+    false_alarm = first_false_alarm <= while_good
+    deciding = np.where(false_alarm, first_false_alarm, first_detection)
+
+    alarm = (deciding <= before_failure) & np.isfinite(deciding)
+    failed = ~alarm & (hidden.failure <= scenario.replacement_age * TIE)
+    length = np.where(alarm, _age_at_inspection(scenario, deciding), hidden.failure)
+    length = np.minimum(length, scenario.replacement_age)
+    return CycleEnds(
+        length=length,
+        inspections=np.minimum(deciding, before_failure),
+        alarm=alarm,
+        false_alarm=false_alarm,
+        found_major=alarm & ~false_alarm & (hidden.major_defect <= length * TIE),
+        failed=failed,
+    )
+
+
+def _inspections_before(scenario: Inspection, age: Array) -> Array:
+    """How many inspections fall due before each age. One that ties with the age comes after it."""
+    schedule = scenario.inspection
+    most = scenario.most_inspections
+    if schedule is None or not most:
+        return np.zeros(len(age))
+    if schedule.times is not None:
+        due = np.searchsorted(schedule.times, age / TIE)
+        return np.asarray(np.minimum(due, most), dtype=float)
+    assert schedule.interval is not None
+    due = np.ceil(age / (TIE * fixed(schedule.interval))) - 1
+    return np.asarray(np.clip(due, 0, most))
+
+
+def _age_at_inspection(scenario: Inspection, number: Array) -> Array:
+    """The age at which each numbered inspection is due. It means nothing for a number beyond the schedule."""
+    schedule = scenario.inspection
+    if schedule is None or not scenario.most_inspections:
+        return np.zeros(len(number))
+    if schedule.times is not None:
+        index = np.clip(number, 1, len(schedule.times)).astype(int) - 1
+        return np.asarray(np.take(schedule.times, index))
+    assert schedule.interval is not None
+    return np.asarray(number * fixed(schedule.interval))
+
+
+def _first_success(probability: float, streams: Streams, name: str) -> Values:
+    """The number of the first trial to succeed, which is a geometric variate."""
+    if probability == 0:
+        return math.inf
+    if probability == 1:
+        return 1.0
+    stream = streams.source(name)
+    hazard_per_trial = -math.log1p(-probability)
+    return np.asarray(np.ceil(stream(streams.lanes) / hazard_per_trial))
+
+
+def _judge(
+    scenario: Inspection, streams: Streams, reused: Array, hidden: HiddenAges, ends: CycleEnds
+) -> Judgements:
+    """Apply the refurbishment rule. With none, all parts are scrapped."""
+    rule = scenario.refurbishment
+    spare_cost = np.where(reused, scenario.reused_part.price, scenario.part.price)
+
+    if isinstance(rule, TimeInDefect):
+        limit = scenario.refurbishment_limit()
+        time_in_defect = np.maximum(ends.length - hidden.defect, 0)
+        refurbished = ends.alarm & (time_in_defect <= limit * TIE)
+        spare_cost *= np.where(refurbished, rule.price_share(time_in_defect, limit), 1)
+        return Judgements(refurbished, spare_cost)
+
+    if isinstance(rule, MinorDefect):
+        minor_recognised = streams.happens(rule.minor_accuracy, streams.lanes, "judging minor")
+        major_recognised = streams.happens(rule.major_accuracy, streams.lanes, "judging major")
+        refurbished = ends.alarm & ~ends.found_major & minor_recognised
+        misjudged = ends.found_major & ~major_recognised
+        spare_cost -= rule.credit * refurbished
+        return Judgements(refurbished, spare_cost, rule.error_cost * misjudged)
+
+    return Judgements(np.zeros(streams.size, bool), spare_cost)

@@ -5,59 +5,116 @@ import math
 import numpy as np
 
 from secondhand.interface.engine import Chunk, Columns
+from secondhand.interface.streams import Streams
 from secondhand.models.ownership import OVERHAUL, REPLACE, Ownership
 from secondhand.simulator.batch.lanes import arrivals
-from secondhand.support.arrays import Array
+from secondhand.support.arrays import Array, Values
 
 
-def _failure_times(scenario: Ownership, level: Array, start: Array, gained: Array) -> Array:
-    """How far into the period each machine, at age `start` when it began, has gained this hazard."""
-    times = np.zeros(len(level))
-    for index in np.unique(level):
-        mine, law = level == index, scenario.levels[index]
-        times[mine] = law.age_at(law.cumulative_hazard(start[mine]) + gained[mine]) - start[mine]
-    return times
+class MachineLanes:
+    """A machine in each lane, with its level, its age in periods, and its totals so far."""
+
+    def __init__(self, scenario: Ownership, streams: Streams) -> None:
+        self.scenario = scenario
+        self.streams = streams
+        self.level = np.zeros(streams.size, int)
+        self.age = np.zeros(streams.size, int)
+        self.totals = {name: np.zeros(streams.size) for name in scenario.metrics()}
+
+        self.salvage_values = scenario.salvage_values()
+        # From each level, the probability of moving to level 0, to level 1 or lower, and so on.
+        self.wear_thresholds = np.cumsum(scenario.transition_matrix(), axis=1)[:, :-1]
+        self.age_in_time = np.arange(scenario.periods) * scenario.period_length
+        # Failures arrive on the clock of cumulative hazard. These say where a period and its cover end on it.
+        time_covered = np.clip(scenario.warranty.length - self.age_in_time, 0, scenario.period_length)
+        self.hazard_in_period = self._hazard_gained(scenario.period_length)
+        self.hazard_under_warranty = self._hazard_gained(time_covered)
+
+    def overhaul(self, chosen: Array, period: int) -> None:
+        """Make the machines that are `chosen`, by a mask, better by one level."""
+        assert self.scenario.overhaul is not None
+        self.totals["overhauls"] += chosen
+        self.totals["overhaul_cost"] += self._discount_factor(period) * self.scenario.overhaul.cost * chosen
+        self.level -= chosen
+
+    def replace(self, lanes: Array, period: int) -> None:
+        """Sell the machines in these lanes, and buy new ones."""
+        assert self.scenario.replacement is not None
+        discount_factor = self._discount_factor(period)
+        salvage = self.salvage_values[self.level[lanes], self.age[lanes]]
+        self.totals["replacements"][lanes] += 1
+        self.totals["replacement_cost"][lanes] += discount_factor * self.scenario.replacement.cost
+        self.totals["salvage_credit"][lanes] -= discount_factor * salvage
+        self.level[lanes] = 0
+        self.age[lanes] = 0
+
+    def operate(self, period: int) -> None:
+        """Run all machines for a period, with minimal repairs."""
+        scenario = self.scenario
+        all_lanes = self.streams.lanes
+        stream = self.streams.source("failures", str(period))
+        end_of_cover = self.hazard_under_warranty[self.level, self.age]
+        end_of_period = self.hazard_in_period[self.level, self.age]
+        failures, bill = np.zeros((2, len(all_lanes)))
+
+        rounds = arrivals(all_lanes, stream(all_lanes), lambda lanes, _: stream(lanes), end_of_period)
+        for number, (lanes, hazard) in enumerate(rounds, start=1):
+            failures[lanes] = number
+            covered = hazard <= end_of_cover[lanes]
+            cost = np.where(covered, scenario.warranty.repair_cost, scenario.repair_cost)
+            if scenario.discount_rate:
+                cost *= np.exp(-scenario.discount_rate * self._time_into_period(lanes, hazard))
+            bill[lanes] += cost
+        self.totals["failures"] += failures
+        self.totals["repair_cost"] += self._discount_factor(period) * bill
+
+    def wear(self, period: int) -> None:
+        """End a period: each machine is a period older, and moves to a random level."""
+        stream = self.streams.uniforms("wear", str(period))
+        uniforms = stream(self.streams.lanes)
+        thresholds_passed = uniforms[:, None] > self.wear_thresholds[self.level]
+        self.level = thresholds_passed.sum(axis=1)
+        self.age += 1
+
+    def sell(self) -> None:
+        """Sell all machines at the end of the horizon."""
+        discount_factor = self._discount_factor(self.scenario.periods)
+        self.totals["salvage_credit"] -= discount_factor * self.salvage_values[self.level, self.age]
+
+    def _discount_factor(self, period: int) -> float:
+        """What a unit of money paid at the start of this period is worth at the start of the first."""
+        return math.exp(-self.scenario.discount_rate * self.scenario.period_length * period)
+
+    def _hazard_gained(self, time: Values) -> Array:
+        """The hazard gained in `time` from the start of a period, by level and by age in periods."""
+        return np.array([life.hazard_gained(self.age_in_time, time) for life in self.scenario.levels])
+
+    def _time_into_period(self, lanes: Array, hazard: Array) -> Array:
+        """How far into the period the machines of these lanes have gained this hazard."""
+        levels = self.level[lanes]
+        ages_at_start = self.age_in_time[self.age[lanes]]
+        times = np.zeros(len(lanes))
+        for level in np.unique(levels):
+            at_level = levels == level
+            life = self.scenario.levels[level]
+            start = ages_at_start[at_level]
+            times[at_level] = life.age_at(life.cumulative_hazard(start) + hazard[at_level]) - start
+        return times
 
 
 def simulate_chunk(scenario: Ownership, chunk: Chunk) -> Columns:
-    streams = chunk.streams
-    length, rate, lanes = scenario.period_length, scenario.discount_rate, streams.lanes
-    ages = np.arange(scenario.periods) * length
-    # Failures arrive on the clock of cumulative hazard; these say where the period and the warranty end on it.
-    in_period, in_warranty = (
-        np.array([law.hazard_gained(ages, time) for law in scenario.levels])
-        for time in (length, np.clip(scenario.warranty.length - ages, 0, length))
-    )
-    salvage, thresholds = scenario.salvage_values(), np.cumsum(scenario.transition_matrix(), axis=1)[:, :-1]
-    total = {name: np.zeros(streams.size) for name in scenario.metrics()}
-    level, age = np.zeros((2, streams.size), int)
-    for period, actions in enumerate(scenario.actions()):
-        worth, action = math.exp(-rate * length * period), actions[level, age]
+    """Simulate one horizon of ownership in each lane."""
+    machines = MachineLanes(scenario, chunk.streams)
+    for period, planned_actions in enumerate(scenario.actions()):
+        action = planned_actions[machines.level, machines.age]
         if scenario.overhaul:
-            overhauled = action == OVERHAUL
-            total["overhauls"] += overhauled
-            total["overhaul_cost"] += worth * scenario.overhaul.cost * overhauled
-            level -= overhauled
+            machines.overhaul(action == OVERHAUL, period)
         if scenario.replacement:
-            replaced = np.flatnonzero(action == REPLACE)
-            total["replacements"][replaced] += 1
-            total["replacement_cost"][replaced] += worth * scenario.replacement.cost
-            total["salvage_credit"][replaced] -= worth * salvage[level[replaced], age[replaced]]
-            level[replaced] = age[replaced] = 0
+            machines.replace(np.flatnonzero(action == REPLACE), period)
+        machines.operate(period)
+        machines.wear(period)
+    machines.sell()
 
-        source, covered = streams.source("failures", str(period)), in_warranty[level, age]
-        count, bill = np.zeros((2, streams.size))
-        rounds = arrivals(lambda some, _: source(some), lanes, in_period[level, age])  # noqa: B023
-        for number, (some, gained) in enumerate(rounds, 1):
-            count[some] = number
-            cost = np.where(gained <= covered[some], scenario.warranty.repair_cost, scenario.repair_cost)
-            if rate:
-                cost *= np.exp(-rate * _failure_times(scenario, level[some], ages[age[some]], gained))
-            bill[some] += cost
-        total["failures"] += count
-        total["repair_cost"] += worth * bill
-
-        luck = streams.uniforms("wear", str(period))(lanes)
-        level, age = (luck[:, None] > thresholds[level]).sum(axis=1), age + 1
-    total["salvage_credit"] -= math.exp(-rate * length * scenario.periods) * salvage[level, age]
-    return {**total, "cost": sum(total[name] for name in scenario.cost_parts())}
+    columns: Columns = dict(machines.totals)
+    columns["cost"] = sum(columns[name] for name in scenario.cost_parts())
+    return columns

@@ -1,71 +1,55 @@
-"""One lifecycle's accounts and luck. Every cost passes through `note`, so the log adds up to the totals."""
+"""The accounts of one lifecycle."""
 
 import math
-from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any
 
-import numpy as np
 import simpy
 
-from secondhand.interface.engine import Columns
-from secondhand.interface.streams import Streams
-from secondhand.models.distributions import Distribution
-
-Steps = Generator[simpy.Event, Any, None]
-Log = list[tuple[Any, ...]] | None
-
-
-class _Clock(simpy.Environment):
-    """SimPy binds each factory of events that an environment's own class names, which is a tenth of a short
-    lifecycle's time. This class names only the one that is used over and over."""
-
-    timeout = vars(simpy.Environment)["timeout"]
+EventLog = list[tuple[Any, ...]]
+"""Rows of lifecycle, time, event, subject, action, age, cost, revenue and account."""
 
 
 class Ledger:
-    def __init__(self, unit: int, blank: dict[str, float], streams: Streams, log: Log) -> None:
-        self.env: simpy.Environment = _Clock()
-        self.unit, self.totals, self.streams, self.log = unit, blank.copy(), streams, log
-        self._variates: dict[tuple[str, ...], Iterator[float]] = {}
+    """A lifecycle's totals by column, and its rows in the event log if one is kept.
 
-    def note(
+    Every cost passes through `record`, so the log adds up to the totals.
+    """
+
+    def __init__(
+        self, env: simpy.Environment, lifecycle: int, totals: dict[str, float], log: EventLog | None
+    ) -> None:
+        self.env = env
+        self.lifecycle = lifecycle
+        self.totals = totals
+        self.log = log
+
+    def record(
         self,
         event: str,
         subject: str = "",
+        *,
+        action: str = "",
         age: float = math.nan,
         cost: float = 0.0,
         account: str = "",
         revenue: float = 0.0,
-        action: str = "",
     ) -> None:
+        """Log an event, and add its cost to `account` and to the total cost."""
         if cost:
             self.totals[account] += cost
             self.totals["cost"] += cost
         if self.log is not None:
-            self.log.append(
-                (self.unit, float(self.env.now), event, subject, action, age, cost, revenue, account)
-            )
+            time = float(self.env.now)
+            self.log.append((self.lifecycle, time, event, subject, action, age, cost, revenue, account))
 
-    def variate(self, *name: str) -> float:
-        """The next unit exponential from the named source."""
-        if name not in self._variates:
-            self._variates[name] = self.streams.common(*name).of_unit(self.unit)
-        return next(self._variates[name])
+    def add(self, column: str, amount: float = 1.0) -> None:
+        """Add to a total, such as a count or a time, without logging an event."""
+        self.totals[column] += amount
 
-    def amount(self, amount: float | Distribution, *name: str) -> float:
-        return amount if isinstance(amount, float) else float(amount.draw_fresh(self.variate(*name)))
+    def set(self, column: str, value: float) -> None:
+        """Enter a figure that is worked out once for the whole lifecycle."""
+        self.totals[column] = value
 
-    def happens(self, chance: float, *name: str) -> bool:
-        return chance >= 1 or (chance > 0 and math.exp(-self.variate(*name)) < chance)
-
-
-def play_each(story: Callable[[Ledger], Steps], names: Iterable[str], streams: Streams, log: Log) -> Columns:
-    """Run `story` once for each lifecycle of the chunk, until it returns."""
-    blank = dict.fromkeys(names, 0.0)
-    totals: list[float] = []
-    for unit in range(streams.size):
-        ledger = Ledger(unit, blank, streams, log)
-        process = ledger.env.process(story(ledger))
-        ledger.env.run(process)
-        totals += ledger.totals.values()
-    return dict(zip(blank, np.array(totals).reshape(streams.size, -1).T, strict=True))
+    def scratch_copy(self) -> "Ledger":
+        """A ledger with the same columns, for what happens but is not to count."""
+        return Ledger(self.env, self.lifecycle, self.totals.copy(), log=None)

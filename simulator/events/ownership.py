@@ -2,82 +2,150 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Generator
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import simpy
 
 from secondhand.interface.engine import Chunk, Columns, require_bounded
 from secondhand.models.ownership import ACTIONS, Action, Ownership
-from secondhand.simulator.events.ledger import Ledger, Steps, play_each
+from secondhand.simulator.events.draws import Draws
+from secondhand.simulator.events.ledger import Ledger
+from secondhand.simulator.events.processes import Steps, simulate_each
 from secondhand.simulator.policies import Check, CheckPolicy
 from secondhand.support.errors import InputError
 
 
+@dataclass
+class OwnedMachine:
+    """What a check finds."""
+
+    level: int = 0
+    periods_run: int = 0
+    recent_failures: int = 0
+    """In the period just ended."""
+
+
 class Owner:
+    """Keeps a machine running over the horizon, by the scenario's plan or by a user's policy."""
+
     def __init__(self, scenario: Ownership, policy: CheckPolicy | None) -> None:
-        self.scenario, self.policy, self.actions, self.allowed = (
-            scenario,
-            policy,
-            scenario.actions(),
-            scenario.allowed(),
-        )
-        self.samplers, self.salvage = [law.sampler() for law in scenario.levels], scenario.salvage_values()
-        self.thresholds = np.cumsum(scenario.transition_matrix(), axis=1)[:, :-1].tolist()
+        self.scenario = scenario
+        self.policy = policy
+        self.planned_actions = scenario.actions()
+        self.allowed_actions = scenario.allowed()
+        self.salvage_values = scenario.salvage_values()
+        self.samplers = [life.sampler() for life in scenario.levels]
+        # From each level, the probability of moving to level 0, to level 1 or lower, and so on.
+        cumulative = np.cumsum(scenario.transition_matrix(), axis=1)
+        self.wear_thresholds = cumulative[:, :-1].tolist()
 
-    def story(self, ledger: Ledger) -> Steps:
-        scenario, level, age, failures = self.scenario, 0, 0, 0
-        for period in range(scenario.periods):
-            action, years = self.decide(period, level, age, failures), age * scenario.period_length
-            ledger.note("checked", f"level {level}", years, action=action)
-            if action == "overhaul" and scenario.overhaul:
-                self.pay(ledger, "overhauled", level, years, scenario.overhaul.cost, "overhaul_cost")
-                ledger.totals["overhauls"] += 1
-                level -= 1
-            elif action == "replace" and scenario.replacement:
-                self.pay(ledger, "sold", level, years, -self.salvage[level, age], "salvage_credit")
-                self.pay(ledger, "replaced", level, years, scenario.replacement.cost, "replacement_cost")
-                ledger.totals["replacements"] += 1
-                level = age = 0
-            failures = yield from self.operate(ledger, level, age * scenario.period_length)
-            level, age = bisect_left(self.thresholds[level], math.exp(-ledger.variate("wear"))), age + 1
-        self.pay(
-            ledger, "sold", level, age * scenario.period_length, -self.salvage[level, age], "salvage_credit"
-        )
+    def story(self, env: simpy.Environment, ledger: Ledger, draws: Draws) -> Steps[None]:
+        """Start with a new machine, check it and run it period by period, and sell it at the end."""
+        machine = OwnedMachine()
+        for period in range(self.scenario.periods):
+            action = self.decide(period, machine)
+            ledger.record("checked", f"level {machine.level}", action=action, age=self.age_of(machine))
+            if action == "overhaul":
+                self.overhaul(ledger, machine)
+            elif action == "replace":
+                self.sell(ledger, machine)
+                self.buy_replacement(ledger, machine)
+                machine = OwnedMachine()
+            machine.recent_failures = yield from self.operate(env, ledger, draws, machine)
+            self.wear(draws, machine)
+        self.sell(ledger, machine)
 
-    def operate(self, ledger: Ledger, level: int, age: float) -> Generator[simpy.Event, Any, int]:
-        """Run for a period, with minimal repairs. Returns the number of failures."""
-        scenario, end, failures = self.scenario, age + self.scenario.period_length, 0
-        while age + (life := self.samplers[level](age, ledger.variate("failures"))) <= end:
-            yield ledger.env.timeout(life)
-            age, failures = age + life, failures + 1
-            require_bounded(failures)
-            cost = scenario.warranty.repair_cost if age < scenario.warranty.length else scenario.repair_cost
-            self.pay(ledger, "failed", level, age, cost, "repair_cost")
-        yield ledger.env.timeout(end - age)
-        ledger.totals["failures"] += failures
-        return failures
-
-    def decide(self, period: int, level: int, age: int, failures: int) -> Action:
+    def decide(self, period: int, machine: OwnedMachine) -> Action:
+        """What to do at a check."""
+        level = machine.level
+        age = machine.periods_run
         if self.policy is None:
-            planned: Action = ACTIONS[self.actions[period, level, age]]
+            planned: Action = ACTIONS[self.planned_actions[period, level, age]]
             return planned
-        allowed = tuple(
-            action for action, may in zip(ACTIONS, self.allowed[:, level, age], strict=True) if may
-        )
-        action = self.policy(Check(period, self.scenario.periods - period, level, age, failures, allowed))
+
+        is_allowed = self.allowed_actions[:, level, age]
+        allowed = tuple(action for index, action in enumerate(ACTIONS) if is_allowed[index])
+        periods_left = self.scenario.periods - period
+        action = self.policy(Check(period, periods_left, level, age, machine.recent_failures, allowed))
         if action not in allowed:
-            raise InputError(
-                f"answered {action!r} at level {level}, age {age}; return one of {allowed}", "policy"
-            )
+            problem = f"answered {action!r} at level {level}, age {age}; return one of {allowed}"
+            raise InputError(problem, "policy")
         return action
 
-    def pay(self, ledger: Ledger, event: str, level: int, age: float, cost: float, account: str) -> None:
-        worth = math.exp(-self.scenario.discount_rate * ledger.env.now)
-        ledger.note(event, f"level {level}", age, cost * worth, account)
+    def operate(
+        self, env: simpy.Environment, ledger: Ledger, draws: Draws, machine: OwnedMachine
+    ) -> Steps[int]:
+        """Run for a period, with minimal repairs. Returns the number of failures."""
+        further_life = self.samplers[machine.level]
+        age = self.age_of(machine)
+        age_at_end = age + self.scenario.period_length
+        failures = 0
+        while True:
+            life = further_life(age, draws.exponential("failures"))
+            if not age + life <= age_at_end:
+                break
+            yield env.timeout(life)
+            age += life
+            failures += 1
+            require_bounded(failures)
+            self.repair(ledger, machine, age)
+        yield env.timeout(age_at_end - age)
+        return failures
+
+    def wear(self, draws: Draws, machine: OwnedMachine) -> None:
+        """End a period: the machine is a period older, and moves to a random level."""
+        machine.level = bisect_left(self.wear_thresholds[machine.level], draws.uniform("wear"))
+        machine.periods_run += 1
+
+    def repair(self, ledger: Ledger, machine: OwnedMachine, age: float) -> None:
+        """Pay for a failure at this age, at the maker's price while the warranty lasts."""
+        warranty = self.scenario.warranty
+        cost = warranty.repair_cost if age < warranty.length else self.scenario.repair_cost
+        self.pay(ledger, "failed", machine, cost=cost, account="repair_cost", age=age)
+        ledger.add("failures")
+
+    def overhaul(self, ledger: Ledger, machine: OwnedMachine) -> None:
+        """Make the machine better by one level. Its age stays."""
+        assert self.scenario.overhaul is not None
+        self.pay(ledger, "overhauled", machine, cost=self.scenario.overhaul.cost, account="overhaul_cost")
+        ledger.add("overhauls")
+        machine.level -= 1
+
+    def sell(self, ledger: Ledger, machine: OwnedMachine) -> None:
+        """Take the salvage value, as a negative cost."""
+        value = self.salvage_values[machine.level, machine.periods_run]
+        self.pay(ledger, "sold", machine, cost=-value, account="salvage_credit")
+
+    def buy_replacement(self, ledger: Ledger, old_machine: OwnedMachine) -> None:
+        """Pay for a new machine."""
+        assert self.scenario.replacement is not None
+        price = self.scenario.replacement.cost
+        self.pay(ledger, "replaced", old_machine, cost=price, account="replacement_cost")
+        ledger.add("replacements")
+
+    def pay(
+        self,
+        ledger: Ledger,
+        event: str,
+        machine: OwnedMachine,
+        *,
+        cost: float,
+        account: str,
+        age: float | None = None,
+    ) -> None:
+        """Record a cost at its present value. `age` is for an event between checks."""
+        if age is None:
+            age = self.age_of(machine)
+        discount_factor = math.exp(-self.scenario.discount_rate * ledger.env.now)
+        ledger.record(event, f"level {machine.level}", age=age, cost=cost * discount_factor, account=account)
+
+    def age_of(self, machine: OwnedMachine) -> float:
+        """The machine's age at its last check, in units of time."""
+        return machine.periods_run * self.scenario.period_length
 
 
 def simulate_chunk(scenario: Ownership, chunk: Chunk) -> Columns:
-    streams, log, policy = chunk.streams, chunk.log, chunk.policy
-    return play_each(Owner(scenario, policy).story, scenario.metrics(), streams, log)
+    """Simulate one horizon of ownership for each lifecycle of the chunk."""
+    owner = Owner(scenario, chunk.policy)
+    return simulate_each(owner.story, scenario.metrics(), chunk)

@@ -1,5 +1,8 @@
+"""A plant whose sockets share a stock of spares, and the ties in an inspection cycle."""
+
 import numpy as np
 import pytest
+import simpy
 from building import always, assert_routes_agree, exponential
 from pytest import approx
 from scipy import stats
@@ -9,9 +12,10 @@ from secondhand.experiments import validate
 from secondhand.interface.streams import Streams
 from secondhand.models import InputError, Inspection, NoFormula, load
 from secondhand.simulator import simulate
-from secondhand.simulator.events.inspection import Crew
+from secondhand.simulator.events.draws import Draws
+from secondhand.simulator.events.inspection.crew import Crew
 from secondhand.simulator.events.ledger import Ledger
-from secondhand.simulator.events.stock import STOCK_COLUMNS, Plant
+from secondhand.simulator.events.stock.plant import STOCK_COLUMNS, Plant
 
 
 def crusher(**stock):
@@ -22,49 +26,63 @@ def plain_part(life, **keys):
     return Inspection.from_table({"part": {"good": life, "price": 1, "failure_penalty": 0}, **keys})
 
 
+def means(result):
+    return {name: estimate.mean for name, estimate in result.metrics.items()}
+
+
 def test_an_ideal_stock_settles_where_supply_equals_use():
     scenario = crusher(sockets=3)
-    found = solve(scenario).metrics
-    assert (found["reused_share"], found["cost_rate"]) == (
-        approx(0.801947, abs=1e-6),
-        approx(0.1923673, abs=1e-7),
-    )
-    assert validate(scenario, 60, seed=1).agree
+    metrics = solve(scenario).metrics
+    assert metrics["reused_share"] == approx(0.801947, abs=1e-6)
+    assert metrics["cost_rate"] == approx(0.1923673, abs=1e-7)
+    assert validate(scenario, runs=60, seed=1).agree
 
 
 @pytest.mark.parametrize("lead_time", [1.5, exponential(1.5)])
 def test_stock_outs_match_the_machine_repair_model(lead_time):
-    """With one-for-one orders, the number on order is a birth-death process, whatever the lead time's law."""
-    sockets, spares = 4, 3
+    """With one-for-one orders, the number on order is a birth-death process, for any distribution of lead time."""
+    sockets = 4
+    spares = 3
+    mean_life = 2
+    mean_lead_time = 1.5
+    holding_cost = 2
+    downtime_cost = 7
+
+    # Each array has an entry for each number on order.
     on_order = np.arange(sockets + spares + 1)
     running = np.minimum(sockets, sockets + spares - on_order)
-    chance = np.cumprod([1, *(running[:-1] / 2 * 1.5 / on_order[1:])])
-    chance /= chance.sum()
-    shelf, demand = chance @ np.maximum(spares - on_order, 0), chance * running / 2
+    ordering_rate = running / mean_life
+    delivery_rate = on_order / mean_lead_time
+    probability = np.cumprod([1, *(ordering_rate[:-1] / delivery_rate[1:])])
+    probability /= probability.sum()
+    demand = probability * ordering_rate
+
+    on_shelf = probability @ np.maximum(spares - on_order, 0)
+    availability = probability @ running / sockets
+    unmet_demand = demand[spares:].sum()
     expected = {
-        "availability": chance @ running / sockets,
-        "stockout_share": demand[spares:].sum() / demand.sum(),
-        "stockout_rate": demand[spares:].sum() / sockets,
-        "shelf_parts": shelf,
-        "holding_cost_rate": 2 * shelf / sockets,
-        "downtime_cost_rate": 7 * (1 - chance @ running / sockets),
+        "availability": availability,
+        "stockout_share": unmet_demand / demand.sum(),
+        "stockout_rate": unmet_demand / sockets,
+        "shelf_parts": on_shelf,
+        "holding_cost_rate": holding_cost * on_shelf / sockets,
+        "downtime_cost_rate": downtime_cost * (1 - availability),
         "new_parts_rate": demand.sum() / sockets,
     }
     stock = {
         "sockets": sockets,
         "reorder_point": spares - 1,
         "lead_time": lead_time,
-        "holding_cost": 2,
-        "downtime_cost": 7,
+        "holding_cost": holding_cost,
+        "downtime_cost": downtime_cost,
     }
-    assert (
-        validate(plain_part(exponential(2), stock=stock), 60, seed=1, expected=expected).verdict.disagreements
-        == []
-    )
+    scenario = plain_part(exponential(mean_life), stock=stock)
+    assert validate(scenario, runs=60, seed=1, expected=expected).verdict.disagreements == []
 
 
 def test_reused_parts_are_fitted_before_the_new_ones_on_the_shelf():
-    log = simulate(crusher(sockets=1, reorder_point=2, warm_up=0, horizon=60), 2, 1, log=True).log
+    scenario = crusher(sockets=1, reorder_point=2, warm_up=0, horizon=60)
+    log = simulate(scenario, runs=2, seed=1, log=True).log
     for _, events in log.groupby("lifecycle"):
         fitted = events.query("event == 'fitted'")["action"].tolist()
         fates = events.query("event in ('refurbished', 'scrapped')")["event"].tolist()
@@ -72,18 +90,23 @@ def test_reused_parts_are_fitted_before_the_new_ones_on_the_shelf():
         assert "reused" in fitted
 
 
-def test_the_workshop_is_a_queue():
-    """Little's law: parts in an ample workshop are the flow through it times its time."""
-    result = simulate(crusher(sockets=4, refurbish_time=2), 30, 1).metrics
-    flow = 4 * result["refurbished_share"].mean / result["cycle_length"].mean
-    assert result["workshop_parts"].mean == approx(2 * flow, rel=0.02)
-    slow = simulate(crusher(sockets=4, refurbish_time=4, benches=1, queue_limit=2), 30, 1)
-    assert slow.metrics["reused_share"].mean * 4 / slow.metrics["cycle_length"].mean == approx(
-        1 / 4, rel=0.03
-    )
-    assert "queue keeps growing" in " ".join(
-        simulate(crusher(sockets=4, refurbish_time=4, benches=1), 30, 1).notes
-    )
+def test_an_ample_workshop_obeys_littles_law():
+    """The parts in it are the flow through it times its time."""
+    found = means(simulate(crusher(sockets=4, refurbish_time=2), runs=30, seed=1))
+    flow = 4 * found["refurbished_share"] / found["cycle_length"]
+    assert found["workshop_parts"] == approx(2 * flow, rel=0.02)
+
+
+def test_one_busy_bench_sets_the_flow_of_reused_parts():
+    scenario = crusher(sockets=4, refurbish_time=4, benches=1, queue_limit=2)
+    found = means(simulate(scenario, runs=30, seed=1))
+    flow = 4 * found["reused_share"] / found["cycle_length"]
+    assert flow == approx(1 / 4, rel=0.03)
+
+
+def test_a_queue_that_keeps_growing_is_noted():
+    result = simulate(crusher(sockets=4, refurbish_time=4, benches=1), runs=30, seed=1)
+    assert "queue keeps growing" in " ".join(result.notes)
 
 
 def test_parts_age_with_each_reuse_and_then_retire():
@@ -97,7 +120,7 @@ def test_parts_age_with_each_reuse_and_then_retire():
             "stock": {"sockets": 1, "life_kept_per_reuse": 0.5, "max_reuses": 3, "horizon": 2400},
         }
     )
-    found = {name: estimate.mean for name, estimate in simulate(scenario, 2, 1).metrics.items()}
+    found = means(simulate(scenario, runs=2, seed=1))
     expected = {
         "cycle_length": 6,
         "reused_share": 0.75,
@@ -119,18 +142,24 @@ def test_every_part_is_accounted_for_at_all_times():
         order_quantity=3,
         max_reuses=4,
     )
-    ledger = Ledger(0, dict.fromkeys(STOCK_COLUMNS, 0.0), Streams(1, 0, 1, "events"), None)
-    plant = Plant(scenario, Crew(scenario, None), ledger)
-    story, waited = ledger.env.process(plant.story()), False
+    env = simpy.Environment()
+    ledger = Ledger(env, 0, dict.fromkeys(STOCK_COLUMNS, 0.0), log=None)
+    draws = Draws(Streams(seed=1, chunk=0, size=1, engine="events"), lifecycle=0)
+    plant = Plant(env, ledger, draws, scenario, Crew(scenario, policy=None))
+    story = env.process(plant.story())
+    most_backorders = 0
     while story.is_alive:
-        ledger.env.step()
-        if ledger.env.peek() > ledger.env.now:
-            workshop = plant.workshop.count + len(plant.workshop.queue)
-            assert plant.bought == len(plant.shelf.items) + workshop + plant.in_use + plant.scrapped
-            assert workshop <= 4
-            waited |= bool(plant.shelf.get_queue)
-    assert waited
-    assert plant.scrapped > 50
+        env.step()
+        if env.peek() == env.now:
+            continue  # a part may be on its way from one place to another
+        benches = plant.workshop.benches
+        in_workshop = benches.count + len(benches.queue)
+        accounted_for = plant.shelf.count() + in_workshop + plant.parts_in_use + plant.parts_scrapped
+        assert accounted_for == plant.supplier.delivered
+        assert in_workshop <= 4
+        most_backorders = max(most_backorders, plant.shelf.backorders())
+    assert most_backorders > 0
+    assert plant.parts_scrapped > 50
 
 
 def test_what_a_stock_rules_out_is_named():
@@ -150,9 +179,8 @@ def test_an_inspection_due_at_the_replacement_age_is_made_and_paid():
     ("good", "defect", "ending"), [(0.3, 5, "found_minor_share"), (0.25, 0.05, "failed_share")]
 )
 def test_in_a_tie_the_part_changes_first(good, defect, ending):
-    scenario = plain_part(always(good), inspection={"interval": 0.1, "cost": 1}).with_values(
-        {"part.defects": [always(defect)]}
-    )
+    scenario = plain_part(always(good), inspection={"interval": 0.1, "cost": 1})
+    scenario = scenario.with_values({"part.defects": [always(defect)]})
     assert_routes_agree(scenario, {ending: 1, "cycle_length": 0.3}, runs=500)
 
 

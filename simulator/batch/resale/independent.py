@@ -1,0 +1,92 @@
+"""The quick way through a warranty, for a component that nothing disturbs: all first claims, then all second."""
+
+import numpy as np
+
+from secondhand.models.resale import Block, Component
+from secondhand.models.units import TIE
+from secondhand.simulator.batch.lanes import (
+    Rounds,
+    failures_with_repair,
+    failures_with_replacement,
+    pick,
+    poisson_events,
+)
+from secondhand.simulator.batch.resale.sold import SoldUnits
+from secondhand.support.arrays import Array, Values
+
+_LARGEST_EXPONENT = 700  # exp(−x) underflows a little beyond this
+
+
+def can_serve_alone(sold: SoldUnits, block: Block) -> bool:
+    """Whether each failure time follows from the one before alone, given that no other block acts on this one."""
+    component = block.lead
+    if block.is_group or sold.scenario.warranty.renewing:
+        return False
+    if sold.visit_times and component.repairable:
+        return False
+    if component.repair_probability < 1:
+        return False
+    repair = component.imperfect_repair
+    return repair is None or repair.model == "kijima1"
+
+
+def serve_alone(sold: SoldUnits, block: Block) -> Array:
+    """What the dealer pays in each lane for a block that `can_serve_alone`."""
+    component = block.lead
+    cover = sold.cover(sold.scenario.length_of(component))
+    wear_covered = cover * sold.pace * TIE
+    price = component.claim_cost
+    paid_in_full = sold.scenario.warranty.terms == "free" and not sold.scenario.discount_rate
+    if isinstance(price, float) and paid_in_full and sold.on_claims is None:
+        claims = _count_failures(sold, component, wear_covered)
+        sold.count_claims(claims)
+        return claims * price
+    return _pay_each_claim(sold, component, cover, wear_covered)
+
+
+def _count_failures(sold: SoldUnits, component: Component, wear_covered: Values) -> Array:
+    """The number of claims in each lane, where their times do not matter."""
+    counts = np.zeros(sold.streams.size, np.int32)
+    for number, (lanes, _) in enumerate(_untimed_failures(sold, component, wear_covered), start=1):
+        counts[lanes] = number
+    return counts
+
+
+def _pay_each_claim(sold: SoldUnits, component: Component, cover: Values, wear_covered: Values) -> Array:
+    """What the dealer pays in each lane, where each claim has a cost of its own."""
+    streams = sold.streams
+    counts = np.zeros(streams.size, np.int32)
+    paid = np.zeros(streams.size)
+    for number, (lanes, wear) in enumerate(_failures(sold, component, wear_covered), start=1):
+        counts[lanes] = number
+        time = wear / pick(sold.pace, lanes)
+        cost = streams.amount(component.claim_cost, lanes, component.name, "cost")
+        cost = cost * sold.scenario.warranty.share(time, pick(cover, lanes))
+        paid[lanes] += cost * sold.discount_factor(time)
+        if sold.on_claims:
+            sold.on_claims(lanes, time, cost)
+    sold.count_claims(counts)
+    return paid
+
+
+def _failures(sold: SoldUnits, component: Component, wear_covered: Values) -> Rounds:
+    """The failures under warranty, on the clock of wear: the time since the sale, times the buyer's pace."""
+    life = component.life
+    age = sold.ages[component.name]
+    lanes = sold.streams.lanes
+    stream = sold.streams.source(component.name, "life")
+    if component.repairable:
+        effect = component.repair.effect if component.repair else 0.0
+        return failures_with_repair(life, age, stream, lanes, wear_covered, effect=effect)
+    spare_age = age if component.on_failure == "replace_used" else 0.0
+    return failures_with_replacement(life, age, stream, lanes, wear_covered, spare_age=spare_age)
+
+
+def _untimed_failures(sold: SoldUnits, component: Component, wear_covered: Values) -> Rounds:
+    """As `_failures`, but only for counting. Under minimal repair that count is Poisson, which is quicker."""
+    if component.minimally_repaired and not component.life.has_atoms:
+        hazard = component.life.hazard_gained(sold.ages[component.name], wear_covered)
+        if np.max(hazard) < _LARGEST_EXPONENT:
+            uniforms = sold.streams.uniforms(component.name, "life")
+            return poisson_events(hazard, uniforms, sold.streams.lanes)
+    return _failures(sold, component, wear_covered)

@@ -1,0 +1,39 @@
+"""Running a SimPy process once for each lifecycle of a chunk."""
+
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, TypeVar
+
+import numpy as np
+import simpy
+
+from secondhand.interface.engine import Chunk, Columns
+from secondhand.simulator.events.draws import Draws
+from secondhand.simulator.events.ledger import Ledger
+
+T = TypeVar("T")
+
+Steps = Generator[simpy.Event, Any, T]
+"""The body of a SimPy process, or a stretch of one. `Steps[bool]` returns true or false when it ends."""
+
+Story = Callable[[simpy.Environment, Ledger, Draws], Steps[None]]
+"""The process that tells one whole lifecycle."""
+
+
+def wait_until(env: simpy.Environment, time: float) -> simpy.Timeout:
+    """A timeout that ends at `time`, or at once if rounding has put that time just behind the clock."""
+    delay = time - env.now
+    return env.timeout(delay if delay > 0 else 0)
+
+
+def simulate_each(story: Story, columns: Iterable[str], chunk: Chunk) -> Columns:
+    """Run `story` to its end for each lifecycle of the chunk, and gather these columns of their ledgers."""
+    zeros = dict.fromkeys(columns, 0.0)
+    totals: list[float] = []
+    for lifecycle in range(chunk.streams.size):
+        env = simpy.Environment()
+        ledger = Ledger(env, lifecycle, zeros.copy(), chunk.log)
+        draws = Draws(chunk.streams, lifecycle)
+        env.run(env.process(story(env, ledger, draws)))
+        totals.extend(ledger.totals.values())
+    by_lifecycle = np.array(totals).reshape(chunk.streams.size, -1)
+    return dict(zip(zeros, by_lifecycle.T, strict=True))

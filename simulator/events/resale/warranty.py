@@ -1,0 +1,218 @@
+"""A unit in its buyer's hands: it runs from failure to failure until its cover ends, and visits interrupt it.
+
+Ties: a failure at the last moment of cover is a claim, and a visit due at that moment is made and paid.
+A failure at the moment of a visit comes first.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+import simpy
+
+from secondhand.interface.engine import RUNAWAY, runaway
+from secondhand.models.resale import Remedy
+from secondhand.models.units import TIE
+from secondhand.simulator.events.draws import Draws
+from secondhand.simulator.events.ledger import Ledger
+from secondhand.simulator.events.processes import Steps, wait_until
+from secondhand.simulator.events.resale.components import ComponentInService
+from secondhand.simulator.events.resale.terms import BlockTerms, WarrantyTerms
+from secondhand.simulator.policies import Claim
+
+
+class UnitInService:
+    """A unit from the moment of its sale, when its components have these virtual `ages`."""
+
+    def __init__(
+        self,
+        env: simpy.Environment,
+        ledger: Ledger,
+        draws: Draws,
+        terms: WarrantyTerms,
+        ages: Mapping[str, float],
+    ) -> None:
+        self.env = env
+        self.ledger = ledger
+        self.draws = draws
+        self.terms = terms
+        self.sale_time = env.now
+
+        # A heavy user ages the unit faster, and reaches the warranty's usage limit sooner.
+        self.usage_rate = 1.0
+        self.time_to_usage_limit = math.inf
+        pace = 1.0
+        if terms.usage:
+            self.usage_rate = draws.amount(terms.usage.rate, "usage")
+            self.time_to_usage_limit = float(terms.warranty.cover(math.inf, self.usage_rate))
+            pace = float(terms.usage.pace(self.usage_rate))
+
+        self.components = []
+        for block in terms.blocks.values():
+            variates = block.life_stream.of_unit(draws.lifecycle)
+            self.components.append(block.design.put_in_service(ages, variates, self.sale_time, pace))
+
+        # The warranty ends with the last of the components' covers.
+        self.expiry = self.sale_time + min(terms.longest, self.time_to_usage_limit)
+        self.renewed_at: dict[str, float] = {}
+        self.claims_on: dict[str, int] = defaultdict(int)
+
+    def serve_warranty(self) -> Steps[None]:
+        """Run from failure to failure until the warranty expires."""
+        env = self.env
+        visits = None
+        if self.terms.visit_times:
+            assert env.active_process is not None
+            visits = env.process(self.make_visits(env.active_process))
+
+        for _ in range(RUNAWAY * len(self.components)):
+            component = self.next_to_fail()
+            expires_first = component.due > self.expiry * TIE
+            try:
+                yield wait_until(env, self.expiry if expires_first else component.due)
+            except simpy.Interrupt:
+                continue  # a visit has put the failures off, so look again
+            if expires_first:
+                self.expire()
+                if visits:
+                    yield visits  # one may be due at this very moment
+                return
+            self.break_down(component)
+        raise runaway()
+
+    def next_to_fail(self) -> ComponentInService:
+        """The component whose failure is due first. This loop is twice as quick as `min`."""
+        first = self.components[0]
+        for component in self.components:
+            if component.due < first.due:
+                first = component
+        return first
+
+    def expire(self) -> None:
+        """End the warranty."""
+        self.ledger.record("expired")
+        self.ledger.set("no_claim_share", 0.0 if self.claims_on else 1.0)
+        self.expiry = -math.inf
+
+    # Failures
+
+    def break_down(self, cause: ComponentInService) -> None:
+        """A component fails. It may bring others down with it, though these bring no more."""
+        block = self.terms.blocks[cause.design.name]
+        self.settle_failure("claim", cause, block)
+        if not block.affects_others:
+            return
+        for component in self.components:
+            name = component.design.name
+            probability = block.lead.induces.get(name, 0)
+            if self.draws.happens(probability, block.name, "induces", name):
+                self.settle_failure("induced claim", component, self.terms.blocks[name])
+
+    def settle_failure(self, event: str, component: ComponentInService, block: BlockTerms) -> None:
+        """Mend a failed component, at the dealer's cost if it is covered."""
+        now = self.env.now
+        cover_start = self.renewed_at.get(block.name, self.sale_time)
+        cover_length = min(block.length, self.time_to_usage_limit)
+        cover_end = cover_start + cover_length
+        covered = cover_length > 0 and now <= cover_end * TIE
+        if not covered and not block.affects_others:
+            component.due = math.inf  # it can cost the dealer nothing more
+            return
+
+        component.run_until(now)
+        remedy = block.usual_remedy
+        if self.is_beyond_repair(block):
+            remedy = "replace"
+        elif covered and self.terms.policy:
+            remedy = self.ask_policy(component, block, cover_end - now)
+
+        if covered:
+            cost = self.draws.amount(block.prices[remedy], block.name, "cost")
+            if not self.terms.paid_in_full:
+                dealers_share = float(self.terms.warranty.share(now - cover_start, cover_length))
+                cost *= dealers_share * self.discount_factor()
+            self.pay_claim(event, block, remedy, component.age, cost)
+            if self.terms.renewing:
+                self.renewed_at[block.name] = now
+                self.expiry = max(self.expiry, now + cover_length)
+        else:
+            self.ledger.record("failure out of cover", block.name, action=remedy, age=component.age)
+
+        component.mend(remedy)
+        if block.affects_others and block.lead.repair_time:
+            self.stop_for_repair(component, block, covered=covered)
+
+    def is_beyond_repair(self, block: BlockTerms) -> bool:
+        """Whether this failure is one of those that only a new part can put right."""
+        if block.repair_probability == 1:
+            return False
+        return not self.draws.happens(block.repair_probability, block.name, "remedy")
+
+    def ask_policy(self, component: ComponentInService, block: BlockTerms, warranty_left: float) -> Remedy:
+        """The remedy that the user's policy chooses for a claim."""
+        assert self.terms.policy is not None
+        claim = Claim(
+            component=block.name,
+            time=self.env.now - self.sale_time,
+            warranty_left=warranty_left,
+            age=component.age,
+            earlier_claims=self.claims_on.get(block.name, 0),
+            usage_rate=self.usage_rate,
+        )
+        remedy = self.terms.policy(claim)
+        block.require_possible(remedy)
+        return remedy
+
+    def pay_claim(self, event: str, block: BlockTerms, remedy: Remedy, age: float, cost: float) -> None:
+        """Enter a claim in the ledger, and in the unit's own history."""
+        self.ledger.record(event, block.name, action=remedy, age=age, cost=cost, account="warranty_cost")
+        self.ledger.add(block.account, cost)
+        self.ledger.add("claims")
+        self.claims_on[block.name] += 1
+
+    def stop_for_repair(self, cause: ComponentInService, block: BlockTerms, *, covered: bool) -> None:
+        """The whole unit stands still while `cause` is mended. Nothing in it ages, but the warranty runs on."""
+        pause = self.draws.amount(block.lead.repair_time, block.name, "repair time")
+        for component in self.components:
+            component.stand_still(self.env.now, pause)
+        if covered:
+            cost = pause * self.terms.warranty.downtime_cost * self.discount_factor()
+            self.ledger.record("down", block.name, age=cause.age, cost=cost, account="downtime_cost")
+            self.ledger.add("downtime", pause)
+
+    # Preventive maintenance
+
+    def make_visits(self, running: simpy.Process) -> Steps[None]:
+        """Make each visit that falls within the warranty. A visit interrupts the `running` of the unit."""
+        terms = self.terms
+        assert terms.maintenance is not None
+        visit_cost = float(terms.maintenance.visit_cost(terms.age_removed))
+        warranty_length = min(terms.length, self.time_to_usage_limit)
+        for time in terms.visit_times:
+            if time > warranty_length * TIE:
+                return
+            yield wait_until(self.env, self.sale_time + time)
+            yield from self.let_failures_go_first()
+            self.ledger.record("visit", cost=visit_cost * self.discount_factor(), account="maintenance_cost")
+            if self.env.now <= self.expiry:
+                self.rejuvenate()
+                running.interrupt()
+
+    def let_failures_go_first(self) -> Steps[None]:
+        """Wait for any failure under warranty that is due at this same moment."""
+        while True:
+            due = self.next_to_fail().due
+            if not due <= min(self.env.now, self.expiry) * TIE:
+                return
+            yield wait_until(self.env, due)
+
+    def rejuvenate(self) -> None:
+        """Take age off each component that can be repaired."""
+        for component in self.components:
+            block = self.terms.blocks[component.design.name]
+            if block.usual_remedy == "repair":
+                component.rejuvenate(self.env.now, self.terms.age_removed)
+
+    def discount_factor(self) -> float:
+        """What a unit of money paid at this moment is worth at the sale."""
+        return math.exp(-self.terms.discount_rate * (self.env.now - self.sale_time))
