@@ -37,7 +37,7 @@ def _mix(bits: Array) -> Array:
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MULTIPLIER
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MULTIPLIER
     bits ^= bits >> np.uint64(31)
-    return bits
+    return np.asarray(bits)
 
 
 def _to_uniform(bits: Array) -> Array:

@@ -35,5 +35,5 @@ def simulate_each(story: Story, columns: Iterable[str], chunk: Chunk) -> Columns
         draws = Draws(chunk.streams, lifecycle)
         env.run(env.process(story(env, ledger, draws)))
         totals.extend(ledger.totals.values())
-    by_lifecycle = np.array(totals).reshape(chunk.streams.size, -1)
+    by_lifecycle = np.fromiter(totals, float, len(totals)).reshape(chunk.streams.size, -1)
     return dict(zip(zeros, by_lifecycle.T, strict=True))

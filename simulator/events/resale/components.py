@@ -43,6 +43,7 @@ class ComponentInService:
     def __init__(
         self, design: BlockDesign, age: float, variates: Iterator[float], now: float, pace: float
     ) -> None:
+        self.name = design.name
         self.design = design
         self.variates = variates
         self.pace = pace

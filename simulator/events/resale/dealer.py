@@ -114,5 +114,5 @@ class Dealer:
 def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
     """Simulate one unit sold for each lifecycle of the chunk."""
     dealer = Dealer(scenario, chunk.streams, chunk.policy)
-    block_accounts = [block.account for block in dealer.terms.blocks.values()]
+    block_accounts = [block.account for block in dealer.terms.blocks]
     return simulate_each(dealer.story, [*scenario.metrics(), *block_accounts], chunk)

@@ -1,5 +1,8 @@
 """The terms of a warranty: what is covered, for how long, and at what price to the dealer."""
 
+from functools import lru_cache
+from typing import Final, NamedTuple
+
 from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
 from secondhand.models.resale import Block, Remedy, Resale
@@ -22,7 +25,8 @@ class BlockTerms:
         self.length = length
         self.account = f"{block.path}.warranty_cost"
         self.usual_remedy = lead.on_failure
-        self.repair_probability = lead.repair_probability
+        self.may_be_beyond_repair = lead.repair_probability < 1
+        self.repair_time = lead.repair_time
         self.prices = {remedy: lead.cost_of(remedy) for remedy in _REMEDIES}
         self.affects_others = bool(lead.repair_time) or any(lead.induces.values())
 
@@ -37,6 +41,23 @@ class BlockTerms:
             raise InputError("is missing; the policy fits new parts", key)
 
 
+class Cover:
+    """The stretch of time in which a failure of one component or group is a claim. Units may share one."""
+
+    def __init__(self, block: BlockTerms, *, start: float, length: float) -> None:
+        self.block: Final = block
+        self.start: Final = start
+        self.length: Final = length
+        self.end: Final = start + length
+
+
+class CoversAtSale(NamedTuple):
+    """A unit's covers by name, before any is renewed. Its warranty expires with the last of them."""
+
+    covers: dict[str, Cover]
+    expiry: float
+
+
 class WarrantyTerms:
     """What the warranties of all units share, looked up once."""
 
@@ -49,9 +70,18 @@ class WarrantyTerms:
         self.renewing = scenario.warranty.renewing
         self.paid_in_full = scenario.warranty.terms == "free" and not scenario.discount_rate
         self.visit_times, self.age_removed = scenario.visits()
-        self.blocks = {
-            block.name: BlockTerms(block, scenario.length_of(block.lead), streams)
-            for block in scenario.blocks()
-        }
+        self.blocks = [
+            BlockTerms(block, scenario.length_of(block.lead), streams) for block in scenario.blocks()
+        ]
         self.length = fixed(scenario.warranty.length)
-        self.longest = max(block.length for block in self.blocks.values())
+        # Often all units get the same covers, and then these are worked out only once.
+        self.covers_at_sale = lru_cache(maxsize=1)(self.work_out_covers)
+
+    def work_out_covers(self, sale_time: float, time_to_usage_limit: float) -> CoversAtSale:
+        """Each block is covered for its own length, unless the usage limit is reached sooner."""
+        covers = {}
+        for block in self.blocks:
+            length = min(block.length, time_to_usage_limit)
+            covers[block.name] = Cover(block, start=sale_time, length=length)
+        expiry = max(cover.end for cover in covers.values())
+        return CoversAtSale(covers, expiry)

@@ -17,7 +17,7 @@ from secondhand.simulator.events.draws import Draws
 from secondhand.simulator.events.ledger import Ledger
 from secondhand.simulator.events.processes import Steps, wait_until
 from secondhand.simulator.events.resale.components import ComponentInService
-from secondhand.simulator.events.resale.terms import BlockTerms, WarrantyTerms
+from secondhand.simulator.events.resale.terms import BlockTerms, Cover, WarrantyTerms
 from secondhand.simulator.policies import Claim
 
 
@@ -48,13 +48,12 @@ class UnitInService:
             pace = float(terms.usage.pace(self.usage_rate))
 
         self.components = []
-        for block in terms.blocks.values():
+        for block in terms.blocks:
             variates = block.life_stream.of_unit(draws.lifecycle)
             self.components.append(block.design.put_in_service(ages, variates, self.sale_time, pace))
 
-        # The warranty ends with the last of the components' covers.
-        self.expiry = self.sale_time + min(terms.longest, self.time_to_usage_limit)
-        self.renewed_at: dict[str, float] = {}
+        covers, self.expiry = terms.covers_at_sale(self.sale_time, self.time_to_usage_limit)
+        self.covers = covers.copy()
         self.claims_on: dict[str, int] = defaultdict(int)
 
     def serve_warranty(self) -> Steps[None]:
@@ -77,7 +76,10 @@ class UnitInService:
                 if visits:
                     yield visits  # one may be due at this very moment
                 return
-            self.break_down(component)
+            cover = self.covers[component.name]
+            self.settle_failure("claim", component, cover)
+            if cover.block.affects_others:
+                self.induce_failures(cover.block)
         raise runaway()
 
     def next_to_fail(self) -> ComponentInService:
@@ -91,88 +93,86 @@ class UnitInService:
     def expire(self) -> None:
         """End the warranty."""
         self.ledger.record("expired")
+        self.ledger.set("claims", sum(self.claims_on.values()))
         self.ledger.set("no_claim_share", 0.0 if self.claims_on else 1.0)
         self.expiry = -math.inf
 
     # Failures
 
-    def break_down(self, cause: ComponentInService) -> None:
-        """A component fails. It may bring others down with it, though these bring no more."""
-        block = self.terms.blocks[cause.design.name]
-        self.settle_failure("claim", cause, block)
-        if not block.affects_others:
-            return
-        for component in self.components:
-            name = component.design.name
-            probability = block.lead.induces.get(name, 0)
-            if self.draws.happens(probability, block.name, "induces", name):
-                self.settle_failure("induced claim", component, self.terms.blocks[name])
-
-    def settle_failure(self, event: str, component: ComponentInService, block: BlockTerms) -> None:
+    def settle_failure(self, event: str, component: ComponentInService, cover: Cover) -> None:
         """Mend a failed component, at the dealer's cost if it is covered."""
         now = self.env.now
-        cover_start = self.renewed_at.get(block.name, self.sale_time)
-        cover_length = min(block.length, self.time_to_usage_limit)
-        cover_end = cover_start + cover_length
-        covered = cover_length > 0 and now <= cover_end * TIE
+        block = cover.block
+        covered = cover.length > 0 and now <= cover.end * TIE
         if not covered and not block.affects_others:
             component.due = math.inf  # it can cost the dealer nothing more
             return
 
         component.run_until(now)
         remedy = block.usual_remedy
-        if self.is_beyond_repair(block):
+        if block.may_be_beyond_repair and self.is_beyond_repair(block):
             remedy = "replace"
         elif covered and self.terms.policy:
-            remedy = self.ask_policy(component, block, cover_end - now)
+            remedy = self.ask_policy(component, cover)
 
         if covered:
-            cost = self.draws.amount(block.prices[remedy], block.name, "cost")
-            if not self.terms.paid_in_full:
-                dealers_share = float(self.terms.warranty.share(now - cover_start, cover_length))
-                cost *= dealers_share * self.discount_factor()
-            self.pay_claim(event, block, remedy, component.age, cost)
-            if self.terms.renewing:
-                self.renewed_at[block.name] = now
-                self.expiry = max(self.expiry, now + cover_length)
+            self.pay_claim(event, cover, remedy, component.age)
         else:
             self.ledger.record("failure out of cover", block.name, action=remedy, age=component.age)
 
         component.mend(remedy)
-        if block.affects_others and block.lead.repair_time:
+        if block.repair_time:
             self.stop_for_repair(component, block, covered=covered)
+
+    def induce_failures(self, cause: BlockTerms) -> None:
+        """A failure may bring others with it, though these bring no more."""
+        for component in self.components:
+            probability = cause.lead.induces.get(component.name, 0)
+            if self.draws.happens(probability, cause.name, "induces", component.name):
+                self.settle_failure("induced claim", component, self.covers[component.name])
 
     def is_beyond_repair(self, block: BlockTerms) -> bool:
         """Whether this failure is one of those that only a new part can put right."""
-        if block.repair_probability == 1:
-            return False
-        return not self.draws.happens(block.repair_probability, block.name, "remedy")
+        return not self.draws.happens(block.lead.repair_probability, block.name, "remedy")
 
-    def ask_policy(self, component: ComponentInService, block: BlockTerms, warranty_left: float) -> Remedy:
+    def ask_policy(self, component: ComponentInService, cover: Cover) -> Remedy:
         """The remedy that the user's policy chooses for a claim."""
         assert self.terms.policy is not None
         claim = Claim(
-            component=block.name,
+            component=component.name,
             time=self.env.now - self.sale_time,
-            warranty_left=warranty_left,
+            warranty_left=cover.end - self.env.now,
             age=component.age,
-            earlier_claims=self.claims_on.get(block.name, 0),
+            earlier_claims=self.claims_on.get(component.name, 0),
             usage_rate=self.usage_rate,
         )
         remedy = self.terms.policy(claim)
-        block.require_possible(remedy)
+        cover.block.require_possible(remedy)
         return remedy
 
-    def pay_claim(self, event: str, block: BlockTerms, remedy: Remedy, age: float, cost: float) -> None:
-        """Enter a claim in the ledger, and in the unit's own history."""
+    def pay_claim(self, event: str, cover: Cover, remedy: Remedy, age: float) -> None:
+        """Pay the dealer's share of a remedy. Under a renewing warranty, the cover then starts afresh."""
+        block = cover.block
+        cost = block.prices[remedy]
+        if not isinstance(cost, float):
+            cost = self.draws.amount(cost, block.name, "cost")
+        if not self.terms.paid_in_full:
+            cost *= self.dealers_share(cover) * self.discount_factor()
         self.ledger.record(event, block.name, action=remedy, age=age, cost=cost, account="warranty_cost")
-        self.ledger.add(block.account, cost)
-        self.ledger.add("claims")
+        self.ledger.totals[block.account] += cost
         self.claims_on[block.name] += 1
+        if self.terms.renewing:
+            renewed = Cover(block, start=self.env.now, length=cover.length)
+            self.covers[block.name] = renewed
+            self.expiry = max(self.expiry, renewed.end)
+
+    def dealers_share(self, cover: Cover) -> float:
+        """The share of a claim made at this moment that the warranty's terms leave to the dealer."""
+        return float(self.terms.warranty.share(self.env.now - cover.start, cover.length))
 
     def stop_for_repair(self, cause: ComponentInService, block: BlockTerms, *, covered: bool) -> None:
         """The whole unit stands still while `cause` is mended. Nothing in it ages, but the warranty runs on."""
-        pause = self.draws.amount(block.lead.repair_time, block.name, "repair time")
+        pause = self.draws.amount(block.repair_time, block.name, "repair time")
         for component in self.components:
             component.stand_still(self.env.now, pause)
         if covered:
@@ -209,7 +209,7 @@ class UnitInService:
     def rejuvenate(self) -> None:
         """Take age off each component that can be repaired."""
         for component in self.components:
-            block = self.terms.blocks[component.design.name]
+            block = self.covers[component.name].block
             if block.usual_remedy == "repair":
                 component.rejuvenate(self.env.now, self.terms.age_removed)
 
