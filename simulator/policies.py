@@ -266,7 +266,3 @@ class CheckPolicy(Protocol):
     def __call__(self, check: Check, /) -> Action:
         """Choose the action at this check."""
         ...
-
-
-Policy = ClaimPolicy | InspectionPolicy | CheckPolicy
-"""A policy for any of the built-in kinds."""

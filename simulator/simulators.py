@@ -1,7 +1,7 @@
 """Which engine simulates a scenario, and in what portions."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -15,7 +15,7 @@ from secondhand.models.decisions import is_open
 from secondhand.models.scenario import Scenario
 from secondhand.support.errors import InputError, suggestion
 
-Policy = Any
+Policy = Callable[..., Any]
 """A function of the user's that makes decisions within a lifecycle. Each kind says what it is shown."""
 
 

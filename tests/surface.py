@@ -2,6 +2,7 @@
 
 import inspect
 from importlib import import_module
+from pathlib import Path
 from typing import get_args
 
 import typer
@@ -12,10 +13,35 @@ from secondhand.models.base import Model
 from secondhand.models.decisions import Among, Between
 from secondhand.models.distributions import DISTRIBUTIONS, FromScipy
 
+ROOT = Path(__file__).parent.parent
+SOURCE_FOLDERS = (
+    "api",
+    "support",
+    "models",
+    "interface",
+    "analytic",
+    "simulator",
+    "kinds",
+    "fielddata",
+    "experiments",
+    "cli",
+)
 PACKAGES = [
     f"secondhand.{name}"
-    for name in ("models", "analytic", "simulator", "fielddata", "experiments", "experiments.studies")
+    for name in (
+        "models",
+        "interface",
+        "analytic",
+        "simulator",
+        "fielddata",
+        "experiments",
+        "experiments.studies",
+    )
 ]
+
+
+def source_files():
+    return sorted(path for folder in SOURCE_FOLDERS for path in (ROOT / folder).rglob("*.py"))
 
 
 def flags():

@@ -9,6 +9,7 @@ import pytest
 import surface
 from pytest import approx
 
+import secondhand as sh
 from secondhand.analytic import solve
 from secondhand.models import Plan, load
 
@@ -24,6 +25,47 @@ def test_names_parameters_flags_and_keys_stay():
     for name, promised in PROMISED["flags"].items():
         assert set(promised) <= set(flags[name])
     assert set(PROMISED["keys"]) <= set(surface.scenario_keys())
+
+
+def test_the_attributes_of_results_stay(command):
+    command("examples", "washer", "--out", ".")
+    washer = load(
+        "washer", {"component.machine.life": str(KEPT / "fit.json"), "component.machine.upgrade": 0.5}
+    )
+    answer = sh.run(washer, 200, seed=1)
+    result = answer.simulation["batch"]
+    comparison = sh.compare([washer, washer], 50, seed=1)
+    fits = sh.fit("washer-claims.csv", as_of="2026-06-30", dist="minimal")
+    found = {
+        "scenario": washer,
+        "distribution": sh.Weibull(shape=2, scale=1),
+        "plan": Plan.from_csv(KEPT / "plan.csv"),
+        "error": sh.InputError("bad"),
+        "no_formula": sh.NoFormula("that"),
+        "solution": solve(washer),
+        "result": result,
+        "estimate": result.objective,
+        "spread": result.spreads["liability"],
+        "interrupted": sh.Interrupted(result),
+        "answer": answer,
+        "margin": answer.margins["doing_nothing"],
+        "verdict": answer.verdict,
+        "uncertainty": answer.uncertainty,
+        "validation": sh.validate(washer, 50, seed=1),
+        "comparison": comparison,
+        "rank": comparison.ranking[0],
+        "choice": sh.optimize(washer, 50, seed=1),
+        "forecast": sh.forecast(load("washer"), "washer-claims.csv", "2026-06-30", 20, seed=1),
+        "fit_result": fits,
+        "fit": fits.best,
+    }
+    for what, names in PROMISED["attributes"].items():
+        assert [name for name in names if not hasattr(found[what], name)] == [], what
+
+
+@pytest.mark.parametrize(("name", "fields"), PROMISED["tuples"].items())
+def test_the_tuples_that_policies_see_keep_their_fields(name, fields):
+    assert list(getattr(sh, name)._fields) == fields
 
 
 @pytest.mark.parametrize("words", PROMISED["json"])

@@ -1,13 +1,10 @@
 """The random draws of one lifecycle."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from secondhand.interface.streams import Streams
 from secondhand.models.distributions import Distribution
-
-Sampler = Callable[[float, float], float]
-"""Turns an age and a unit exponential into a further life from that age. See `Distribution.sampler`."""
 
 
 class Draws:

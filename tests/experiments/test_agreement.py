@@ -8,7 +8,7 @@ from building import exponential, part, unit
 from secondhand.analytic import solve
 from secondhand.experiments import validate
 from secondhand.experiments.verdict import judge
-from secondhand.models import NoFormula, load
+from secondhand.models import InputError, NoFormula, load
 from secondhand.simulator import simulate
 
 DRAWS = [(drawn.resale, 30), (drawn.wider_resale, 40), (drawn.inspection, 30), (drawn.ownership, 12)]
@@ -48,6 +48,19 @@ def test_a_metric_without_variance_must_match_exactly():
     scenario = unit(handling_cost=5)
     assert validate(scenario, 100, seed=1, expected={"handling_cost": 5}).agree
     assert not validate(scenario, 100, seed=1, expected={"handling_cost": 5.001}).agree
+
+
+@pytest.mark.parametrize("value", [np.inf, -np.inf, np.nan])
+def test_a_value_that_is_not_finite_never_agrees(value):
+    found = validate(unit(), 100, seed=1, expected={"claims": value, "cost": 75})
+    assert {gap.metric for gap in found.verdict.disagreements} == {"claims"}
+    assert found.to_frame().xs("claims", level="metric")["agree"].tolist() == [False, False]
+
+
+@pytest.mark.parametrize("scenario", [unit(), load("washer")], ids=["settled", "open"])
+def test_nothing_to_test_is_an_error(scenario):
+    with pytest.raises(InputError, match="nothing to test"):
+        validate(scenario, 100, seed=1, expected={})
 
 
 def test_an_event_never_seen_is_no_alarm_until_it_should_have_been():

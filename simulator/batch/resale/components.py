@@ -10,7 +10,7 @@ import numpy as np
 from secondhand.interface.streams import Streams
 from secondhand.models.resale import Block
 from secondhand.simulator.batch.lanes import pick
-from secondhand.simulator.groups import further_life
+from secondhand.simulator.resale.groups import further_life
 from secondhand.support.arrays import Array, Values
 
 

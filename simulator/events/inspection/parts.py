@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import simpy
 
+from secondhand.models.distributions import Sampler
 from secondhand.models.inspection import PartType
 from secondhand.models.units import TIE
-from secondhand.simulator.events.draws import Draws, Sampler
+from secondhand.simulator.events.draws import Draws
 from secondhand.simulator.events.ledger import Ledger
 from secondhand.simulator.events.processes import Steps, wait_until
 
@@ -32,7 +33,7 @@ class SparePart(NamedTuple):
 
 def stage_samplers(part_type: PartType) -> list[Sampler]:
     """A sampler for the time that such a part stays good, and one for each of its defect stages."""
-    return [duration.sampler() for duration in (part_type.good, *part_type.defects)]
+    return [duration.sampler() for duration in part_type.stages]
 
 
 class FittedPart:

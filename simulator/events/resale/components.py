@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from secondhand.models.resale import Block, Remedy
-from secondhand.simulator.groups import further_life
+from secondhand.simulator.resale.groups import further_life
 from secondhand.support.arrays import Array
 
 
