@@ -1,99 +1,138 @@
-"""Where a law keeps its mass, so that quadrature and searches look there in any time unit."""
+"""Where a distribution keeps its mass, so that integrals and searches look there in any time unit."""
 
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from secondhand.models.distributions import Distribution, FromScipy, Never
+from secondhand.analytic.numerics.kinks import find_kinks
+from secondhand.models.distributions import (
+    Distribution,
+    Gamma,
+    Lognormal,
+    Never,
+    PowerHazard,
+    TruncatedExponential,
+    Uniform,
+    belongs_to,
+)
 from secondhand.support.arrays import Array
 from secondhand.support.errors import NoFormula
 
-# Cumulative hazards at which each sub-population is marked.
 HAZARDS = np.array([1e-16, 1e-8, 1e-4, 1e-3, 4e-3, 0.015, 0.05, 0.15, 0.4, math.log(2), 1.2, 2.5, 6, 15, 36])
-_CUTS = [0, 1, 3, 9, 12, 14]
-EARLY, MEDIAN, LATE = 7, 9, 11  # the columns of the quantiles 0.14, 0.5 and 0.92
-_TAIL_HAZARDS = 36 * 1.2 ** np.arange(16)
-_TAIL_SHARE = 1e-13
+"""The cumulative hazards at which each sub-population is marked."""
+
+# Places in HAZARDS, each with its quantile level.
+EARLIEST = 0  # 1e-16
+VERY_EARLY = 2  # 0.0001
+EARLY = 7  # 0.14
+MEDIAN = 9
+LATE = 11  # 0.92
+VERY_LATE = 12  # 0.998
+_PLACES_TO_CUT = [EARLIEST, 1, 3, MEDIAN, VERY_LATE, 14]
+
+_TAIL_HAZARDS = HAZARDS[-1] * 1.2 ** np.arange(16)
+_NEGLIGIBLE_PART_OF_MEAN = 1e-13
 _MOST_SUMS = 100  # further landmarks of a sum are left for the error control to find
+_FAMILIES_THAT_DECLARE_KINKS = (PowerHazard, Gamma, Lognormal, Uniform, TruncatedExponential)
+
+
+class Cuts(NamedTuple):
+    """Ages at which an integral may have to be cut."""
+
+    ages: Array
+    spreads: Array
+    """The width of the feature that each age belongs to; 0 for a kink."""
+
+    def joined(self, other: "Cuts") -> "Cuts":
+        """These cuts and the other's."""
+        return Cuts(np.concatenate([self.ages, other.ages]), np.concatenate([self.spreads, other.spreads]))
 
 
 @dataclass(frozen=True)
 class Landmarks:
+    """Quantiles and kinks of one distribution."""
+
     ages: Array
     """A row for each sub-population that ends, a column for each of HAZARDS."""
     spreads: Array
     """For each row, the width of the middle three quarters or so of its mass."""
     kinks: Array
     horizon: float
-    """The age beyond which neither the mass nor the mean of these rows has a share that counts."""
+    """The age beyond which these rows add nothing that counts to the mass or to the mean."""
     endless: bool
-    """Whether the mean is infinite, so that the horizon does not end the law."""
+    """Whether the mean is infinite, so that the horizon does not end the distribution."""
 
     @property
     def medians(self) -> Array:
+        """The median of each sub-population."""
         return self.ages[:, MEDIAN]
 
-    def cuts(self) -> tuple[Array, Array]:
-        """Ages at which to cut an integral, and the width of the feature that each belongs to."""
-        return (
-            np.concatenate([self.ages[:, _CUTS].ravel(), self.kinks]),
-            np.concatenate([self.spreads.repeat(len(_CUTS)), np.zeros(len(self.kinks))]),
-        )
+    def cuts(self) -> Cuts:
+        """A few quantiles of each sub-population, and the kinks."""
+        quantiles = Cuts(self.ages[:, _PLACES_TO_CUT].ravel(), self.spreads.repeat(len(_PLACES_TO_CUT)))
+        return quantiles.joined(Cuts(self.kinks, np.zeros(len(self.kinks))))
 
     def plus(self, other: "Landmarks") -> "Landmarks":
         """Rough landmarks for the sum of two independent times; the horizon is a safe one."""
-        kinks = np.unique(np.add.outer(np.append(self.kinks, 0), np.append(other.kinks, 0)))[1:]
+        ages = (self.ages[:, None] + other.ages).reshape(-1, len(HAZARDS))
+        spreads = np.maximum.outer(self.spreads, other.spreads).ravel()
+        # The start of either time acts as a kink too.
+        kinks = np.unique(np.add.outer(np.append(self.kinks, 0), np.append(other.kinks, 0)))
         return Landmarks(
-            (self.ages[:, None] + other.ages).reshape(-1, len(HAZARDS))[:_MOST_SUMS],
-            np.maximum.outer(self.spreads, other.spreads).ravel()[:_MOST_SUMS],
-            kinks[:_MOST_SUMS],
-            self.horizon + other.horizon,
-            self.endless or other.endless,
+            ages=ages[:_MOST_SUMS],
+            spreads=spreads[:_MOST_SUMS],
+            kinks=kinks[kinks > 0][:_MOST_SUMS],
+            horizon=self.horizon + other.horizon,
+            endless=self.endless or other.endless,
         )
 
 
-def _hidden_kinks(law: Distribution, edges: Array) -> list[float]:
-    """The ages at which a density bends or jumps without saying so, as a triangular one does at its peak.
-
-    Panels are halved while no polynomial fits. Only a kink keeps that going for long.
-    """
-    nodes = chebyshev.chebpts2(13)
-    to_highest = np.linalg.inv(chebyshev.chebvander(nodes, 12))[-2:].T
-    low, high = edges[:-1], edges[1:]
-    found: list[float] = []
-    for depth in range(45):
-        density = law.pdf(low[:, None] + (high - low)[:, None] * (1 + nodes) / 2)
-        rough = np.abs(density @ to_highest).sum(axis=1) > 1e-11 * density.max(axis=1)
-        if depth > 16:
-            half = len(low) // 2
-            found += high[:half][~(rough[:half] | rough[half:]) | (depth == 44)].tolist()
-        low, high = low[rough], high[rough]
-        if not 0 < len(low) < 10 * _MOST_SUMS:
-            break
-        middle = np.sqrt(low) * np.sqrt(high)
-        low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
-    return found if len(found) <= _MOST_SUMS else []
-
-
 @lru_cache(maxsize=256)
-def landmarks(law: Distribution) -> Landmarks:
-    parts = [part for _, part in law.parts_by_weight()]
+def landmarks(distribution: Distribution) -> Landmarks:
+    """The landmarks of one time: the good time, or a stage of a defect."""
+    populations = [population for _, population in distribution.parts_by_weight()]
+    mortal = [population for population in populations if not belongs_to(population, Never)]
     hazards = np.concatenate([HAZARDS, _TAIL_HAZARDS])
-    mortal = [part for part in parts if not isinstance(part, Never)]
-    ages = np.array([part.age_at(hazards) for part in mortal]).reshape(-1, len(hazards))
-    body, tail = ages[:, : len(HAZARDS)], ages[:, len(HAZARDS) :]
+    ages = np.array([population.age_at(hazards) for population in mortal]).reshape(-1, len(hazards))
+    body = ages[:, : len(HAZARDS)]
+    tail = ages[:, len(HAZARDS) :]
     if not np.isfinite(body).all():
-        raise NoFormula("a law whose tail is too long for numbers to hold")
+        raise NoFormula("a distribution whose tail is too long for numbers to hold")
+
     # t·S(t) is below the mean at every t, and far out it measures what the tail adds to the mean.
     least_mean = (body * np.exp(-HAZARDS)).max(axis=1, keepdims=True)
-    spent = tail * np.exp(-_TAIL_HAZARDS) < _TAIL_SHARE * least_mean
-    horizon = float(tail[np.arange(len(tail)), spent.argmax(axis=1)].max(initial=0))
-    endless = len(mortal) < len(parts) or not spent.any(axis=1).all()
-    kinks = [kink for kink in law.kinks if kink > 0]
-    for part, marks in zip(mortal, body, strict=True):
-        if isinstance(part, FromScipy):
-            kinks += _hidden_kinks(part, np.delete(marks, MEDIAN)[2:-2])  # a kink on an edge would go unseen
-    return Landmarks(body, body[:, LATE] - body[:, EARLY], np.array(kinks), horizon, endless)
+    spent = tail * np.exp(-_TAIL_HAZARDS) < _NEGLIGIBLE_PART_OF_MEAN * least_mean
+    horizons = tail[np.arange(len(tail)), spent.argmax(axis=1)]
+    some_never_end = len(mortal) < len(populations)
+
+    kinks = [kink for kink in distribution.kinks if kink > 0]
+    for population, quantiles in zip(mortal, body, strict=True):
+        kinks += _undeclared_kinks(population, quantiles)
+    return Landmarks(
+        ages=body,
+        spreads=body[:, LATE] - body[:, EARLY],
+        kinks=np.array(kinks),
+        horizon=float(horizons.max(initial=0)),
+        endless=some_never_end or not spent.any(axis=1).all(),
+    )
+
+
+@lru_cache(maxsize=64)
+def life_landmarks(good: Distribution, stages: tuple[Distribution, ...]) -> Landmarks:
+    """The landmarks of a whole life, from fitting to failure."""
+    marks = landmarks(good)
+    for stage in stages:
+        marks = marks.plus(landmarks(stage))
+    return marks
+
+
+def _undeclared_kinks(population: Distribution, quantiles: Array) -> list[float]:
+    """The kinks in the density of a SciPy distribution, or of a user's own."""
+    if any(belongs_to(population, family) for family in _FAMILIES_THAT_DECLARE_KINKS):
+        return []
+    # A kink on an edge would go unseen, and a symmetric triangle has one at its median.
+    edges = np.concatenate([quantiles[VERY_EARLY:MEDIAN], quantiles[MEDIAN + 1 : VERY_LATE + 1]])
+    return find_kinks(population.pdf, edges)

@@ -1,170 +1,115 @@
 """The best interval, count, replacement age and share of reused parts, chosen together."""
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from secondhand.analytic.inspection.counts import Counts, CountSearch, Range, least_interval
-from secondhand.analytic.inspection.objective import Objective
-from secondhand.analytic.inspection.pieces import Found, search_pieces
-from secondhand.analytic.inspection.rates import share_ends
-from secondhand.analytic.inspection.schedule import Policies
-from secondhand.analytic.numerics.quadrature import EXACT
+from secondhand.analytic.inspection.cost_rate import CostRate
+from secondhand.analytic.inspection.part_mix import extreme_shares
+from secondhand.analytic.inspection.policy_search import Finalist, PolicySearch
+from secondhand.analytic.inspection.precision import EXACT
+from secondhand.analytic.inspection.regions import AllowedCounts
+from secondhand.analytic.inspection.timetable import PolicyArrays
 from secondhand.interface.formulas import Optimum
-from secondhand.models.decisions import Among, Decision, fixed, span
 from secondhand.models.inspection import Inspection
-from secondhand.support import limits
-from secondhand.support.arrays import quiet
-from secondhand.support.errors import InputError
+from secondhand.support.arrays import Array, quiet
 
-INTERVAL, COUNT, AGE, SHARE = "inspection.interval", "inspection.count", "replacement.age", "reused.share"
+_INTERVAL = "inspection.interval"
+_COUNT = "inspection.count"
+_AGE = "replacement.age"
+_SHARE = "reused.share"
 _TIED = 1e-8
-_CLOSE = 1e-4  # rates this near the best are computed again, exactly, before they are ranked
-
-
-class Candidate(NamedTuple):
-    found: Found
-    objective: Objective
-    reason: str
-    doubts: list[str]
-
-    def complexity(self) -> tuple[Any, ...]:
-        """Simplest first: no inspection, no age limit, no limit to count, few inspections, few reused."""
-        _, _, due, age, _ = self.found
-        return due > 0, age < math.inf, due < math.inf, due, self.objective.share, len(self.doubts)
-
-
-def _ranges(decision: Decision, floor: float, ceiling: float) -> list[Range]:
-    """A decision as single values and ranges. Beyond `ceiling` only the far end of a range is tried."""
-    if isinstance(decision, Among):
-        return [(value, value) for value in sorted({fixed(value) for value in decision.among}, reverse=True)]
-    low, high = span(decision)
-    low = low or floor
-    if high <= ceiling:
-        return [(low, high)]
-    return [(high, high)] + ([(low, ceiling)] if low < ceiling else [])
-
-
-def _refuse_absurd(objective: Objective, interval: float, count: float, age: float) -> None:
-    """Refuse an interval that is too short even at its longest, as a settled scenario would."""
-    due = min(count, float(objective.timetable.due_by(np.array(age), np.array(interval))))
-    if objective.too_many(Policies(*np.array([[interval], [due], [age]])))[0]:
-        problem = f"allows over {limits.EVENTS_PER_LIFECYCLE:,} inspections of one part"
-        raise InputError(f"{problem}; lengthen the interval or limit the count", INTERVAL)
-
-
-def _search(objective: Objective, interval: Decision, counts: Counts, age: Decision) -> list[Candidate]:
-    longest = span(interval)[1]
-    oldest = objective.horizon
-    if objective.endless:
-        # Cycles have no mean length without an age, so only finite ones are candidates.
-        oldest = 1000 * oldest if age == "optimize" else limits.MAGNITUDE
-    youngest = min(objective.least_age, longest / 1000 if counts.low else math.inf)
-    ages = [ages for ages in _ranges(age, youngest, oldest) if ages[0] < math.inf or not objective.endless]
-    if not ages:
-        raise InputError("some parts have no finite mean life, so neither have cycles; set an age", AGE)
-    if counts.high:
-        _refuse_absurd(objective, longest, counts.high, ages[0][1])
-    shortest = min(objective.shortest, ages[0][1]) / limits.EVENTS_PER_LIFECYCLE
-    intervals = _ranges(interval, shortest, oldest) if counts.high else []
-
-    # Without inspections first, which gives the lower bound something to beat.
-    pieces = [CountSearch(objective, counts, (longest, longest), some).piece(0) for some in ages]
-    uninspected = search_pieces(objective, [piece for piece in pieces if piece])
-    searches = [
-        CountSearch(objective, counts, some_intervals, some_ages)
-        for some_intervals in intervals
-        for some_ages in reversed(ages)
-        if some_intervals[0] < math.inf
-    ]
-    for search in searches:
-        search.survey()
-    for search in searches:
-        search.finish()
-
-    def doubts(found: Found) -> list[str]:
-        notes = [] if found.at_rest else ["The search did not come to rest; a better policy may lie nearby."]
-        if interval == "optimize" and found.due:
-            crowded = found.due > limits.EVENTS_PER_LIFECYCLE / 2
-            if found.interval < 1.01 * (2 * least_interval(objective, found.age) if crowded else shortest):
-                notes.append(
-                    "The rate still falls as the interval shrinks; this is the shortest one searched."
-                )
-        if age == "optimize" and found.age < 1.01 * youngest:
-            notes.append(
-                "The rate still falls as the replacement age shrinks; this is the least one searched."
-            )
-        if age == "optimize" and objective.endless and found.age > 0.99 * oldest:
-            notes.append(
-                "Some parts never fail, so the rate falls on as the age grows; this is the greatest searched."
-            )
-        return notes
-
-    # Not inspecting is explained by the search that came nearest to beating it.
-    searches.sort(key=lambda search: min((found.rate for found in search.found), default=math.inf))
-    results = [(found, search.reason) for search in searches for found in search.found]
-    results += [(found, searches[0].reason if searches else "") for found in uninspected]
-    near = objective.best + _CLOSE * abs(objective.best)
-    return [
-        Candidate(found, objective, reason, doubts(found)) for found, reason in results if found.rate <= near
-    ]
-
-
-def _simplest_best(candidates: list[Candidate]) -> Candidate:
-    rates = np.array([candidate.found.rate for candidate in candidates])
-    if len(candidates) > 1:
-        for objective in {candidate.objective for candidate in candidates}:
-            own = [index for index, candidate in enumerate(candidates) if candidate.objective is objective]
-            policies = Policies(*np.array([candidates[index].found[1:4] for index in own]).T)
-            rates[own] = objective.rates(policies, EXACT)
-    tied = np.nonzero(rates <= rates.min() + _TIED * abs(rates.min()))[0]
-    return candidates[min(tied, key=lambda index: (candidates[index].complexity(), rates[index]))]
 
 
 @quiet
 def optimise(scenario: Inspection) -> Optimum:
     """The values of the open decisions at which the cost rate is least."""
-    decisions, opened = scenario.decisions(), scenario.open_decisions()
-    plan = scenario.inspection
-    counts = Counts.of(decisions.get(COUNT, 0))
-    interval = decisions.get(INTERVAL, 1.0)
+    decisions = scenario.decisions()
+    open_paths = scenario.open_decisions()
+    interval = decisions.get(_INTERVAL, 1.0)
+    age = decisions[_AGE]
+    counts = AllowedCounts.of(decisions.get(_COUNT, 0))
+
     # Who fixes the count and frees both times asks how best to place that many, not how to dodge some of them.
-    if (
-        whole := interval == decisions[AGE] == "optimize"
-        and COUNT not in opened
-        and 0 < counts.low < math.inf
-    ):
+    both_times_free = interval == "optimize" and age == "optimize"
+    if both_times_free and _COUNT not in open_paths and counts.low < math.inf:
         counts = replace(counts, least_due=counts.low)
-    if plan and plan.times is not None:  # no count can ask for more inspections than are listed
-        listed = len(plan.times)
-        capped = Counts(
-            min(counts.low, listed), min(counts.high, listed), tuple(min(n, listed) for n in counts.listed)
-        )
-    else:
-        capped = counts
+
+    # No count can ask for more inspections than are listed.
+    possible_counts = counts
+    if scenario.inspection and scenario.inspection.times is not None:
+        possible_counts = counts.capped(len(scenario.inspection.times))
+
     # The rate is a ratio of two linear functions of the share, so one end of its range is best.
-    candidates = [
-        candidate
-        for share in share_ends(scenario)
-        for candidate in _search(Objective(scenario, share), interval, capped, decisions[AGE])
-    ]
-    found, objective, reason, doubts = _simplest_best(candidates)
-    count = counts.least_from(found.due)
+    finalists = []
+    for share in extreme_shares(scenario):
+        search = PolicySearch(CostRate(scenario, share), interval=interval, counts=possible_counts, age=age)
+        finalists += search.finalists()
+    winner = _simplest_of_the_best(finalists)
+
+    policy = winner.policy
+    count = counts.least_from(policy.due)
     values = {
-        INTERVAL: "never" if math.isinf(found.interval) else float(found.interval),
-        COUNT: "unlimited" if math.isinf(count) else int(count),
-        AGE: "never" if math.isinf(found.age) else float(found.age),
-        SHARE: objective.share,
+        _INTERVAL: "never" if math.isinf(policy.interval) else policy.interval,
+        _COUNT: "unlimited" if math.isinf(count) else int(count),
+        _AGE: "never" if math.isinf(policy.age) else policy.age,
+        _SHARE: winner.cost_rate.share,
     }
-    notes = [reason] if COUNT in opened and reason else []
-    if whole:
+    return Optimum(
+        values={path: values[path] for path in open_paths},
+        converged=not winner.doubts,
+        notes=(*_notes(winner, counts, open_paths), *winner.doubts),
+    )
+
+
+def _simplest_of_the_best(finalists: list[Finalist]) -> Finalist:
+    if len(finalists) == 1:
+        return finalists[0]
+    rates = _exact_rates(finalists)
+    least = rates.min()
+    tied = np.flatnonzero(rates <= least + _TIED * abs(least))
+    simplest = min(tied, key=lambda index: (_complexity(finalists[index]), rates[index]))
+    return finalists[int(simplest)]
+
+
+def _exact_rates(finalists: list[Finalist]) -> Array:
+    policies = PolicyArrays(
+        interval=np.array([finalist.policy.interval for finalist in finalists]),
+        due=np.array([finalist.policy.due for finalist in finalists]),
+        age=np.array([finalist.policy.age for finalist in finalists]),
+    )
+    rates = np.empty(len(finalists))
+    for cost_rate in {finalist.cost_rate for finalist in finalists}:
+        is_own = np.array([finalist.cost_rate is cost_rate for finalist in finalists])
+        rates[is_own] = cost_rate(policies.take(is_own), precision=EXACT)
+    return rates
+
+
+def _complexity(finalist: Finalist) -> tuple[float, ...]:
+    """Sorts the simplest policy first."""
+    policy = finalist.policy
+    inspects = policy.due > 0
+    limits_age = policy.age < math.inf
+    limits_count = policy.due < math.inf
+    reused_share = finalist.cost_rate.share or 0.0
+    return inspects, limits_age, limits_count, policy.due, reused_share, len(finalist.doubts)
+
+
+def _notes(winner: Finalist, counts: AllowedCounts, open_paths: Collection[str]) -> list[str]:
+    """What the user should know of the search and of its result."""
+    due = winner.policy.due
+    count = counts.least_from(due)
+    notes = []
+    if _COUNT in open_paths and winner.count_note:
+        notes.append(winner.count_note)
+    if counts.least_due:
         notes.append(
             'Only policies with the full count were tried; inspection.count = "optimize" tries fewer too.'
         )
-    if not found.due and (COUNT in opened or INTERVAL in opened):
+    if due == 0 and (_COUNT in open_paths or _INTERVAL in open_paths):
         notes.append("Inspecting does not pay.")
-    elif found.due < count < math.inf and (AGE in opened or INTERVAL in opened):
-        notes.append(f"The best policy makes at most {found.due:.0f} of the {count} inspections allowed.")
-    return Optimum({path: values[path] for path in opened}, not doubts, (*notes, *doubts))
+    elif due < count < math.inf and (_AGE in open_paths or _INTERVAL in open_paths):
+        notes.append(f"The best policy makes at most {due:.0f} of the {count} inspections allowed.")
+    return notes

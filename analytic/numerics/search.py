@@ -1,132 +1,111 @@
-"""Global minimisation of many small problems at once: a grid, then a closer look at its best dips."""
+"""The least value of an objective over ranges and lists of values, for many cases at once."""
 
-from collections.abc import Callable, Sequence
-from itertools import product
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from secondhand.analytic.numerics.grid_search import Dips, LocalMinima, Objective, SearchGrid, grid_search
+from secondhand.analytic.numerics.pattern_search import pattern_search
 from secondhand.models.decisions import Among, Between, fixed
 from secondhand.support.arrays import Array, Values, quiet
-
-Objective = Callable[[Array, Array], Array]
-"""Takes the case of each row and a row of coordinates for it; gives a value per row."""
 
 TIED = 1e-10
 """Values this close, relatively, are tied, and the earlier candidate wins."""
 
+_SPARE_DIPS = 3
+_MOST_CHOICES_REFINED = 16
+
 
 class Axis(NamedTuple):
+    """The values of one coordinate that are scanned, in rising order."""
+
     points: Array
     continuous: bool
+    """Whether the values between them are allowed too."""
 
 
 class Minimum(NamedTuple):
+    """The best point of each case, a row each, and its value: infinite if no point is possible."""
+
     point: Array
     value: Array
     converged: bool
 
 
 def axis_of(options: Between | Among, points: int) -> Axis:
+    """The listed values; or so many `points` evenly over the range, and a few more near its ends."""
     if isinstance(options, Among):
-        return Axis(np.unique([float(fixed(value)) for value in options.among]), False)
+        listed = [float(fixed(value)) for value in options.among]
+        return Axis(np.unique(listed), continuous=False)
     low, high = options.between
-    near = 0.1 ** np.arange(1, 4) / points  # costs often turn sharply close to an end
-    fractions = np.concatenate([np.linspace(0, 1, points)[1:-1], near, 1 - near])
-    return Axis(np.unique([low, high, *(low + (high - low) * fractions)]).astype(float), high > low)
-
-
-def first_least(values: Array) -> Array:
-    """Along each row, the first place that ties with the least value."""
-    least = values.min(axis=1, keepdims=True)
-    return np.asarray(np.argmax(values <= least + TIED * np.abs(least), axis=1))
-
-
-def _evaluate(objective: Objective, cases: Array, points: Array) -> Array:
-    """`points` holds several for each case. Batches bound the memory; an impossible point is infinite."""
-    rows, flat = np.repeat(cases, points.shape[1]), points.reshape(-1, points.shape[2])
-    values = np.concatenate(
-        [objective(rows[i : i + 2**14], flat[i : i + 2**14]) for i in range(0, len(rows), 2**14)]
-    )
-    return np.where(np.isnan(values), np.inf, values).reshape(points.shape[:2])
-
-
-def _dips(values: Array, axes: Sequence[Axis], most: int) -> tuple[Array, Array]:
-    """The case and grid place of each case's lowest local minima along the continuous axes."""
-    shaped = values.reshape(len(values), *(len(axis.points) for axis in axes))
-    dip = np.isfinite(shaped)
-    for dimension, axis in enumerate(axes, 1):
-        if axis.continuous:
-            dip &= ~(np.diff(shaped, axis=dimension, prepend=np.inf) >= 0)
-            dip &= ~(np.diff(shaped, axis=dimension, append=np.inf) < 0)
-    depths = np.where(dip, shaped, np.inf).reshape(values.shape)
-    places = np.sort(np.argsort(depths, axis=1, kind="stable")[:, :most], axis=1)
-    cases, ranks = np.nonzero(np.isfinite(np.take_along_axis(depths, places, axis=1)))
-    return cases, places[cases, ranks]
-
-
-def _descend(
-    objective: Objective,
-    axes: Sequence[Axis],
-    cases: Array,
-    point: Array,
-    value: Array,
-    precision: float,
-    rival: Array,
-) -> bool:
-    """A pattern search from each point, in place. Says whether all of them settled.
-
-    A search stops early once it trails its case's best, or its `rival`, by far more than it is still gaining.
-    """
-    free = sum(axis.continuous for axis in axes)
-    reach = 7 if free == 1 and len(cases) < 8 else 1  # with few rows, calls cost more than points do
-    offsets = [range(-reach, reach + 1) if axis.continuous else [0] for axis in axes]
-    pattern = np.array([move for move in product(*offsets) if any(move)]) / (reach + 1)
-    gaps = []
-    for axis, at in zip(axes, point.T, strict=True):
-        widths = np.diff(axis.points, prepend=axis.points[0], append=axis.points[-1])
-        place = np.searchsorted(axis.points, at)
-        gaps.append(np.maximum(widths[place], widths[place + 1]))
-    gap, zoom = np.column_stack(gaps), np.ones(len(cases))
-    low, high = ([axis.points[end] for axis in axes] for end in (0, -1))
-    for _ in range(400):
-        rows = np.flatnonzero(zoom > precision)
-        if not len(rows):
-            return True
-        trials = np.clip(point[rows, None] + pattern * (gap[rows] * zoom[rows, None])[:, None], low, high)
-        values = _evaluate(objective, cases[rows], trials)
-        best, least = values.argmin(axis=1), values.min(axis=1)
-        moved = least < value[rows] - 1e-14 * np.abs(least)
-        point[rows[moved]], value[rows[moved]] = trials[moved, best[moved]], least[moved]
-        np.minimum.at(rival, cases[rows], value[rows])
-        spread = np.where(np.isfinite(values), values, -np.inf).max(axis=1) - value[rows]
-        zoom[rows[~moved & (value[rows] - 3 * np.abs(spread) > rival[cases[rows]])]] = 0
-        # On one axis the minimum stays bracketed. On several, a valley may have to be followed first.
-        zoom[rows] *= np.where(moved & (free > 1), 1.3, 1 / (reach + 1))
-    return False
+    evenly = np.linspace(0, 1, points)[1:-1]
+    near_end = 0.1 ** np.arange(1, 4) / points  # costs often turn sharply close to an end
+    inner = low + (high - low) * np.concatenate([evenly, near_end, 1 - near_end])
+    return Axis(np.unique([low, high, *inner]).astype(float), continuous=high > low)
 
 
 @quiet
 def minimise(
     objective: Objective, axes: Sequence[Axis], count: int, precision: float = 1e-5, rival: Values = np.inf
 ) -> Minimum:
-    """The least value of `objective` for each of `count` cases, to `precision` of a grid step.
+    """The least value of `objective` for each of `count` cases, to `precision` of a step of the grid.
 
-    Where it is plainly above a `rival` value, it is found only roughly.
+    `objective(cases, points)` gives a value for each row of points: NaN or infinity if it is impossible.
+    A minimum that is plainly above the `rival` value of its case is found only roughly.
     """
-    grid = np.stack(np.meshgrid(*(axis.points for axis in axes), indexing="ij"), axis=-1).reshape(
-        -1, len(axes)
-    )
-    values = _evaluate(objective, np.arange(count), np.broadcast_to(grid, (count, *grid.shape)))
-    places = first_least(values)
-    best, least, converged = grid[places], values[np.arange(count), places], True
-    if any(axis.continuous for axis in axes):
-        choices = int(np.prod([len(axis.points) for axis in axes if not axis.continuous]))
-        cases, places = _dips(values, axes, 3 + min(choices, 16))
-        point, value = grid[places], values[cases, places]
-        converged = _descend(objective, axes, cases, point, value, precision, np.minimum(least, rival))
-        rank = np.arange(len(cases)) - np.searchsorted(cases, cases)
-        for turn in range(rank.max(initial=-1) + 1):
-            wins = np.flatnonzero((rank == turn) & (value < least[cases] - TIED * np.abs(value)))
-            best[cases[wins]], least[cases[wins]] = point[wins], value[wins]
-    return Minimum(best, least, converged)
+    cases = np.arange(count)
+    points = np.stack(np.meshgrid(*(axis.points for axis in axes), indexing="ij"), axis=-1)
+    continuous = [axis.continuous and len(axis.points) > 1 for axis in axes]
+
+    def refine(dips: Dips) -> LocalMinima:
+        steps = [_grid_steps(axis, at) for axis, at in zip(axes, dips.point.T, strict=True)]
+        return pattern_search(
+            objective,
+            dips,
+            steps=np.column_stack(steps),
+            low=np.array([axis.points[0] for axis in axes]),
+            high=np.array([axis.points[-1] for axis in axes]),
+            precision=precision,
+            rival=np.full(count, rival, dtype=float),
+        )
+
+    choices = math.prod(len(axis.points) for axis in axes if not axis.continuous)
+    most_dips = _SPARE_DIPS + min(choices, _MOST_CHOICES_REFINED) if any(continuous) else 0
+    grid = SearchGrid(cases, points, continuous)
+    (scanned,), minima = grid_search(objective, [grid], refine=refine, most_dips=most_dips)
+
+    places = _first_least(scanned)
+    on_grid = Minimum(points.reshape(-1, len(axes))[places], scanned[cases, places], converged=True)
+    return _improved_by(minima, on_grid)
+
+
+def _grid_steps(axis: Axis, at: Array) -> Array:
+    """How far each of these points of the axis is from its farther neighbour; 0 if it may not move."""
+    if not axis.continuous:
+        return np.zeros(len(at))
+    gaps = np.concatenate([[0], np.diff(axis.points), [0]])
+    place = np.searchsorted(axis.points, at)
+    return np.asarray(np.maximum(gaps[place], gaps[place + 1]))
+
+
+def _first_least(values: Array) -> Array:
+    """Along each row, the first place that ties with the least value."""
+    least = values.min(axis=1, keepdims=True)
+    tied = (values == least) | (values <= least + TIED * np.abs(least))
+    return np.asarray(tied.argmax(axis=1))
+
+
+def _improved_by(minima: LocalMinima, on_grid: Minimum) -> Minimum:
+    """Let the local minima of each case challenge its best point, one after another."""
+    point = on_grid.point.copy()
+    value = on_grid.value.copy()
+    first_of_case = np.searchsorted(minima.case, minima.case)
+    turns = np.arange(len(minima.case)) - first_of_case
+    for turn in range(turns.max(initial=-1) + 1):
+        better = minima.value < value[minima.case] - TIED * np.abs(minima.value)
+        wins = better & (turns == turn)
+        point[minima.case[wins]] = minima.point[wins]
+        value[minima.case[wins]] = minima.value[wins]
+    return Minimum(point, value, converged=bool(minima.converged.all()))

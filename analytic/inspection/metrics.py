@@ -1,0 +1,121 @@
+"""The long-run metrics of a settled scenario: what a cycle brings, per unit of its length."""
+
+import numpy as np
+
+from secondhand.analytic.inspection.cells import LONG_SUM
+from secondhand.analytic.inspection.cycle import Cycle, within_horizon
+from secondhand.analytic.inspection.part_mix import MixedCycle, extreme_shares, fitted_parts, mixed_cycle
+from secondhand.analytic.inspection.precision import EXACT
+from secondhand.analytic.inspection.timetable import PolicyArrays, Timetable
+from secondhand.analytic.numerics.accuracy import beyond_accuracy
+from secondhand.models.decisions import fixed, is_open
+from secondhand.models.inspection import ENDINGS, Inspection, PartType
+from secondhand.support.arrays import quiet
+from secondhand.support.errors import NoFormula
+
+_WITHOUT_FRICTION = {
+    "availability": 1.0,
+    "stockout_share": 0.0,
+    "stockout_rate": 0.0,
+    "shelf_parts": 0.0,
+    "workshop_parts": 0.0,
+    "downtime_cost_rate": 0.0,
+    "holding_cost_rate": 0.0,
+}
+_PROBABILITIES = (*ENDINGS, "refurbished")
+_MORE_TERMS_PER_BLOCK = (24, 96, 384)
+
+
+def require_formula(scenario: Inspection) -> None:
+    """Raise `NoFormula` if some ingredient is beyond the formulas, whatever the open decisions become."""
+    _require_frictionless_stock(scenario)
+    for share in extreme_shares(scenario):
+        for section, part in fitted_parts(scenario, share).items():
+            _require_densities(scenario, section, part)
+
+
+def _require_frictionless_stock(scenario: Inspection) -> None:
+    stock = scenario.stock
+    if stock is None:
+        return
+    if frictions := list(stock.frictions()):
+        raise NoFormula(f"a stock with `{frictions[0]}` set", f"stock.{frictions[0]}")
+    if open_keys := [key for key, value in stock if is_open(value)]:
+        raise NoFormula(f"the choice of a stock's `{open_keys[0]}`", f"stock.{open_keys[0]}")
+
+
+def _require_densities(scenario: Inspection, section: str, part: PartType) -> None:
+    if part.good.has_atoms:
+        key = "good"
+    elif any(stage.has_atoms for stage in part.defects):
+        key = "defects"
+    else:
+        return
+    # A reused part takes from the new one what its own section leaves out.
+    if getattr(scenario.reused, key, None) is None:
+        section = "part"
+    raise NoFormula("a time with point masses", f"{section}.{key}")
+
+
+@quiet
+def evaluate(scenario: Inspection) -> dict[str, float]:
+    """Every metric of a scenario whose decisions are settled."""
+    cycle, reused_share = _accurate_cycle(scenario)
+    per_cycle = {
+        "cost_rate": cycle.cost,
+        "spare_cost_rate": cycle.spare_cost,
+        "inspection_cost_rate": cycle.inspection_cost,
+        "failure_cost_rate": cycle.failure_cost,
+        "disposal_cost_rate": cycle.disposal_cost,
+        "failure_rate": cycle.failed,
+        "disposal_rate": cycle.scrapped,
+        "waste_rate": cycle.scrapped * (scenario.part.mass or 0.0),
+        "co2_rate": cycle.scrapped * (scenario.part.co2 or 0.0),
+        "new_parts_rate": cycle.scrapped,  # in balance each part scrapped is made up by a new one
+    }
+    metrics = {name: (amount / cycle.length).item() for name, amount in per_cycle.items()}
+    for name in _PROBABILITIES:
+        metrics[f"{name}_share"] = min(getattr(cycle, name).item(), 1.0)
+    metrics["cycle_length"] = cycle.length.item()
+    metrics["inspections"] = cycle.inspections.item()
+    metrics["reused_share"] = float(reused_share.item())
+    metrics |= _WITHOUT_FRICTION
+    return {name: metrics[name] for name in scenario.metrics()}
+
+
+def _settled_policy(scenario: Inspection) -> PolicyArrays:
+    plan = scenario.inspection
+    interval = 1.0
+    if plan and plan.interval and plan.times is None:
+        interval = fixed(plan.interval)
+    return PolicyArrays.single(interval=interval, due=scenario.most_inspections, age=scenario.replacement_age)
+
+
+def _accurate_cycle(scenario: Inspection) -> MixedCycle:
+    """The average cycle. A sum that is taken in blocks is repeated with more terms until it stands."""
+    share = None if scenario.stock else scenario.reused_share
+    policy = _settled_policy(scenario)
+    rougher = mixed_cycle(scenario, share, policy, EXACT)
+    if not _is_summed_in_blocks(scenario, share, policy):
+        return rougher
+    for terms in _MORE_TERMS_PER_BLOCK:
+        finer = mixed_cycle(scenario, share, policy, EXACT._replace(terms_per_block=terms))
+        if _agree(finer.cycle, rougher.cycle):
+            return finer
+        rougher = finer
+    raise beyond_accuracy()
+
+
+def _is_summed_in_blocks(scenario: Inspection, share: float | None, policy: PolicyArrays) -> bool:
+    timetable = Timetable(scenario)
+    parts = fitted_parts(scenario, share).values()
+    return any(within_horizon(part, timetable, policy).due.item() > LONG_SUM for part in parts)
+
+
+def _agree(finer: Cycle, rougher: Cycle) -> bool:
+    """The costs follow from the fields compared. A count may be negligible, but never a cycle's length."""
+    counts_agree = all(
+        np.allclose(getattr(finer, name), getattr(rougher, name), rtol=EXACT.tolerance, atol=1e-15)
+        for name in ("inspections", "scrapped", *_PROBABILITIES)
+    )
+    return counts_agree and np.allclose(finer.length, rougher.length, rtol=EXACT.tolerance, atol=0)

@@ -1,0 +1,146 @@
+"""The search over interval, count and replacement age, at one share of reused parts."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from secondhand.analytic.inspection.cost_rate import CostRate
+from secondhand.analytic.inspection.count_search import CountSearch
+from secondhand.analytic.inspection.piece_search import BestInPiece, search_pieces
+from secondhand.analytic.inspection.regions import AllowedCounts, PolicyRegion, TimeRange, time_ranges
+from secondhand.analytic.inspection.timetable import PolicyArrays
+from secondhand.models.decisions import Decision, span
+from secondhand.support import limits
+from secondhand.support.errors import InputError
+
+_CLOSE = 1e-4  # rates this near the best are computed again, exactly, before they are ranked
+
+
+class Finalist(NamedTuple):
+    """A policy whose rate is too close to the best for the search's own precision to rank it."""
+
+    policy: BestInPiece
+    cost_rate: CostRate
+    count_note: str
+    """How far the search over the number of inspections went, and why."""
+    doubts: list[str]
+
+
+class PolicySearch:
+    """Bounds the open decisions, cuts what they allow into regions, and searches those."""
+
+    def __init__(
+        self, cost_rate: CostRate, *, interval: Decision, counts: AllowedCounts, age: Decision
+    ) -> None:
+        self._cost_rate = cost_rate
+        self._scales = cost_rate.scales
+        self._interval = interval
+        self._counts = counts
+        self._age = age
+
+        _, self._longest_interval = span(interval)
+        self._youngest = cost_rate.least_age
+        if counts.low > 0:
+            # Only an age below the interval can then do without inspections.
+            self._youngest = min(self._youngest, self._longest_interval / 1000)
+        self._oldest = self._oldest_age()
+        self._age_ranges = self._possible_ages()
+        self._greatest_age = self._age_ranges[0].high
+        short_life = min(self._scales.shortest_median, self._greatest_age)
+        self._shortest_interval = short_life / limits.EVENTS_PER_LIFECYCLE
+
+    def finalists(self) -> list[Finalist]:
+        """The best policy, and those that come close to it."""
+        searches = [CountSearch(self._cost_rate, region) for region in self._regions_with_inspections()]
+        # Without inspections first, which gives the lower bound something to beat.
+        uninspected = self._search_without_inspections()
+        for search in searches:
+            search.survey()
+        notes = {search: search.finish() for search in searches}
+
+        searches.sort(key=lambda search: search.least_rate)
+        explained = [(policy, notes[search]) for search in searches for policy in search.minima]
+        # Not inspecting is explained by the search that came nearest to beating it.
+        nearest_note = notes[searches[0]] if searches else ""
+        explained += [(policy, nearest_note) for policy in uninspected]
+
+        best = self._cost_rate.best
+        return [
+            Finalist(policy, self._cost_rate, note, self._doubts(policy))
+            for policy, note in explained
+            if policy.rate <= best + _CLOSE * abs(best)
+        ]
+
+    def _oldest_age(self) -> float:
+        """The greatest finite age that is searched."""
+        if not self._scales.endless:
+            return self._scales.horizon
+        if self._age == "optimize":
+            return 1000 * self._scales.horizon
+        return limits.MAGNITUDE
+
+    def _possible_ages(self) -> list[TimeRange]:
+        ranges = time_ranges(self._age, floor=self._youngest, ceiling=self._oldest)
+        if self._scales.endless:
+            # Cycles have no mean length without an age, so only finite ones are candidates.
+            ranges = [ages for ages in ranges if ages.low < math.inf]
+        if not ranges:
+            problem = "some parts have no finite mean life, so neither have cycles; set an age"
+            raise InputError(problem, "replacement.age")
+        return ranges
+
+    def _region(self, intervals: TimeRange, ages: TimeRange) -> PolicyRegion:
+        return PolicyRegion(self._cost_rate.timetable, self._scales, self._counts, intervals, ages)
+
+    def _search_without_inspections(self) -> list[BestInPiece]:
+        longest = TimeRange(self._longest_interval, self._longest_interval)
+        pieces = [self._region(longest, ages).piece(0) for ages in self._age_ranges]
+        return search_pieces(self._cost_rate, [piece for piece in pieces if piece])
+
+    def _regions_with_inspections(self) -> list[PolicyRegion]:
+        if self._counts.high == 0:
+            return []
+        self._refuse_absurd_interval()
+        interval_ranges = time_ranges(self._interval, floor=self._shortest_interval, ceiling=self._oldest)
+        return [
+            self._region(intervals, ages)
+            for intervals in interval_ranges
+            for ages in reversed(self._age_ranges)
+            if intervals.low < math.inf
+        ]
+
+    def _refuse_absurd_interval(self) -> None:
+        """Refuse an interval that is too short even at its longest, as a settled scenario would."""
+        interval = self._longest_interval
+        age = self._greatest_age
+        due_by_age = float(self._cost_rate.timetable.due_by(np.array(age), np.array(interval)))
+        policy = PolicyArrays.single(interval=interval, due=min(self._counts.high, due_by_age), age=age)
+        if self._scales.too_many_inspections(policy).item():
+            problem = f"allows over {limits.EVENTS_PER_LIFECYCLE:,} inspections of one part"
+            raise InputError(f"{problem}; lengthen the interval or limit the count", "inspection.interval")
+
+    def _doubts(self, policy: BestInPiece) -> list[str]:
+        """The reasons to think that `policy` is no true optimum."""
+        doubts = []
+        if not policy.converged:
+            doubts.append("The search did not come to rest; a better policy may lie nearby.")
+        if self._interval == "optimize" and self._has_shortest_interval(policy):
+            doubts.append("The rate still falls as the interval shrinks; this is the shortest one searched.")
+        if self._age == "optimize" and policy.age < 1.01 * self._youngest:
+            doubts.append(
+                "The rate still falls as the replacement age shrinks; this is the least one searched."
+            )
+        if self._age == "optimize" and self._scales.endless and policy.age > 0.99 * self._oldest:
+            doubts.append(
+                "Some parts never fail, so the rate falls on as the age grows; this is the greatest searched."
+            )
+        return doubts
+
+    def _has_shortest_interval(self, policy: BestInPiece) -> bool:
+        if policy.due == 0:
+            return False
+        shortest = self._shortest_interval
+        if policy.due > limits.EVENTS_PER_LIFECYCLE / 2:
+            shortest = 2 * self._scales.least_interval(policy.age)
+        return policy.interval < 1.01 * shortest

@@ -1,0 +1,86 @@
+"""The time scales of the parts that get fitted, and from them the ages and intervals worth trying."""
+
+from functools import cached_property
+
+import numpy as np
+
+from secondhand.analytic.inspection.landmarks import MEDIAN, VERY_EARLY, VERY_LATE, landmarks, life_landmarks
+from secondhand.analytic.inspection.timetable import PolicyArrays
+from secondhand.models.inspection import PartType
+from secondhand.support import limits
+from secondhand.support.arrays import Array
+
+COARSEST_GAP = 0.3
+"""The gap in log time between trial ages where a distribution has mass."""
+
+_MOST_AIMED = 100
+
+
+class TimeScales:
+    """What a search must know of the parts' lives in order to assume no time unit."""
+
+    def __init__(self, parts: list[PartType]) -> None:
+        self._parts = parts
+        self._good_times = [landmarks(part.good) for part in parts]
+        lives = [life_landmarks(part.good, part.defects) for part in parts]
+        longer_lives = [life for life, part in zip(lives, parts, strict=True) if part.defects]
+        every = self._good_times + longer_lives
+        self._ages = np.concatenate([marks.ages for marks in every])
+        self._kinks = np.concatenate([marks.kinks for marks in every])
+        medians = self._ages[:, MEDIAN]
+        self._relative_spreads = np.concatenate([marks.spreads for marks in every]) / medians
+
+        self.endless = any(life.endless for life in lives)
+        """Whether some part has no finite mean life."""
+        self.horizon = max(life.horizon for life in lives) or 1.0
+        """The age beyond which nothing that counts happens."""
+        self.shortest_median = float(medians.min(initial=self.horizon))
+        self.tail = float(self._ages[:, VERY_LATE].max(initial=0))
+        """Beyond this age the landmarks alone are dense enough to scan by."""
+        self.resolution = float((self._relative_spreads / 2).min(initial=COARSEST_GAP))
+        """The gap in log time that resolves the narrowest distribution."""
+
+    @cached_property
+    def long_life(self) -> float:
+        """The life by which the scenario judges whether inspections are too many."""
+        lives = [
+            sum(float(time.quantile(0.999)) for time in (part.good, *part.defects)) for part in self._parts
+        ]
+        return max(lives)
+
+    def too_many_inspections(self, policies: PolicyArrays) -> Array:
+        """Which policies a settled scenario would refuse."""
+        if policies.due.max() <= limits.EVENTS_PER_LIFECYCLE:
+            return np.zeros(len(policies.due), dtype=bool)
+        in_one_life = np.minimum(policies.age, self.long_life) / policies.interval
+        return np.asarray(np.minimum(policies.due, in_one_life) > limits.EVENTS_PER_LIFECYCLE)
+
+    def least_interval(self, age: float) -> float:
+        """The shortest interval at which an unlimited schedule up to `age` is not refused."""
+        return 1.001 * min(self.long_life, age) / limits.EVENTS_PER_LIFECYCLE
+
+    @cached_property
+    def trial_ages(self) -> Array:
+        """Ages that are dense where some distribution has mass, however narrow it is."""
+        ages = self._ages[:, VERY_EARLY:]
+        gaps = np.minimum(self._relative_spreads / 4, 0.8 * COARSEST_GAP).repeat(ages.shape[1])
+        kept = []
+        last_kept = 0.0
+        for age, gap in sorted(zip(ages.ravel().tolist(), gaps.tolist(), strict=True)):
+            if age > last_kept * (1 + gap):
+                kept.append(age)
+                last_kept = age
+        return np.concatenate([kept, self._kinks])
+
+    def aimed_intervals(self, due: float) -> Array:
+        """Intervals that put one of the inspections just after an age at which many defects begin.
+
+        Each gives a local minimum of its own, unless the interval is short beside the good time's spread.
+        """
+        numbers = np.arange(1, min(due, _MOST_AIMED) + 1)
+        aimed = []
+        for marks in self._good_times:
+            intervals = marks.ages[:, MEDIAN : VERY_LATE + 1, None] / numbers
+            aimed.append(intervals[intervals > marks.spreads[:, None, None] / 2])
+            aimed.append((marks.kinks[:, None] / numbers).ravel())
+        return np.concatenate(aimed)
