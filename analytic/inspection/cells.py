@@ -200,7 +200,7 @@ def _long_sum(
     last_ones = looks - 1
     end_of_blocks = cells - last_ones
     doublings = 2.0 ** np.arange(2, math.log2(cells))
-    marked = np.floor(good.cuts().ages / interval)
+    marked = np.floor(good.cuts.ages / interval)
     edges = np.concatenate([[0, end_of_blocks], doublings, marked, marked + 1])
     edges = np.unique(np.minimum(edges, end_of_blocks))
     numbers = []

@@ -39,10 +39,10 @@ class StagedDefect:
         self._first = stages[0]
         self._rest = defect_with(stages[1:])
         self.marks: Landmarks = landmarks(self._first)
-        self.cuts = self.marks.cuts()
+        self.cuts = self.marks.cuts
         if isinstance(self._rest, StagedDefect):
             self.marks = self.marks.plus(self._rest.marks)
-            self.cuts = self.cuts.joined(self.marks.cuts())
+            self.cuts = self.cuts.joined(self.marks.cuts)
         # A first stage that never ends has no time scale, and any range will do for its constant state.
         self._end = self.marks.horizon or 1.0
         self._interpolated = ChebyshevInterpolant(self._convolve, self._edges())

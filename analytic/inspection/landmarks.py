@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +70,7 @@ class Landmarks:
         """The median of each sub-population."""
         return self.ages[:, MEDIAN]
 
+    @cached_property
     def cuts(self) -> Cuts:
         """A few quantiles of each sub-population, and the kinks."""
         quantiles = Cuts(self.ages[:, _PLACES_TO_CUT].ravel(), self.spreads.repeat(len(_PLACES_TO_CUT)))

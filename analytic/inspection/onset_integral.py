@@ -97,7 +97,7 @@ def _integrate_block(
 ) -> Array:
     """The integrals by quantity and owner."""
     marks = landmarks(good)
-    good_cuts = marks.cuts()
+    good_cuts = marks.cuts
     defect_cuts = defect.cuts
     if limit is not None:
         defect_cuts = defect_cuts.joined(Cuts(np.array([limit]), np.zeros(1)))

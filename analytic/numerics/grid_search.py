@@ -124,14 +124,25 @@ def _lowest_dips(grid: SearchGrid, values: Array, most: int, noise: float) -> Di
 
 
 def _is_dip_in_line(lines: Array, noise: float) -> Array:
-    """Which values are local minima along the last axis. Of equal neighbours, the first counts."""
+    """Which values are local minima along the last axis. A run of equal values counts as its first."""
     wall = np.full((*lines.shape[:-1], 1), np.inf)
     walled = np.concatenate([wall, lines, wall], axis=-1)
     previous = walled[..., :-2]
-    following = walled[..., 2:]
-    is_dip = (lines < previous) & (lines <= following)
+    following = _next_different(lines, walled[..., 2:])
+    is_dip = (lines < previous) & (lines < following)
     if noise:
         is_deep = np.maximum(previous, following) > lines + noise * np.abs(lines)
         is_lowest = np.arange(lines.shape[-1]) == lines.argmin(axis=-1, keepdims=True)
         is_dip &= is_deep | is_lowest
     return np.asarray(is_dip)
+
+
+def _next_different(lines: Array, following: Array) -> Array:
+    """For each value, the one that follows its run of equal values."""
+    ends_run = lines != following
+    if ends_run.all():
+        return following
+    last = lines.shape[-1] - 1
+    run_ends = np.where(ends_run, np.arange(last + 1), last)
+    own_run_end = np.minimum.accumulate(run_ends[..., ::-1], axis=-1)[..., ::-1]
+    return np.take_along_axis(following, own_run_end, axis=-1)

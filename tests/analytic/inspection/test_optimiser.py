@@ -6,7 +6,10 @@ import pytest
 from secondhand.analytic import solve
 from secondhand.models import InputError, Inspection, Weibull, load
 
-INTERVAL, COUNT, AGE, SHARE = "inspection.interval", "inspection.count", "replacement.age", "reused.share"
+INTERVAL = "inspection.interval"
+COUNT = "inspection.count"
+AGE = "replacement.age"
+SHARE = "reused.share"
 
 
 def best(example, changes=None):
@@ -17,7 +20,8 @@ def best(example, changes=None):
 
 def printed(text):
     """A number to the digits given."""
-    return pytest.approx(float(text), abs=0.51 * 10.0 ** -len(text.partition(".")[2]))
+    _, _, decimals = text.partition(".")
+    return pytest.approx(float(text), abs=0.51 * 10.0 ** -len(decimals))
 
 
 def replacement(shape, scale, penalty, price=1):
@@ -82,11 +86,9 @@ def test_a_huge_penalty_gives_a_tiny_age():
 def test_the_joint_optimum_has_no_time_unit(unit):
     scales = {"part.good.scale": 18, "reused.good.scale": 18, "part.defects.0.scale": 0.5}
     found = best("reused-spares", {path: scale * unit for path, scale in scales.items()}).decisions
-    assert (found[INTERVAL] / unit, found[COUNT], found[AGE] / unit) == (
-        printed("4.2193"),
-        1,
-        printed("5.1157"),
-    )
+    assert found[INTERVAL] / unit == printed("4.2193")
+    assert found[COUNT] == 1
+    assert found[AGE] / unit == printed("5.1157")
 
 
 def test_infinite_answers_are_words():
@@ -119,15 +121,12 @@ def test_both_sides_of_a_jump():
     assert dear.metrics["inspections"] == 0
 
 
-def test_a_narrow_law_has_many_local_minima():
+def test_a_narrow_distribution_has_many_local_minima():
     narrow = {"dist": "uniform", "low": 5, "high": 5.01}
     changes = {"part.good": narrow, "part.defects.0": Weibull(shape=20, scale=0.05)}
     assert 5.01 <= best("shredder-hammer", changes).decisions[INTERVAL] < 5.05
-    assert (
-        5.01
-        <= 7 * best("shredder-hammer", changes | {INTERVAL: {"between": [0.1, 0.8]}}).decisions[INTERVAL]
-        < 5.05
-    )
+    bounded = best("shredder-hammer", changes | {INTERVAL: {"between": [0.1, 0.8]}})
+    assert 5.01 <= 7 * bounded.decisions[INTERVAL] < 5.05
 
 
 @pytest.mark.parametrize(
@@ -141,7 +140,8 @@ def test_a_narrow_law_has_many_local_minima():
 )
 def test_no_sampled_policy_is_better(changes):
     scenario = load("cone-crusher").with_values(changes | {COUNT: {"between": [0, 8]}, AGE: "optimize"})
-    found, rng = solve(scenario), np.random.default_rng(3)
+    found = solve(scenario)
+    rng = np.random.default_rng(3)
     for spread in np.geomspace(0.001, 1, 40):
         rival = {COUNT: int(np.clip(found.decisions[COUNT] + rng.integers(-2, 3), 0, 8))}
         for path in sorted({INTERVAL, AGE} & set(found.decisions)):

@@ -1,15 +1,21 @@
 """The inspection formulas against published values, closed forms and plain nested quadrature."""
 
 import math
+from functools import partial
+from itertools import pairwise
 
+import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
 from secondhand.analytic import solve
+from secondhand.analytic.inspection import evaluate
 from secondhand.models import InputError, Inspection, NoFormula, load
+from secondhand.models.distributions import Distribution, Never, Weibull
 from secondhand.models.inspection import ENDINGS
 
-MISS, ALARM = "inspection.miss_probability", "inspection.false_alarm_probability"
+MISS = "inspection.miss_probability"
+ALARM = "inspection.false_alarm_probability"
 
 
 def weibull(shape, scale):
@@ -41,7 +47,8 @@ def close(expected, rel=1e-7):
 
 
 def quad(function, low, high, points=None):
-    return integrate.quad(function, low, high, points=points, epsabs=0, epsrel=1e-10, limit=200)[0]
+    value, _ = integrate.quad(function, low, high, points=points, epsabs=0, epsrel=1e-10, limit=200)
+    return value
 
 
 @pytest.fixture
@@ -81,8 +88,9 @@ def test_a_stock_that_nothing_returns_to_fits_new_parts(crusher):
     [(5, 1, 1, 0), (5, 1e-7, 1, 0), (5, 1e4, 1, 0.5), (5, 0.3, 0.002, 0.9), (1e-3, 2, 50, 0.2)],
 )
 def test_exponential_times_in_closed_form(good, delay, interval, miss):
-    # The onset within its cell has one law for every cell, and each miss multiplies by the same factor.
-    begins, lasts = -math.expm1(-interval / good), math.exp(-interval / delay)
+    # The onset within its cell has one distribution for every cell, and each miss multiplies by the same factor.
+    begins = -math.expm1(-interval / good)
+    lasts = math.exp(-interval / delay)
     reaches = (math.exp(-interval / good) - lasts) / (good / delay - 1) / begins
     looks = reaches / (1 - miss * lasts)
     failed = 1 - (1 - miss) * looks
@@ -96,17 +104,18 @@ def test_exponential_times_in_closed_form(good, delay, interval, miss):
 @pytest.mark.parametrize(
     "shapes", [(0.3, 0.2), (0.5, 0.4, 0.3), (2, 3, 0.5, 1.5), (4000, 3000, 2000), (3, 0.2, 40)], ids=str
 )
-@pytest.mark.parametrize("share", [1e-12, 0.4, 0.999])
-def test_gamma_stages_add_up_to_a_gamma_life(shapes, share):
-    total, (good, *defects) = sum(shapes), (gamma(shape, 1) for shape in shapes)
-    age = special.gammaincinv(total, share)
+@pytest.mark.parametrize("probability", [1e-12, 0.4, 0.999])
+def test_gamma_stages_add_up_to_a_gamma_life(shapes, probability):
+    total = sum(shapes)
+    good, *defects = (gamma(shape, 1) for shape in shapes)
+    age = special.gammaincinv(total, probability)
     found = metrics(plant(good, defects, age=age))
-    assert found["failed_share"] == close(share, rel=1e-6)
-    assert found["cycle_length"] == close(age * (1 - share) + total * special.gammainc(total + 1, age))
+    assert found["failed_share"] == close(probability, rel=1e-6)
+    assert found["cycle_length"] == close(age * (1 - probability) + total * special.gammainc(total + 1, age))
 
 
 @pytest.mark.parametrize(
-    ("good", "law"),
+    ("good", "reference"),
     [
         (weibull(0.4, 2), stats.weibull_min(0.4, scale=2)),
         (weibull(300, 2.5), stats.weibull_min(300, scale=2.5)),
@@ -115,35 +124,43 @@ def test_gamma_stages_add_up_to_a_gamma_life(shapes, share):
     ],
     ids=["infinite density", "narrow", "uniform", "hidden kink"],
 )
-def test_every_ingredient_against_nested_quadrature(good, law):
-    times, age, miss, alarm, limit = [1.0, 2.0, 3.0], 3.4, 0.3, 0.1, 1.3
+def test_every_ingredient_against_nested_quadrature(good, reference):
+    times = [1.0, 2.0, 3.0]
+    age = 3.4
+    miss = 0.3
+    alarm = 0.1
+    limit = 1.3
 
     def working(time):
         return math.exp(-(time**0.6))
 
+    def integrand(onset, cell, function):
+        later = times[cell:]
+        total = miss ** len(later) * function(age - onset, inspected=False)
+        for misses, time in enumerate(later):
+            total += miss**misses * (1 - miss) * function(time - onset, inspected=True)
+        return (1 - alarm) ** cell * reference.pdf(onset) * total
+
     def average(function):
         total = 0
-        for cell, (start, end) in enumerate(zip([0, *times], [*times, age], strict=True)):
-            looks = [(miss**k * (1 - miss), time, True) for k, time in enumerate(times[cell:])]
-            looks.append((miss ** len(looks), age, False))
-            points = [x for x in (0.4, 0.7, 1.2, 1.7, 2.2, 2.4, 2.5, 2.53) if start < x < end]
-            total += (1 - alarm) ** cell * quad(
-                lambda x, looks=looks: (
-                    law.pdf(x) * sum(p * function(time - x, seen) for p, time, seen in looks)
-                ),
-                start,
-                end,
-                points,
-            )
+        for cell, (start, end) in enumerate(pairwise([0, *times, age])):
+            kinks = [x for x in (0.4, 0.7, 1.2, 1.7, 2.2, 2.4, 2.5, 2.53) if start < x < end]
+            total += quad(partial(integrand, cell=cell, function=function), start, end, kinks)
         return total
+
+    def failed(time, inspected):
+        return 1 - working(time)
+
+    def discount(time, inspected):
+        return working(time) * max(1 - time / limit, 0) if inspected else 0
 
     scenario = plant(good, [weibull(0.6, 1)], 1.0, age, miss_probability=miss, false_alarm_probability=alarm)
     rule = {"rule": "time_in_defect", "limit": limit, "least_cost_share": 0.2}
     found = metrics(scenario, {"refurbishment": rule})
-    alarms = sum(alarm * (1 - alarm) ** k * law.sf(time) for k, time in enumerate(times))
-    saving = 0.8 * (alarms + average(lambda t, seen: seen * working(t) * max(1 - t / limit, 0)))
+    alarms = sum(alarm * (1 - alarm) ** k * reference.sf(time) for k, time in enumerate(times))
+    saving = 0.8 * (alarms + average(discount))
     assert found["false_alarm_share"] == close(alarms)
-    assert found["failed_share"] == close(average(lambda t, _: 1 - working(t)))
+    assert found["failed_share"] == close(average(failed))
     assert found["spare_cost_rate"] * found["cycle_length"] == close(1 - saving)
 
 
@@ -161,7 +178,8 @@ def test_uniform_stages():
 def test_long_tails_are_summed_to_their_end(good):
     # A defect that outlasts the interval is found at the next inspection, so the cycle is whole intervals long.
     scenario = plant(good, [uniform(2, 3)], 0.5)
-    found, mean = metrics(scenario), scenario.part.good.mean()
+    found = metrics(scenario)
+    mean = scenario.part.good.mean()
     assert found["cycle_length"] == close(0.5 * found["inspections"], rel=1e-9)
     assert mean < found["cycle_length"] < mean + 0.5
     assert metrics(scenario, {"inspection.count": 0})["cycle_length"] == close(mean + 2.5)
@@ -222,7 +240,8 @@ def test_a_long_sum_in_blocks_equals_the_sum_of_its_terms(crusher):
 
 
 def test_inspections_that_always_miss_only_cost(crusher):
-    blind, idle = metrics(crusher, {MISS: 1}), metrics(crusher, {"inspection.count": 0})
+    blind = metrics(crusher, {MISS: 1})
+    idle = metrics(crusher, {"inspection.count": 0})
     assert blind["cost_rate"] - blind["inspection_cost_rate"] == close(idle["cost_rate"])
 
 
@@ -251,3 +270,35 @@ def test_what_has_no_formula_is_named(changes, key):
 def test_accuracy_out_of_reach_is_refused():
     with pytest.raises(NoFormula, match="accuracy"):
         solve(plant(weibull(1e13, 1), [weibull(2, 1)], 0.3))
+
+
+class ConstantHazard(Distribution):
+    """A mean life of 2, whatever family it is mixed into."""
+
+    def cumulative_hazard(self, age):
+        return np.asarray(age) / 2
+
+    def hazard(self, age):
+        return np.full(np.shape(age), 0.5)
+
+    def age_at(self, hazard):
+        return 2 * np.asarray(hazard)
+
+
+class NoLongerWeibull(ConstantHazard, Weibull):
+    pass
+
+
+class NoLongerNever(ConstantHazard, Never):
+    pass
+
+
+@pytest.mark.parametrize(
+    "good", [NoLongerWeibull(shape=3, scale=10), NoLongerNever()], ids=["weibull", "never"]
+)
+@pytest.mark.parametrize("age", [1.0, math.inf])
+def test_a_subclass_with_its_own_hazard_gets_no_closed_form(good, age):
+    scenario = plant(good, [], age="never" if math.isinf(age) else age)
+    found = evaluate(scenario)
+    assert found["failed_share"] == close(-math.expm1(-age / 2))
+    assert found["cycle_length"] == close(-2 * math.expm1(-age / 2))
