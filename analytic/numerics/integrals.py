@@ -20,6 +20,8 @@ _STEP = 1 / 8
 _REACH = 3.25
 _RELATIVE_ERROR = TOLERANCE / 10
 _NEGLIGIBLE_HEIGHT = 1e-14
+_HALVINGS_BEFORE_BLAMING_NOISE = 3
+_ROUNDING = 1e-14  # of a difference between two cumulative hazards
 _TINY = 1e-300
 
 
@@ -30,13 +32,13 @@ def integrate(
     kinks: Sequence[Array] = (),
     rough: bool = False,
     *,
-    negligible: Values = 0.0,
+    noise: Values = 0.0,
 ) -> Array:
     """∫ function from 0 to `end` for each row, or NaN where that cannot be found accurately.
 
     Each of the `kinks` holds a time for each row, at which the function may bend or jump. An absolute
-    error of `negligible` is always accepted. `rough` takes a short fixed rule, good to about five digits,
-    for use within a search.
+    error of `noise` is accepted where a few halvings do not achieve relative accuracy. `rough` takes a
+    short fixed rule, good to about five digits, for use within a search.
     """
     cuts = np.reshape(kinks, (len(kinks), len(end))).T
     panels = cut_into_panels(end, cuts, end[:, None] - cuts)
@@ -44,14 +46,19 @@ def integrate(
     if rough:
         return _integrate_roughly(function, panels, len(end))
 
-    absolute_error = negligible + _NEGLIGIBLE_HEIGHT * end
+    def absolute_error(halvings: int) -> Array:
+        error = _NEGLIGIBLE_HEIGHT * end[None]
+        if halvings >= _HALVINGS_BEFORE_BLAMING_NOISE:
+            error = error + noise
+        return error
+
     (integrals,) = integrate_panels(
         lambda rows, times, _: function(rows, times)[None],
         panels,
         owner=np.arange(len(end)),
         rule=tanh_sinh_rule(_STEP, _REACH),
         tolerance=_RELATIVE_ERROR,
-        negligible=lambda _: absolute_error[None],
+        negligible=absolute_error,
     )
     return np.asarray(integrals)
 
@@ -77,7 +84,8 @@ def stieltjes(
 ) -> tuple[Array, Array]:
     """G(end) and ∫ w dG from 0 to `end`, where G is `cumulative` and G(0) = 0.
 
-    `weight` is (height, slope, decay), for w(t) = (height + slope·t)·exp(−decay·t).
+    G is a probability or an expected count. `weight` is (height, slope, decay), for
+    w(t) = (height + slope·t)·exp(−decay·t).
     """
     height, slope, decay = (np.broadcast_to(item, end.shape) for item in weight)
     at_end = cumulative(np.arange(len(end)), end[:, None])[:, 0]
@@ -96,7 +104,7 @@ def stieltjes(
         fall_of_weight = (rate * line - slope[rows, None]) * np.exp(-rate * times)
         return np.asarray(cumulative(rows, times) * fall_of_weight / size[rows, None])
 
-    # Over a very short range G is mostly rounding, but there the integral is nothing beside the other term.
-    negligible = _RELATIVE_ERROR * np.abs(boundary_term) / size
-    integral = integrate(integrand, end, kinks, rough, negligible=negligible)
+    # Where G is tiny it is mostly rounding, which no rule can integrate to a relative tolerance.
+    noise = _ROUNDING * steepness * end / size
+    integral = integrate(integrand, end, kinks, rough, noise=noise)
     return at_end, boundary_term + size * integral

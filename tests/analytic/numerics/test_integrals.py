@@ -67,9 +67,13 @@ def test_a_weight_on_an_infinite_density():
     assert weighted == approx(1 / 1.05, rel=1e-9)
 
 
-def test_a_range_so_short_that_the_function_is_mostly_rounding():
+@pytest.mark.parametrize("length", [1e-12, 1e-10])
+def test_a_range_so_short_that_the_function_is_mostly_rounding(length):
     def gained(rows, times):
         return (1 + times) ** 2 - 1
 
-    at_end, weighted = stieltjes(gained, np.array([1e-12]), (1.0, 0.0, 0.1))
-    assert weighted == approx(at_end, rel=1e-9, abs=0)
+    end = np.array([length])
+    at_end, discounted = stieltjes(gained, end, (1.0, 0.0, 0.1))
+    assert discounted == approx(at_end, rel=1e-9, abs=0)
+    _, pro_rata = stieltjes(gained, end, (1.0, -1 / length, 0.0))
+    assert pro_rata == approx(length, rel=0, abs=1e-15)
