@@ -107,6 +107,8 @@ def _accurate_cycle(scenario: Inspection) -> MixedCycle:
 
 
 def _is_summed_in_blocks(scenario: Inspection, share: float | None, policy: PolicyArrays) -> bool:
+    if policy.due.item() <= LONG_SUM:
+        return False
     timetable = Timetable(scenario)
     parts = fitted_parts(scenario, share).values()
     return any(within_horizon(part, timetable, policy).due.item() > LONG_SUM for part in parts)
