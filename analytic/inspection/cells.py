@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -205,8 +206,8 @@ def _long_sum(
     edges = np.unique(np.minimum(edges, end_of_blocks))
     numbers = []
     weights = []
-    for start, length in zip(edges[:-1], np.diff(edges), strict=True):
-        nodes, node_weights = gauss_for_sum(int(length), terms_per_block)
+    for start, end in pairwise(edges.tolist()):
+        nodes, node_weights = gauss_for_sum(int(end - start), terms_per_block)
         numbers.append(start + nodes)
         weights.append(node_weights)
     numbers.append(end_of_blocks + np.arange(last_ones))

@@ -159,9 +159,9 @@ def _integrand(
         quantities += [within_limit, within_limit * time_in_defect, working - within_limit]
 
     values = np.empty((1 + len(quantities), *before.shape))
-    values[0] = survival.sum(axis=1)
+    survival.sum(axis=1, out=values[0])
     # By quantity q, panel p and node n, summed over the looks k.
-    values[1:] = np.einsum("qpkn,pkn->qpn", np.array(quantities), density)
+    np.einsum("qpkn,pkn->qpn", np.array(quantities), density, out=values[1:])
     return values
 
 
@@ -196,13 +196,12 @@ def _good_time_cuts(cells: Cells, cuts: Cuts) -> Array:
 
 def _defect_cuts(cells: Cells, cuts: Cuts) -> Array:
     """By row and cut, how long before a cell's end a defect begins that some look meets at the cut."""
-    from_end = np.full((len(cells.width), len(cuts.ages)), np.nan)
-    for column in np.flatnonzero(cuts.spreads * _NARROW < cells.width.max()):
-        time = cuts.ages[column]
-        latest_lag = np.where(cells.lags <= time, cells.lags, -np.inf).max(axis=1)
-        is_narrow = cuts.spreads[column] * _NARROW < cells.width
-        from_end[is_narrow, column] = time - latest_lag[is_narrow]
-    return from_end
+    is_narrow = cuts.spreads * _NARROW < cells.width[:, None]
+    latest_lag = np.zeros(is_narrow.shape)
+    for column in np.flatnonzero(is_narrow.any(axis=0)):
+        in_time = cells.lags <= cuts.ages[column]
+        latest_lag[:, column] = cells.lags.max(axis=1, where=in_time, initial=-np.inf)
+    return np.where(is_narrow, cuts.ages - latest_lag, np.nan)
 
 
 def _reach(good: Landmarks) -> float:
