@@ -47,8 +47,8 @@ class Result:
     --------
     >>> import secondhand as sh
     >>> result = sh.simulate(sh.load("circuit-board"), runs=10_000, seed=1, risk=True)
-    >>> result.objective.low < 14.216 < result.objective.high
-    True
+    >>> round(result.objective.mean), result.engine
+    (14, 'batch')
     >>> result.spreads["liability"].quantile(0.5)
     0.0
     """

@@ -2,18 +2,21 @@
 
 import math
 import os
+import pickle
 import signal
 import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing
+from contextlib import closing, suppress
+from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from secondhand.simulator.dask_cluster import current_client
 from secondhand.support.errors import InputError
+from secondhand.support.users_code import packed
 
 T = TypeVar("T")
 Task = Callable[[int], T]
@@ -79,8 +82,26 @@ def _follow(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _do_bundle(task: Task[T], numbers: list[int]) -> list[tuple[int, T]]:
+@lru_cache(maxsize=1)
+def _unpacked(parcel: bytes) -> Any:
+    return pickle.loads(parcel)
+
+
+def _do_bundle(parcel: bytes, numbers: list[int]) -> list[tuple[int, Any]]:
+    task = _unpacked(parcel)
     return [(number, task(number)) for number in numbers]
+
+
+def _parcel(task: Task[T]) -> bytes:
+    """The task, packed once for all its bundles."""
+    try:
+        if current_client():
+            with suppress(pickle.PicklingError, TypeError):  # what cannot travel may be installed there
+                return packed(task, for_other_machines=True)
+        return packed(task, for_other_machines=False)
+    except (pickle.PicklingError, TypeError) as error:
+        problem = f"your code holds something that cannot be sent to a worker ({error})"
+        raise InputError(f"{problem}; create it inside the function, or use 1", "jobs") from None
 
 
 def _bundles(numbers: Iterator[int], size: int) -> Iterator[list[int]]:
@@ -88,7 +109,7 @@ def _bundles(numbers: Iterator[int], size: int) -> Iterator[list[int]]:
         yield bundle
 
 
-def _send(task: Task[T], bundles: Iterator[list[int]], jobs: int) -> Generator[tuple[int, T], None, None]:
+def _send(parcel: bytes, bundles: Iterator[list[int]], jobs: int) -> Generator[tuple[int, Any], None, None]:
     from joblib import Parallel, delayed, parallel_config
 
     if client := current_client():
@@ -99,7 +120,7 @@ def _send(task: Task[T], bundles: Iterator[list[int]], jobs: int) -> Generator[t
         )
     with backend:
         pool = Parallel(return_as="generator_unordered", batch_size=1, max_nbytes=None)
-        results = pool(delayed(_do_bundle)(task, bundle) for bundle in bundles)
+        results = pool(delayed(_do_bundle)(parcel, bundle) for bundle in bundles)
     try:
         for finished in results:
             yield from finished
@@ -111,6 +132,7 @@ def _send(task: Task[T], bundles: Iterator[list[int]], jobs: int) -> Generator[t
 
 def _on_workers(task: Task[T], numbers: range, bundle_size: int, jobs: int) -> Iterator[tuple[int, T]]:
     """Do the tasks on workers. If one dies, those that are not finished are sent again."""
+    parcel = _parcel(task)
     first_open = numbers.start
     finished_ahead: set[int] = set()
     deaths = 0
@@ -118,7 +140,7 @@ def _on_workers(task: Task[T], numbers: range, bundle_size: int, jobs: int) -> I
         finished = frozenset(finished_ahead)
         left = (number for number in range(first_open, numbers.stop) if number not in finished)
         try:
-            with closing(_send(task, _bundles(left, bundle_size), jobs)) as results:
+            with closing(_send(parcel, _bundles(left, bundle_size), jobs)) as results:
                 for number, result in results:
                     deaths = 0
                     finished_ahead.add(number)
@@ -162,6 +184,8 @@ def as_finished(
         if not alone:
             POOL.note_unshared(took)
         done += 1
+    if done == count:
+        return
     fitting = int(bundle_seconds / seconds_each) if seconds_each else 1
     bundle_size = max(1, min(fitting, (count - done) // _FEWEST_BUNDLES))
     yield from _on_workers(task, range(done, count), bundle_size, jobs or -1)

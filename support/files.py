@@ -25,6 +25,7 @@ _MARKS = (
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
+    """The bytes of a file of at most `limit` bytes."""
     try:
         with open(path, "rb") as file:
             data = file.read(limit + 1)
@@ -36,6 +37,33 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     return data
 
 
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(data: bytes, guess: bool) -> str:
+    """The encoding of text that is not sound UTF-8. Answering "utf-8" has it refused."""
+    has_foreign_words = re.search(rb"[\x80-\xff]{4}", data)
+    utf8_accents = re.findall(rb"[\xc3\xc5][\x80-\xbf]", data)
+    if len(utf8_accents) > 1 and not has_foreign_words:
+        return "utf-8"  # it is damaged, and any code page would garble the rest
+    # A few accents among ASCII are too little to detect from, and Western Windows is the usual source.
+    # Whole words of them mean another script, which can be detected.
+    has_bytes_unused_in_cp1252 = re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
+    if not has_foreign_words and not has_bytes_unused_in_cp1252:
+        return "cp1252"
+    if not guess:
+        return "utf-8"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data).best()
+    return best.encoding if best else "utf-8"
+
+
 def _encoding(data: bytes, guess: bool) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
@@ -43,24 +71,10 @@ def _encoding(data: bytes, guess: bool) -> str:
     head = data[:4000]
     if head.count(0) > len(head) / 4:  # UTF-16 without a mark: ASCII leaves every other byte empty
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        if len(re.findall(rb"[\xc3\xc5][\x80-\xbf]", data)) > 1 and not re.search(rb"[\x80-\xff]{4}", data):
-            return "utf-8"  # damaged, and so refused: any code page would garble the rest
-        # A few accents among ASCII are too little to detect from, and Western Windows is the usual
-        # source. Whole words of them mean another script, which can be detected.
-        if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data):
-            return "cp1252"
-        if guess:
-            from charset_normalizer import from_bytes
-
-            best = from_bytes(data).best()
-            return best.encoding if best else "utf-8"
-    return "utf-8"
+    return "utf-8" if _is_utf8(data) else _code_page(data, guess)
 
 
-def decode(data: bytes, encoding: str | None = None, guess: bool = True) -> str:
+def decode(data: bytes, encoding: str | None = None, *, guess: bool = True) -> str:
     """The text of a file, with any byte-order mark gone and every line ending in a plain newline.
 
     Without `guess`, a code page of another script is refused, as a few words are too little to tell it by.
@@ -73,6 +87,7 @@ def decode(data: bytes, encoding: str | None = None, guess: bool = True) -> str:
 
 
 def make_folder(path: PathLike) -> Path:
+    """The folder, which is made if need be."""
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -112,6 +127,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 
 def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text, whole or not at all."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
 

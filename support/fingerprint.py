@@ -7,8 +7,6 @@ what really runs. Code of installed libraries counts by its name alone.
 import dis
 import hashlib
 import pickle
-import sys
-import sysconfig
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from inspect import isroutine
@@ -18,13 +16,10 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-_LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+from secondhand.support.users_code import is_library, is_ours_or_pythons, package_of
+
 _PLAIN = (str, bytes, int, float, complex, type(None), range, np.generic)
 _QUANTILE_LEVELS = np.linspace(0.01, 0.99, 50)
-
-
-def _package(module: str) -> str:
-    return module.partition(".")[0]
 
 
 def _code_objects(code: CodeType) -> Iterator[CodeType]:
@@ -43,13 +38,10 @@ class _Describer:
         self.seen: dict[int, Any] = {}  # holding the objects keeps their ids from being used again
 
     def is_library(self, module: str | None) -> bool:
-        package = _package(module or "")
-        if package == "secondhand" or package in sys.stdlib_module_names:
-            return True
-        file = getattr(sys.modules.get(package), "__file__", None) or ""
-        return (
-            package not in self.own_packages and package != "__main__" and file.startswith(_LIBRARY_FOLDERS)
-        )
+        module = module or ""
+        if package_of(module) in self.own_packages and not is_ours_or_pythons(module):
+            return False
+        return is_library(module)
 
     def describe(self, item: Any) -> Any:
         if isinstance(item, _PLAIN):
@@ -128,5 +120,5 @@ class _Describer:
 def fingerprint(items: Sequence[Any]) -> str:
     """The digest of these objects. Their own packages count as the user's code, even if they are installed."""
     modules = [getattr(item, "__module__", None) or "" for item in items]
-    description = _Describer({_package(module) for module in modules}).describe(items)
+    description = _Describer({package_of(module) for module in modules}).describe(items)
     return hashlib.sha256(repr(description).encode()).hexdigest()

@@ -18,7 +18,24 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#0
 
 @contextmanager
 def drawing(width: float = 7.0, height: float = 4.2) -> Iterator["Figure"]:
-    """A figure in the house style. Draw on it, and save it, inside the block."""
+    """A figure in the house style. Draw on it, and save it, inside the `with` block.
+
+    Parameters
+    ----------
+    width, height : float
+        In inches.
+
+    Yields
+    ------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> with sh.drawing(4, 3) as figure:
+    ...     lines = figure.subplots().plot([1, 2, 3], [4, 2, 3])
+    ...     sh.save_figure(figure, "costs.png")
+    """
     import matplotlib
     from cycler import cycler
     from matplotlib.figure import Figure
@@ -41,6 +58,20 @@ def drawing(width: float = 7.0, height: float = 4.2) -> Iterator["Figure"]:
 
 
 def save_figure(figure: "Figure", path: PathLike) -> None:
+    """Write a figure, whole or not at all.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+    path : str or path
+        Its ending is the format: .png, .svg or .pdf.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> with sh.drawing() as figure:
+    ...     sh.save_figure(figure, "empty.svg")
+    """
     if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError("a figure's name must end in .png, .svg or .pdf", source=str(path))
     with replacing(path) as scratch:

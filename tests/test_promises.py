@@ -35,7 +35,7 @@ def test_the_attributes_of_results_stay(command):
     answer = sh.run(washer, 200, seed=1)
     result = answer.simulation["batch"]
     comparison = sh.compare([washer, washer], 50, seed=1)
-    fits = sh.fit("washer-claims.csv", as_of="2026-06-30", dist="minimal")
+    fits = sh.fit("washer-claims.csv", as_of="2026-06-30", time_unit="year", dist="minimal")
     found = {
         "scenario": washer,
         "distribution": sh.Weibull(shape=2, scale=1),

@@ -10,7 +10,7 @@ from secondhand.analytic.inspection.count_search import CountSearch
 from secondhand.analytic.inspection.piece_search import BestInPiece, search_pieces
 from secondhand.analytic.inspection.regions import AllowedCounts, PolicyRegion, TimeRange, time_ranges
 from secondhand.analytic.inspection.timetable import PolicyArrays
-from secondhand.models.decisions import Decision, span
+from secondhand.models.decisions import Setting, span
 from secondhand.support import limits
 from secondhand.support.errors import InputError
 
@@ -31,7 +31,7 @@ class PolicySearch:
     """Bounds the open decisions, cuts what they allow into regions, and searches those."""
 
     def __init__(
-        self, cost_rate: CostRate, *, interval: Decision, counts: AllowedCounts, age: Decision
+        self, cost_rate: CostRate, *, interval: Setting, counts: AllowedCounts, age: Setting
     ) -> None:
         self._cost_rate = cost_rate
         self._scales = cost_rate.scales

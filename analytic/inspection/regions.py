@@ -10,7 +10,7 @@ import numpy as np
 from secondhand.analytic.inspection.pieces import Piece
 from secondhand.analytic.inspection.time_scales import TimeScales
 from secondhand.analytic.inspection.timetable import Timetable
-from secondhand.models.decisions import Among, Decision, fixed, span
+from secondhand.models.decisions import Among, Setting, fixed, span
 from secondhand.models.units import TIE
 from secondhand.support import limits
 
@@ -24,7 +24,7 @@ class TimeRange(NamedTuple):
     high: float
 
 
-def time_ranges(decision: Decision, *, floor: float, ceiling: float) -> list[TimeRange]:
+def time_ranges(decision: Setting, *, floor: float, ceiling: float) -> list[TimeRange]:
     """A decision as single values and ranges, the greatest first.
 
     A range that is open below starts at `floor`. Beyond `ceiling` only the far end of a range is tried.
@@ -52,7 +52,7 @@ class AllowedCounts:
     """Policies under which fewer inspections fall due are left out."""
 
     @classmethod
-    def of(cls, decision: Decision) -> "AllowedCounts":
+    def of(cls, decision: Setting) -> "AllowedCounts":
         """The counts that this decision allows."""
         low, high = span(decision)
         if isinstance(decision, Among):

@@ -28,7 +28,7 @@ _MOST_PANELS = 400
 
 @quiet
 def average(
-    law: Distribution, function: Callable[[Array], Array], name: str, judged: slice, panels: int = 0
+    distribution: Distribution, function: Callable[[Array], Array], name: str, judged: slice, panels: int = 0
 ) -> Array:
     """The mean of `function`, which maps each value to a row of outputs. Errors carry the key `name`.
 
@@ -36,7 +36,7 @@ def average(
     coarsest is used instead: a search needs a smooth objective more than an exact one.
     """
     total: Values = 0.0
-    for weight, part in law.parts_by_weight():
+    for weight, part in distribution.parts_by_weight():
         if belongs_to(part, Discrete):
             values, probabilities = part.atoms()
             mean = probabilities @ function(values)

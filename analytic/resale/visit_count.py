@@ -11,7 +11,7 @@ import numpy as np
 from secondhand.analytic.numerics.search import TIED, Axis, Minimum
 from secondhand.analytic.resale.cases import VISIT_COUNT, Cases
 from secondhand.analytic.resale.policy_search import search_policy
-from secondhand.models.decisions import Among, Decision, span
+from secondhand.models.decisions import Among, Setting, span
 from secondhand.support import limits
 from secondhand.support.arrays import Array
 
@@ -58,7 +58,7 @@ def search_visit_count(cases: Cases, axes: dict[str, Axis]) -> tuple[Minimum, li
     return Minimum(point, least, converged), []
 
 
-def _allowed_counts(count: Decision) -> Array:
+def _allowed_counts(count: Setting) -> Array:
     if isinstance(count, Among):
         return np.unique(count.among)
     fewest, most = span(count, limits.VISITS)

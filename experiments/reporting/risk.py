@@ -1,4 +1,4 @@
-"""What an answer says about bad luck: a high quantile of the cost, and the reserve for many sales."""
+"""What an answer says about bad outcomes: a high quantile of the cost, and the reserve for many sales."""
 
 from typing import NamedTuple
 

@@ -29,7 +29,7 @@ def ages_from_dates(records: Records, options: RecordOptions, *, repeats: bool) 
     if options.warranty is not None:
         end = np.fmin(end, sold + options.warranty * days_in_unit)
         records = records.with_notes(
-            f"each unit is watched for {options.warranty:g} {records.time_unit}s at most"
+            f"each unit is observed for {options.warranty:g} {records.time_unit}s at most"
         )
     elif options.as_of is not None and np.isnan(records["end"]).all():
         records = records.with_notes(

@@ -87,7 +87,7 @@ def history_notes(records: Records) -> list[str]:
         closed = units[records["event"] == WORKING]
         if open_ended := len(np.setdiff1d(units, closed)):
             notes.append(
-                f"{open_ended} units have no closing row and count as watched until their last event only; "
+                f"{open_ended} units have no closing row and count as observed until their last event only; "
                 "if they ran on without a claim, the fit overstates the claims"
             )
     if np.isin(units, units[failed]).all():

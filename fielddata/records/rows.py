@@ -80,7 +80,7 @@ def _dates(table: Table, roles: Roles, options: RecordOptions) -> tuple[dict[str
         lengths = _not_negative(table, column)
         end = np.fmin(end, sold + lengths * unit_factor(unit, "day", column))
         notes.append(
-            f"each unit is watched for its {column!r}, in {unit}s, at most (`warranty=` overrides that)"
+            f"each unit is observed for its {column!r}, in {unit}s, at most (`warranty=` overrides that)"
         )
     return {"sold": sold, "claim": claim, "end": end}, notes
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from secondhand.interface import Engine, Estimator, Formulas, Kind
+from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.grid import Grid
 from secondhand.interface.kind import Baseline
 from secondhand.kinds.inspection.estimators import DRIFTS, estimators
@@ -20,23 +21,33 @@ _HALVINGS = {"inspection.interval": 10, "replacement.age": 7}
 _PER_HALVING = 16
 
 
+def _by_events(scenario: Inspection, chunk: Chunk) -> Columns:
+    from secondhand.simulator.events.inspection import simulate_chunk
+
+    return simulate_chunk(scenario, chunk)
+
+
+def _plant_by_events(scenario: Inspection, chunk: Chunk) -> Columns:
+    from secondhand.simulator.events.stock import simulate_chunk
+
+    return simulate_chunk(scenario, chunk)
+
+
 class InspectionKind(Kind[Inspection], scenario=Inspection):
     """The cycles of one part or, with a stock, of a whole plant."""
 
     def engines(self) -> list[Engine]:
         from secondhand.simulator.batch import inspection as batch
-        from secondhand.simulator.events import inspection as events
-        from secondhand.simulator.events import stock as stock_events
 
         if self.scenario.stock:
             return [
                 Engine("batch", batch.simulate_chunk, vectorised=True, obstacle="a shared stock"),
-                Engine("events", stock_events.simulate_chunk, most_events=limits.EVENTS_PER_REPLICATION),
+                Engine("events", _plant_by_events, most_events=limits.EVENTS_PER_REPLICATION),
             ]
         # The batch engine finds the deciding inspection by arithmetic, however many come before it.
         return [
             Engine("batch", batch.simulate_chunk, vectorised=True, effort=1.0),
-            Engine("events", events.simulate_chunk),
+            Engine("events", _by_events),
         ]
 
     def formulas(self) -> Formulas:

@@ -3,9 +3,16 @@
 from typing import Any
 
 from secondhand.interface import Engine, Estimator, Formulas, Kind
+from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.kind import Baseline
 from secondhand.kinds.ownership.wording import OwnershipWording
 from secondhand.models.ownership import Ownership
+
+
+def _by_events(scenario: Ownership, chunk: Chunk) -> Columns:
+    from secondhand.simulator.events.ownership import simulate_chunk
+
+    return simulate_chunk(scenario, chunk)
 
 
 class OwnershipKind(Kind[Ownership], scenario=Ownership):
@@ -13,11 +20,10 @@ class OwnershipKind(Kind[Ownership], scenario=Ownership):
 
     def engines(self) -> list[Engine]:
         from secondhand.simulator.batch import ownership as batch
-        from secondhand.simulator.events import ownership as events
 
         return [
             Engine("batch", batch.simulate_chunk, vectorised=True),
-            Engine("events", events.simulate_chunk),
+            Engine("events", _by_events),
         ]
 
     def formulas(self) -> Formulas:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from secondhand.interface import Engine, Estimator, Formulas, Kind
+from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.grid import POINTS, Grid
 from secondhand.kinds.resale.estimators import estimators
 from secondhand.kinds.resale.wording import ResaleWording
@@ -17,16 +18,21 @@ from secondhand.support.arrays import array
 _VISIT_TIMES = ("maintenance.first_at", "maintenance.age_removed")
 
 
+def _by_events(scenario: Resale, chunk: Chunk) -> Columns:
+    from secondhand.simulator.events.resale import simulate_chunk
+
+    return simulate_chunk(scenario, chunk)
+
+
 class ResaleKind(Kind[Resale], scenario=Resale):
     """A used unit from its purchase to the end of its warranty."""
 
     def engines(self) -> list[Engine]:
         from secondhand.simulator.batch import resale as batch
-        from secondhand.simulator.events import resale as events
 
         return [
             Engine("batch", batch.simulate_chunk, vectorised=True),
-            Engine("events", events.simulate_chunk),
+            Engine("events", _by_events),
         ]
 
     def formulas(self) -> Formulas:

@@ -37,6 +37,10 @@ _DERIVED = (
 )
 """What follows from the cumulative hazard. A class may replace each by a closed form of its own."""
 
+_HAZARDS_GAINED = np.exp(np.arange(-30, 5.5, 0.2))
+_MEDIAN = int(np.searchsorted(_HAZARDS_GAINED, math.log(2)))
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+
 
 class Distribution(Model):
     """A distribution of a life or an amount, from 0 up. All methods take numbers or arrays.
@@ -62,10 +66,15 @@ class Distribution(Model):
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
+        definers = [
+            base for base in cls.__mro__ if "cumulative_hazard" in vars(base) and base is not Distribution
+        ]
+        if len(definers) < 2:
+            return
+        # One cumulative hazard overrides another. What was written further up is for the old one.
+        up_to_date = cls.__mro__[: cls.__mro__.index(definers[0]) + 1]
         for name in _DERIVED:
-            owner = next(base for base in cls.__mro__ if name in vars(base))
-            written_for = getattr(owner, "cumulative_hazard", cls.cumulative_hazard)
-            if written_for not in (cls.cumulative_hazard, Distribution.cumulative_hazard):
+            if not any(name in vars(base) for base in up_to_date):
                 setattr(cls, name, vars(Distribution)[name])
 
     def __hash__(self) -> int:
@@ -156,13 +165,20 @@ class Distribution(Model):
         variates = rng.standard_exponential(size)
         return self.draw(age, variates) if np.any(age) else self.draw_fresh(variates)
 
+    @quiet
     def mean_residual_life(self, age: Values) -> Array:
         """The expected further life of a unit working at `age`: ∫ S(age + t) dt / S(age)."""
-        # The trapezoid rule in ln(hazard gained) converges geometrically and has no time unit.
-        step = 0.2
-        gained = np.exp(np.arange(-30, 5.5, step))
-        weights = gained * np.exp(-gained) * step
-        return array(self.draw(array(age)[..., None], gained) @ weights)
+        # Gauss's rule in ln t, between quantiles and kinks: each piece holds little mass, whatever the shape.
+        start = array(age)[..., None]
+        quantiles = self.draw(start, _HAZARDS_GAINED)
+        kinks = np.clip(np.array(self.kinks) - start, quantiles[..., :1], quantiles[..., -1:])
+        edges = np.sort(np.concatenate([quantiles, kinks], axis=-1))
+        logs = np.log(np.maximum(edges, 1e-16 * edges[..., _MEDIAN, None] + 1e-300))
+        widths = np.diff(logs)[..., None]
+        times = np.exp(logs[..., :-1, None] + widths * (_NODES + 1) / 2)
+        pieces = times * self.survival(times, start[..., None]) * widths * _WEIGHTS / 2
+        total = edges[..., 0] + pieces.sum(axis=(-2, -1))
+        return np.where(np.isinf(edges[..., -1]), np.inf, total)
 
     def mean(self) -> float:
         """The expected value."""
