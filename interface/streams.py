@@ -67,6 +67,19 @@ class CommonStream:
         first_block = self._first_blocks[start : start + _FIRST_BLOCK]
         return chain(first_block, self._later_blocks(unit))
 
+    def generator(self, unit: int) -> np.random.Generator:
+        """A NumPy generator at the start of this unit's numbers. It serves until another unit's is asked for."""
+        # Seeding a new generator would take ten times as long as moving this one.
+        digest = hashlib.blake2b(f"{self.key}:{unit}".encode(), digest_size=32).digest()
+        position = {"state": int.from_bytes(digest[:16]), "inc": int.from_bytes(digest[16:]) | 1}
+        state = {"bit_generator": "PCG64", "state": position, "has_uint32": 0, "uinteger": 0}
+        self._generator.bit_generator.state = state
+        return self._generator
+
+    @cached_property
+    def _generator(self) -> np.random.Generator:
+        return np.random.Generator(np.random.PCG64(0))
+
     @cached_property
     def _first_blocks(self) -> "memoryview[float]":
         """Every unit's first block, end to end. A memoryview hands out plain floats, and only on demand."""

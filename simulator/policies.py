@@ -1,16 +1,67 @@
 """Users' own policies. Each is a function that is shown only what the real decision maker could see.
 
-A policy is copied to each worker, so it should decide from what it is shown and keep no memory of its own.
+A policy is copied to each worker, so it keeps what it must remember in the `memory` that it is shown.
 Users build and unpack the named tuples here, so their fields and their length must stay as they are.
+Anything further is an attribute beside those fields.
 """
 
-from typing import NamedTuple, Protocol
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol, Self
+
+import numpy as np
 
 from secondhand.models.ownership import Action
 from secondhand.models.resale import Remedy
 
 
-class Claim(NamedTuple):
+class PolicyState:
+    """What a policy keeps for one lifecycle. The generator is made only if it is asked for."""
+
+    def __init__(self, make_generator: Callable[[], np.random.Generator] = np.random.default_rng) -> None:
+        self.memory: dict[Any, Any] = {}
+        self.make_generator = make_generator
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The lifecycle's random numbers for its policy."""
+        return self.make_generator()
+
+
+class Situation:
+    """What every policy is shown beside the fields of its tuple. One that is built by hand has a state of its own."""
+
+    @cached_property
+    def _state(self) -> PolicyState:
+        return PolicyState()
+
+    def within(self, state: PolicyState) -> Self:
+        """This same situation, as part of the lifecycle that has this state."""
+        self._state = state
+        return self
+
+    @property
+    def memory(self) -> dict[Any, Any]:
+        """A dictionary for the policy's own use. It is empty at the start of each lifecycle."""
+        return self._state.memory
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """Random numbers for the policy. They follow from the seed, and shift no other draw."""
+        return self._state.rng
+
+
+class _ClaimFields(NamedTuple):
+    component: str
+    time: float
+    warranty_left: float
+    age: float
+    earlier_claims: int
+    usage_rate: float
+
+
+class Claim(_ClaimFields, Situation):
     """What a dealer knows when a component fails under warranty. A `ClaimPolicy` is shown one.
 
     Attributes
@@ -28,10 +79,16 @@ class Claim(NamedTuple):
         The number of claims so far on this component of this unit.
     usage_rate : float
         The buyer's rate of use; 1 if the scenario has no `usage`.
+    quoted_cost : float
+        What the component's own remedy would cost for this claim, before the warranty's terms share it out.
+    memory : dict
+        The policy's own, for as long as this unit's warranty lasts.
+    rng : numpy.random.Generator
+        Seeded random numbers for the policy.
 
     Examples
     --------
-    Build one to try a policy by hand.
+    Build one to try a policy by hand. `quoted_cost`, `memory` and `rng` are no fields of the tuple.
 
     >>> import secondhand as sh
     >>> def replace_repeat_offenders(claim):
@@ -41,12 +98,7 @@ class Claim(NamedTuple):
     'replace'
     """
 
-    component: str
-    time: float
-    warranty_left: float
-    age: float
-    earlier_claims: int
-    usage_rate: float
+    quoted_cost: float = math.nan
 
 
 class ClaimPolicy(Protocol):
@@ -89,7 +141,15 @@ class ClaimPolicy(Protocol):
         ...
 
 
-class Finding(NamedTuple):
+class _FindingFields(NamedTuple):
+    age: float
+    inspections: int
+    defect_found: bool
+    reused: bool
+    on_shelf: int | None
+
+
+class Finding(_FindingFields, Situation):
     """What is known when a part has just been fitted, or just been inspected. An `InspectionPolicy` is shown one.
 
     Attributes
@@ -104,6 +164,10 @@ class Finding(NamedTuple):
         Whether the part is a reused one.
     on_shelf : int or None
         The number of spares at hand; None if the scenario has no `stock`.
+    memory : dict
+        The policy's own, for as long as this part's cycle lasts.
+    rng : numpy.random.Generator
+        Seeded random numbers for the policy.
 
     Examples
     --------
@@ -118,12 +182,6 @@ class Finding(NamedTuple):
     >>> watch_reused_parts_closely(finding)
     Inspect(at=2.5)
     """
-
-    age: float
-    inspections: int
-    defect_found: bool
-    reused: bool
-    on_shelf: int | None
 
 
 class Inspect(NamedTuple):
@@ -200,7 +258,16 @@ class InspectionPolicy(Protocol):
         ...
 
 
-class Check(NamedTuple):
+class _CheckFields(NamedTuple):
+    period: int
+    periods_left: int
+    level: int
+    age: int
+    recent_failures: int
+    allowed: tuple[Action, ...]
+
+
+class Check(_CheckFields, Situation):
     """What an owner knows at the start of a period. A `CheckPolicy` is shown one.
 
     Attributes
@@ -217,6 +284,10 @@ class Check(NamedTuple):
         The number of failures in the period just ended.
     allowed : tuple of str
         Which of "keep", "overhaul" and "replace" are open to the owner. "keep" always is.
+    memory : dict
+        The policy's own, for as long as this horizon lasts.
+    rng : numpy.random.Generator
+        Seeded random numbers for the policy.
 
     Examples
     --------
@@ -229,13 +300,6 @@ class Check(NamedTuple):
     >>> replace_if_worn(check)
     'replace'
     """
-
-    period: int
-    periods_left: int
-    level: int
-    age: int
-    recent_failures: int
-    allowed: tuple[Action, ...]
 
 
 class CheckPolicy(Protocol):

@@ -2,9 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
 
 from secondhand.interface.streams import Streams
 from secondhand.models.distributions import Distribution
+from secondhand.simulator.policies import PolicyState
 
 
 class Draws:
@@ -20,6 +24,20 @@ class Draws:
         if name not in self._opened:
             self._opened[name] = self._streams.common(*name).of_unit(self.lifecycle)
         return next(self._opened[name])
+
+    def generator(self, *name: str) -> np.random.Generator:
+        """A NumPy generator for the named stream. It is independent of the variates of that name."""
+        if name not in self._generators:
+            self._generators[name] = self._streams.common(*name).generator(self.lifecycle)
+        return self._generators[name]
+
+    @cached_property
+    def _generators(self) -> dict[tuple[str, ...], np.random.Generator]:
+        return {}
+
+    def policy_state(self, *name: str) -> PolicyState:
+        """An empty memory for a user's policy, with random numbers of its own."""
+        return PolicyState(partial(self.generator, "policy", *name))
 
     def uniform(self, *name: str) -> float:
         """The next variate from the named stream, as a uniform on (0, 1)."""

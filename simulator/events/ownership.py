@@ -12,7 +12,7 @@ from secondhand.models.ownership import ACTIONS, Action, Ownership
 from secondhand.simulator.events.draws import Draws
 from secondhand.simulator.events.ledger import Ledger
 from secondhand.simulator.events.processes import Steps, simulate_each
-from secondhand.simulator.policies import Check, CheckPolicy
+from secondhand.simulator.policies import Check, CheckPolicy, PolicyState
 from secondhand.support.errors import InputError
 
 
@@ -43,8 +43,9 @@ class Owner:
     def story(self, env: simpy.Environment, ledger: Ledger, draws: Draws) -> Steps[None]:
         """Start with a new machine, check it and run it period by period, and sell it at the end."""
         machine = OwnedMachine()
+        state = draws.policy_state()
         for period in range(self.scenario.periods):
-            action = self.decide(period, machine)
+            action = self.decide(period, machine, state)
             ledger.record("checked", f"level {machine.level}", action=action, age=self.age_of(machine))
             if action == "overhaul":
                 self.overhaul(ledger, machine)
@@ -56,7 +57,7 @@ class Owner:
             self.wear(draws, machine)
         self.sell(ledger, machine)
 
-    def decide(self, period: int, machine: OwnedMachine) -> Action:
+    def decide(self, period: int, machine: OwnedMachine, state: PolicyState) -> Action:
         """What to do at a check."""
         level = machine.level
         age = machine.periods_run
@@ -67,7 +68,8 @@ class Owner:
         is_allowed = self.allowed_actions[:, level, age]
         allowed = tuple(action for index, action in enumerate(ACTIONS) if is_allowed[index])
         periods_left = self.scenario.periods - period
-        action = self.policy(Check(period, periods_left, level, age, machine.recent_failures, allowed))
+        check = Check(period, periods_left, level, age, machine.recent_failures, allowed)
+        action = self.policy(check.within(state))
         if action not in allowed:
             problem = f"answered {action!r} at level {level}, age {age}; return one of {allowed}"
             raise InputError(problem, "policy")

@@ -56,6 +56,7 @@ class Crew:
 
     def __init__(self, scenario: Inspection, policy: InspectionPolicy | None) -> None:
         self.policy: InspectionPolicy = policy or ScheduledPolicy(scenario)
+        self.has_users_policy = policy is not None
         self.inspection = scenario.inspection
         self.failure_penalty = scenario.part.failure_penalty
         self.reused_share = scenario.reused_share
@@ -115,8 +116,10 @@ class Crew:
         age = 0.0
         inspections = 0
         alarm = False
+        state = draws.policy_state(part.socket) if self.has_users_policy else None
         while True:
-            step = self.ask_policy(Finding(age, inspections, alarm, is_reused, count_shelf()))
+            finding = Finding(age, inspections, alarm, is_reused, count_shelf())
+            step = self.ask_policy(finding.within(state) if state else finding)
             age = step.at
             yield part.wait_until_age(age)
             if isinstance(step, Replace):

@@ -28,6 +28,9 @@ class BlockTerms:
         self.may_be_beyond_repair = lead.repair_probability < 1
         self.repair_time = lead.repair_time
         self.prices = {remedy: lead.cost_of(remedy) for remedy in _REMEDIES}
+        self.fixed_prices = {
+            remedy: price for remedy, price in self.prices.items() if isinstance(price, float)
+        }
         self.affects_others = bool(lead.repair_time) or any(lead.induces.values())
 
     def require_possible(self, remedy: object) -> None:

@@ -7,6 +7,7 @@ A failure at the moment of a visit comes first.
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import cached_property
 
 import simpy
 
@@ -18,7 +19,7 @@ from secondhand.simulator.events.ledger import Ledger
 from secondhand.simulator.events.processes import Steps, wait_until
 from secondhand.simulator.events.resale.components import ComponentInService
 from secondhand.simulator.events.resale.terms import BlockTerms, Cover, WarrantyTerms
-from secondhand.simulator.policies import Claim
+from secondhand.simulator.policies import Claim, PolicyState
 
 
 class UnitInService:
@@ -110,13 +111,18 @@ class UnitInService:
 
         component.run_until(now)
         remedy = block.usual_remedy
+        price = None
         if block.may_be_beyond_repair and self.is_beyond_repair(block):
             remedy = "replace"
         elif covered and self.terms.policy:
-            remedy = self.ask_policy(component, cover)
+            remedy, price = self.ask_policy(component, cover)
 
         if covered:
-            self.pay_claim(event, cover, remedy, component.age)
+            if price is None:
+                price = block.fixed_prices.get(remedy) or self.draws.amount(
+                    block.prices[remedy], block.name, "cost"
+                )
+            self.pay_claim(event, cover, remedy, price, component.age)
         else:
             self.ledger.record("failure out of cover", block.name, action=remedy, age=component.age)
 
@@ -135,8 +141,8 @@ class UnitInService:
         """Whether this failure is one of those that only a new part can put right."""
         return not self.draws.happens(block.lead.repair_probability, block.name, "remedy")
 
-    def ask_policy(self, component: ComponentInService, cover: Cover) -> Remedy:
-        """The remedy that the user's policy chooses for a claim."""
+    def ask_policy(self, component: ComponentInService, cover: Cover) -> tuple[Remedy, float]:
+        """The remedy that the user's policy chooses for a claim, having seen a quote, and its price."""
         assert self.terms.policy is not None
         claim = Claim(
             component=component.name,
@@ -146,16 +152,23 @@ class UnitInService:
             earlier_claims=self.claims_on.get(component.name, 0),
             usage_rate=self.usage_rate,
         )
-        remedy = self.terms.policy(claim)
-        cover.block.require_possible(remedy)
-        return remedy
+        block = cover.block
+        quote = self.draws.amount(block.prices[block.usual_remedy], block.name, "cost")
+        claim.quoted_cost = quote
+        remedy = self.terms.policy(claim.within(self.policy_state))
+        block.require_possible(remedy)
+        if remedy == block.usual_remedy:
+            return remedy, quote
+        return remedy, self.draws.amount(block.prices[remedy], block.name, "new part")
 
-    def pay_claim(self, event: str, cover: Cover, remedy: Remedy, age: float) -> None:
+    @cached_property
+    def policy_state(self) -> PolicyState:
+        """What the user's policy keeps from one claim on this unit to the next."""
+        return self.draws.policy_state()
+
+    def pay_claim(self, event: str, cover: Cover, remedy: Remedy, cost: float, age: float) -> None:
         """Pay the dealer's share of a remedy. Under a renewing warranty, the cover then starts afresh."""
         block = cover.block
-        cost = block.prices[remedy]
-        if not isinstance(cost, float):
-            cost = self.draws.amount(cost, block.name, "cost")
         if not self.terms.paid_in_full:
             cost *= self.dealers_share(cover) * self.discount_factor()
         self.ledger.record(event, block.name, action=remedy, age=age, cost=cost, account="warranty_cost")
