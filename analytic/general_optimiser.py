@@ -1,105 +1,71 @@
-"""The best decisions for any formula, where a kind has no optimiser of its own.
+"""The best decisions for any formula and any goal, where a kind has no optimiser of its own for them.
 
 The decisions' grids are sampled all over, and a local search walks downhill from the best samples. The best
-ends are then refined between the points of the grids: by SciPy's SLSQP, which follows narrow valleys, and by
-ever finer grids, which cope with kinks and jumps.
+ends are then refined between the points of the grids: by SciPy's SLSQP, which follows narrow valleys and the
+edges that limits set, and by ever finer grids, which cope with kinks and jumps.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from secondhand.analytic.scored_formula import Candidate, ScoredFormula
 from secondhand.interface import Formulas, Optimum
 from secondhand.interface.grid import Grid
-from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.support.arrays import Array, quiet
-from secondhand.support.errors import InputError, NoFormula
 from secondhand.support.local_search import FINE, LocalSearch, Point
 
-Candidate = tuple[Any, ...]
-"""A value for each open decision."""
-
-_SAMPLES_PER_DECISION = 150
-_STARTS = 6
+_SAMPLES = 400
+_APART = 0.1  # of a grid's length, between two starts
 _FINALISTS = 3
 _ZOOMS = 9  # each narrows the cells fourfold
 _ZOOMED_POINTS = 9
-_TIED = 1e-10
-
-
-class _Objective:
-    """The formula as a function of the open decisions, to be made small. Each candidate is evaluated once."""
-
-    def __init__(self, scenario: Scenario, formulas: Formulas) -> None:
-        self.scenario = scenario
-        self.kind = kind_of(scenario)
-        self.formulas = formulas
-        self.paths = list(scenario.open_decisions())
-        self.first_refusal: InputError | None = None
-        self._scores: dict[Candidate, float] = {}
-
-    def values(self, candidate: Candidate) -> Mapping[str, Any]:
-        return self.kind.from_grid(dict(zip(self.paths, candidate, strict=True)))
-
-    def __call__(self, candidate: Candidate) -> float:
-        if candidate not in self._scores:
-            self._scores[candidate] = self._score(candidate)
-        return self._scores[candidate]
-
-    def _score(self, candidate: Candidate) -> float:
-        try:
-            settled = self.scenario.with_values(self.values(candidate))
-            settled.require_finite()
-            metrics = self.formulas.evaluate(settled)
-        except InputError as error:
-            self.first_refusal = self.first_refusal or error
-            return math.inf
-        name = self.scenario.objective
-        if name not in metrics:
-            raise NoFormula(f"the objective, {name}")
-        score = self.scenario.sign * float(metrics[name])
-        return score if math.isfinite(score) else math.inf
-
-    def best(self, candidates: Sequence[Candidate]) -> Candidate:
-        """The first of those that tie for the best."""
-        least = min(map(self, candidates))
-        return next(item for item in candidates if self(item) <= least + _TIED * abs(least))
+_WITHIN_LIMIT = 1e-8  # SLSQP aims this far inside a limit, as it meets constraints only roughly
+_HUGE = 1e6
 
 
 def _at(grids: Sequence[Grid], point: Point) -> Candidate:
     return tuple(grid.values[position] for grid, position in zip(grids, point, strict=True))
 
 
-def _search_on(grids: Sequence[Grid], objective: _Objective) -> LocalSearch:
+def _replaced(items: Sequence[Any], axis: int, item: Any) -> tuple[Any, ...]:
+    return (*items[:axis], item, *items[axis + 1 :])
+
+
+def _search_on(grids: Sequence[Grid], formula: ScoredFormula) -> LocalSearch:
     def ranked(points: Iterable[Point]) -> list[Point]:
-        return sorted(dict.fromkeys(points), key=lambda point: objective(_at(grids, point)))
+        return sorted(dict.fromkeys(points), key=lambda point: formula.score(_at(grids, point)))
 
     return LocalSearch([len(grid.values) for grid in grids], [grid.whole for grid in grids], ranked)
 
 
 def _starts(search: LocalSearch) -> list[Point]:
-    """The best samples that lie apart from each other."""
-    count = _SAMPLES_PER_DECISION * len(search.sizes)
-    if math.prod(search.sizes) <= 2 * count:
+    """The best samples that lie apart from each other. With many decisions each walk is long, so there are fewer."""
+    if math.prod(search.sizes) <= 2 * _SAMPLES:
         samples: list[Point] = list(product(*map(range, search.sizes)))
     else:
-        samples = search.samples(count, np.random.default_rng(0))
+        samples = search.samples(_SAMPLES, np.random.default_rng(0))
+    most = 6 if len(search.sizes) <= 2 else 4
     starts: list[Point] = []
     for point in search.ranked(samples):
         distances = [np.abs(np.subtract(point, start) / search.sizes).max() for start in starts]
-        if min(distances, default=1) > 0.1:
+        if min(distances, default=1) > _APART and len(starts) < most:
             starts.append(point)
-        if len(starts) == _STARTS:
-            break
     return starts
 
 
 def _numbers(grid: Grid) -> list[float]:
     return [value for value in grid.values if not isinstance(value, str)]
+
+
+def _cell(numbers: Sequence[float], value: float) -> float:
+    """The width of the grid's cells around `value`."""
+    position = int(np.searchsorted(numbers, value))
+    return float(np.diff(numbers[max(position - 1, 0) : position + 2]).max(initial=0))
 
 
 def _zoomed(grid: Grid, value: Any, level: int) -> Grid:
@@ -114,97 +80,112 @@ def _zoomed(grid: Grid, value: Any, level: int) -> Grid:
     return Grid(sorted({value, *values.tolist()}))
 
 
-def _cell(numbers: Sequence[float], value: float) -> float:
-    """The width of the grid's cells around `value`."""
-    position = int(np.searchsorted(numbers, value))
-    return float(np.diff(numbers[max(position - 1, 0) : position + 2]).max(initial=0))
-
-
-def _zoom_in(objective: _Objective, grids: Sequence[Grid], candidate: Candidate) -> Candidate:
-    for level in range(_ZOOMS):
+def _zoom_in(formula: ScoredFormula, grids: Sequence[Grid], candidate: Candidate, levels: int) -> Candidate:
+    for level in range(levels):
         finer = [_zoomed(grid, value, level) for grid, value in zip(grids, candidate, strict=True)]
         start = tuple(grid.values.index(value) for grid, value in zip(finer, candidate, strict=True))
-        candidate = objective.best([candidate, _at(finer, _search_on(finer, objective).descend(start, FINE))])
+        end = _search_on(finer, formula).descend(start, FINE)
+        candidate = formula.best([candidate, _at(finer, end)])
     return candidate
 
 
-def _follow_gradient(objective: _Objective, grids: Sequence[Grid], candidate: Candidate) -> Candidate:
+def _is_at_jump(formula: ScoredFormula, axis: int, value: Any) -> bool:
+    domain = formula.scenario.domain_at(formula.paths[axis])
+    return value == 0 and domain is not None and domain.jumps_at_zero
+
+
+def _follow_gradient(formula: ScoredFormula, grids: Sequence[Grid], candidate: Candidate) -> Candidate:
     from scipy.optimize import minimize
 
-    def is_free(axis: int) -> bool:
-        domain = objective.scenario.domain_at(objective.paths[axis])
-        at_jump = candidate[axis] == 0 and domain is not None and domain.jumps_at_zero
-        has_room = grids[axis].continuous and len(grids[axis].values) > 1
-        return has_room and not isinstance(candidate[axis], str) and not at_jump
-
-    free = [axis for axis in range(len(grids)) if is_free(axis)]
-    if not free:
+    free = [
+        axis
+        for axis, (grid, value) in enumerate(zip(grids, candidate, strict=True))
+        if grid.continuous and len(grid.values) > 1 and not isinstance(value, str)
+        if not _is_at_jump(formula, axis, value)
+    ]
+    if not free or not formula.has_value(candidate):
         return candidate
     start = np.array([candidate[axis] for axis in free], float)
     low = np.array([min(_numbers(grids[axis])) for axis in free])
     high = np.array([max(_numbers(grids[axis])) for axis in free])
     units = np.array([10 * _cell(_numbers(grids[axis]), candidate[axis]) for axis in free])
-    size = abs(objective(candidate)) or 1.0
+    size = abs(formula.score(candidate).value) or 1.0
 
     def at(steps: Array) -> Candidate:
-        moved = dict(
-            zip(free, np.clip(start + units * np.nan_to_num(steps), low, high).tolist(), strict=True)
-        )
+        values = np.clip(start + units * np.nan_to_num(steps), low, high)
+        moved = dict(zip(free, values.tolist(), strict=True))
         return tuple(moved.get(axis, value) for axis, value in enumerate(candidate))
 
+    def room(steps: Array) -> Array:
+        return -np.minimum(formula.excesses(at(steps)), _HUGE) - _WITHIN_LIMIT
+
     found = minimize(
-        lambda steps: min(objective(at(steps)) / size, 1e6),
+        lambda steps: min(formula.score(at(steps)).value / size, _HUGE),
         np.zeros(len(free)),
         method="SLSQP",
         bounds=list(zip((low - start) / units, (high - start) / units, strict=True)),
-        options={"ftol": 1e-12, "eps": 1e-6, "maxiter": 60},
+        constraints=[{"type": "ineq", "fun": room}] if formula.aim.limits else [],
+        options={"ftol": 1e-11, "eps": 1e-6, "maxiter": 40},
     )
-    return objective.best([candidate, at(found.x)])
+    return formula.best([candidate, at(found.x)])
 
 
-def _refined(objective: _Objective, grids: Sequence[Grid], candidate: Candidate) -> Candidate:
-    return _zoom_in(objective, grids, _follow_gradient(objective, grids, candidate))
+def _other_choices(formula: ScoredFormula, grid: Grid, axis: int, value: Any) -> Iterator[Any]:
+    """The values of one decision that no small step reaches, and at which the others may best be different."""
+    numbers = _numbers(grid)
+    if isinstance(value, str):
+        yield from numbers[len(numbers) * 3 // 4 :][:1]
+        return
+    yield from (word for word in grid.values if isinstance(word, str))
+    if grid.fills_in:
+        yield from (count for count in (value - 1, value + 1) if numbers[0] <= count <= numbers[-1])
+    elif not grid.continuous:
+        position = numbers.index(value)
+        yield from numbers[max(position - 1, 0) : position] + numbers[position + 1 : position + 2]
+    elif _is_at_jump(formula, axis, numbers[0]):
+        yield numbers[len(numbers) // 2] if value == 0 else 0.0
 
 
-def _with_neighbouring_counts(objective: _Objective, grids: Sequence[Grid], best: Candidate) -> Candidate:
-    """Step each whole decision by one, and refine the others anew, for as long as that gains."""
+def _with_other_choices(formula: ScoredFormula, grids: Sequence[Grid], best: Candidate) -> Candidate:
+    """Change one choice at a time, and refine the real decisions anew, for as long as that gains."""
     before = None
     while best != before:
         before = best
-        for axis, step in product(range(len(grids)), (-1, 1)):
-            numbers = _numbers(grids[axis])
-            if grids[axis].fills_in and best[axis] not in ("never", "unlimited"):
-                count = min(max(best[axis] + step, numbers[0]), numbers[-1])
-                held = [*grids[:axis], Grid([count]), *grids[axis + 1 :]]
-                neighbour = _follow_gradient(objective, held, (*best[:axis], count, *best[axis + 1 :]))
-                best = objective.best([best, neighbour])
+        for axis, grid in enumerate(grids):
+            for value in list(_other_choices(formula, grid, axis, best[axis])):
+                best = formula.best([best, _follow_gradient(formula, grids, _replaced(best, axis, value))])
     return best
 
 
+def _edge_notes(formula: ScoredFormula, grids: Sequence[Grid], best: Candidate) -> list[str]:
+    notes = []
+    for axis, (path, grid) in enumerate(zip(formula.paths, grids, strict=True)):
+        is_at_edge = any(best[axis] == grid.values[end] for end in grid.open_ends)
+        elsewhere = _replaced(best, axis, grid.values[len(grid.values) // 2])
+        if is_at_edge and formula.score(elsewhere) != formula.score(best):
+            notes.append(f"The search ended at the edge of what it could try for {path}; give it bounds.")
+    return notes
+
+
 @quiet
-def optimise_formula(scenario: Scenario, formulas: Formulas) -> Optimum:
-    """The best value of each open decision."""
-    objective = _Objective(scenario, formulas)
-    grids = [objective.kind.grid(path, decision) for path, decision in scenario.open_decisions().items()]
-    search = _search_on(grids, objective)
+def optimise_formula(scenario: Scenario, formulas: Formulas, *, hint: Optimum | None = None) -> Optimum:
+    """The best value of each open decision. The `hint` is a good policy for a like aim, to start from too."""
+    formula = ScoredFormula(scenario, formulas)
+    grids = [formula.kind.grid(path, decision) for path, decision in scenario.open_decisions().items()]
+    search = _search_on(grids, formula)
     ends = search.explore(_starts(search))[:_FINALISTS]
     finalists = [_at(grids, search.descend(end, FINE)) for end in sorted(ends)]
-    finalists = [candidate for candidate in dict.fromkeys(finalists) if math.isfinite(objective(candidate))]
+    if hint and (hinted := formula.candidate_for(hint.values, grids)):
+        finalists.append(hinted)
+    finalists = [candidate for candidate in dict.fromkeys(finalists) if formula.has_value(candidate)]
     if not finalists:
-        problem = "the formula has no finite value for any policy that was tried; check it, and the bounds"
-        raise objective.first_refusal or InputError(problem)
-    best = objective.best([_refined(objective, grids, candidate) for candidate in finalists])
-    best = _refined(objective, grids, _with_neighbouring_counts(objective, grids, best))
-    notes = [
-        f"The search ended at the edge of what it could try for {path}; give it bounds."
-        for path, grid, value in zip(objective.paths, grids, best, strict=True)
-        if any(value == grid.values[end] for end in grid.open_ends) and _matters(objective, grids, best, path)
+        raise formula.failure()
+
+    refined = [
+        _zoom_in(formula, grids, _follow_gradient(formula, grids, item), levels=2) for item in finalists
     ]
-    return Optimum(objective.values(best), not notes, tuple(notes))
-
-
-def _matters(objective: _Objective, grids: Sequence[Grid], best: Candidate, path: str) -> bool:
-    """Whether the objective depends on this decision at all, the others being as they are."""
-    axis = objective.paths.index(path)
-    middle = grids[axis].values[len(grids[axis].values) // 2]
-    return objective((*best[:axis], middle, *best[axis + 1 :])) != objective(best)
+    best = _with_other_choices(formula, grids, formula.best(refined))
+    best = _zoom_in(formula, grids, best, _ZOOMS)
+    formula.require_within_limits(best)
+    edges = _edge_notes(formula, grids, best)
+    return Optimum(formula.values(best), not edges, (*edges, *formula.notes()))

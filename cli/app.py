@@ -18,7 +18,7 @@ from secondhand.cli.commands.run import run
 from secondhand.cli.commands.simulate import simulate
 from secondhand.cli.commands.solve import solve
 from secondhand.cli.commands.sweep import sweep
-from secondhand.support.errors import InputError, OptionError
+from secondhand.support.errors import InputError, OptionError, UserCodeError
 from secondhand.support.options import flag
 
 app = typer.Typer(
@@ -64,6 +64,11 @@ def main() -> None:
             error.key = flag(error.key)
         warn(str(error), "error")
         sys.exit(status.BAD_INPUT)
+    except UserCodeError as error:
+        from secondhand.cli.terminal import warn
+
+        warn(str(error), "error in your code")
+        sys.exit(status.FAULT)
     except Exception:
         traceback.print_exc()
         sys.exit(status.FAULT)  # Python's own 1 would read as "the routes disagree"

@@ -1,6 +1,5 @@
 """Turning what was typed into scenarios, values and policies."""
 
-import runpy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from secondhand.cli.python_files import model_from, policy_from, split_model_source
 from secondhand.models.fields import number, whole
 from secondhand.models.io.scenario_files import load
 from secondhand.models.io.toml import parse_value
 from secondhand.models.scenario import Scenario
+from secondhand.simulator.setup import Policy, with_parameters
+from secondhand.simulator.tunable import PREFIX
 from secondhand.support import limits
-from secondhand.support.errors import InputError, naming, suggestion
+from secondhand.support.errors import InputError, naming
 from secondhand.support.files import require_writable
 
 
@@ -25,17 +27,31 @@ def _pairs(texts: list[str] | None, flag: str, example: str) -> Iterator[tuple[s
         yield path.strip(), value.strip()
 
 
+def _settings(settings: list[str] | None) -> dict[str, Any]:
+    return {path: parse_value(text) for path, text in _pairs(settings, "--set", "past_age=3")}
+
+
+def policy_with(text: str | None, settings: list[str] | None) -> Policy | None:
+    """The policy that `--policy` names, with its parameters as `--set` gives them."""
+    return with_parameters(policy_from(text), _settings(settings)) if text else None
+
+
 @contextmanager
-def scenario_from(source: str, settings: list[str] | None, *outputs: Path | None) -> Iterator[Scenario]:
+def scenario_from(
+    source: str, settings: list[str] | None, *outputs: Path | None, with_policy: bool = False
+) -> Iterator[Scenario]:
     """The scenario, once the `outputs` are known to be writable. Errors within the block name its file."""
+    in_python = split_model_source(source)
     given = [path for path in outputs if path]
     for index, path in enumerate(given):
-        require_writable(path, [source])
+        require_writable(path, [in_python[0] if in_python else source])
         if any(path.resolve() == other.resolve() for other in given[:index]):
             raise InputError("is named for two outputs; give each its own file", source=str(path))
     with naming(source):
-        values = {path: parse_value(text) for path, text in _pairs(settings, "--set", "past_age=3")}
-        yield load(source, values)
+        values = _settings(settings)
+        if with_policy:
+            values = {path: value for path, value in values.items() if not path.startswith(PREFIX)}
+        yield model_from(*in_python, values) if in_python else load(source, values)
 
 
 def _range(text: str) -> list[float] | list[int]:
@@ -87,17 +103,7 @@ def share(text: str, flag: str) -> float:
     return value
 
 
-def policy_from(text: str) -> Any:
-    """The function that FILE.py:NAME names. The file is run, as any script of the user's would be."""
-    file, _, name = text.rpartition(":")
-    if not Path(file).is_file():
-        raise InputError(
-            f"{text!r} must be an existing script and a function in it, like rules.py:my_rule", "--policy"
-        )
-    try:
-        found = {key: value for key, value in runpy.run_path(file).items() if callable(value)}
-    except Exception as error:
-        raise InputError(f"failed to run ({type(error).__name__}: {error})", source=file) from None
-    if name not in found:
-        raise InputError(f"defines no function {name!r}; {suggestion(name, found)}", source=file)
-    return found[name]
+def title_of(source: str) -> str:
+    """What a report on this source is called."""
+    file, name = split_model_source(source) or (Path(source), "")
+    return name or file.stem

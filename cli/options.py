@@ -6,7 +6,10 @@ from typing import Annotated
 import typer
 
 Source = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled example's name.")
+    str,
+    typer.Argument(
+        metavar="SCENARIO", help="A scenario file, a bundled example's name, or a model as FILE.py:NAME."
+    ),
 ]
 Settings = Annotated[
     list[str] | None,

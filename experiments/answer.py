@@ -10,6 +10,7 @@ from secondhand.interface import Wording
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator import Result
+from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.statistics.estimators import Estimate
 
 
@@ -38,6 +39,10 @@ class Answer:
         As it was given, and with every decision filled in.
     decisions : mapping
         The decisions by path.
+    policy : callable or None
+        The user's own policy; a `Tunable` has its parameters filled in.
+    goal : float or None
+        The weighted sum of the scenario's goal, if it has one.
     converged : bool
         False if a better policy may exist; `notes` says why.
     analytic : mapping or None
@@ -70,7 +75,8 @@ class Answer:
     """The keys that the nearest formula ignores."""
     candidates: int = 0
     """How many policies were simulated, if the decisions were chosen that way."""
-    own_policy: bool = False
+    asked_policy: Policy | None = None
+    policy: Policy | None = None
     uncertainty: Uncertainty | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     """What `run` needs besides the scenario to give this answer again."""
@@ -100,6 +106,26 @@ class Answer:
         """The formula's values where it has them, and otherwise the sharpest simulation's."""
         estimates = self.sharpest.metrics if self.sharpest else {}
         return {name: estimate.mean for name, estimate in estimates.items()} | dict(self.analytic or {})
+
+    @property
+    def goal(self) -> float | None:
+        """The goal's weighted sum, if the scenario has a goal."""
+        return self.scenario.aim().value(self.metrics) if self.scenario.goal else None
+
+    @property
+    def is_by_formula(self) -> bool:
+        """Whether a formula gives what the decisions are judged by."""
+        return all(name in (self.analytic or {}) for name in self.scenario.aim().weights)
+
+    @property
+    def asked_setup(self) -> Setup:
+        """The scenario and the policy as they were given."""
+        return Setup(self.asked, self.asked_policy)
+
+    @property
+    def setup(self) -> Setup:
+        """The same with every decision filled in."""
+        return Setup(self.scenario, self.policy)
 
     @property
     def wording(self) -> Wording[Any]:

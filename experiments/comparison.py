@@ -1,18 +1,17 @@
 """Ranking scenarios or policies on common random numbers."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
-from secondhand.experiments.optimization.decide import settle
+from secondhand.experiments.optimization.decide import settle, setup_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import Paired, simulate_together, simulators_for
 from secondhand.simulator.runner import choose_seed
-from secondhand.simulator.simulators import Policy, Setup
+from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.statistics.diagnostics import too_few_runs
 from secondhand.simulator.statistics.estimators import Estimate
+from secondhand.simulator.statistics.goals import LimitCheck, least_confidence
 from secondhand.simulator.workers import Execution, Progress
 from secondhand.support.errors import InputError, naming
 
@@ -29,7 +28,7 @@ class Rank(NamedTuple):
     decisions: Mapping[str, Any]
     objective: Estimate
     behind: Estimate
-    """How much worse than the best it is."""
+    """How much worse than the best it is, by the goal's weighted sum if there is one."""
     variance_saved: float
     """The share of that difference's variance that independent runs would have had and these do not."""
 
@@ -47,6 +46,10 @@ class Comparison:
         The best one's.
     engine, runs, seed, notes
         How they were simulated, and what qualifies the ranking.
+    goals : mapping
+        By name, the estimate of the goal's weighted sum, unless that is just the objective.
+    limits : mapping
+        By name, how sure it is that each of the goal's limits holds. One that breaks a limit ranks last.
     """
 
     scenario: Scenario
@@ -55,6 +58,8 @@ class Comparison:
     seed: int
     ranking: tuple[Rank, ...]
     notes: tuple[str, ...]
+    goals: Mapping[str, Estimate] = field(default_factory=dict)
+    limits: Mapping[str, Sequence[LimitCheck]] = field(default_factory=dict)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each contender: its objective, and how far it is behind the best."""
@@ -62,7 +67,14 @@ class Comparison:
 
         columns = [*Estimate._fields, "behind", "behind_se", "behind_low", "behind_high", "variance_saved"]
         rows = [[*rank.objective, *rank.behind, rank.variance_saved] for rank in self.ranking]
-        return pd.DataFrame(rows, pd.Index([rank.name for rank in self.ranking], name="name"), columns)
+        names = [rank.name for rank in self.ranking]
+        frame = pd.DataFrame(rows, pd.Index(names, name="name"), columns)
+        if self.goals:
+            frame["goal"] = [self.goals[name].mean for name in names]
+            frame["goal_se"] = [self.goals[name].se for name in names]
+        if self.limits:
+            frame["limits_confidence"] = [least_confidence(self.limits[name]) for name in names]
+        return frame
 
 
 def _named(entries: Mapping[str, Contender] | Sequence[Contender]) -> dict[str, Setup]:
@@ -87,10 +99,18 @@ def _require_alike(setups: Iterable[Setup]) -> None:
         raise InputError(
             "is made small in some scenarios and large in others; compare like with like", "objective"
         )
+    if any(scenario.aim() != scenarios[0].aim() for scenario in scenarios):
+        raise InputError("differs between the scenarios; compare like with like", "goal")
+
+
+def _standing(paired: Paired, index: int) -> tuple[bool, float]:
+    """The lower the better."""
+    breaks_a_limit = least_confidence(paired.limits(index)) < 0.5
+    return breaks_a_limit, paired.aim.sign * paired.value(index).mean
 
 
 def _variance_saved(paired: Paired, best: int, index: int) -> float:
-    independent = paired.estimate(index).se ** 2 + paired.estimate(best).se ** 2
+    independent = paired.value(index).se ** 2 + paired.value(best).se ** 2
     if index == best or not independent:
         return 0.0
     return 1 - paired.lead(best, index).se ** 2 / independent
@@ -134,17 +154,17 @@ def compare(
     for name, setup in setups.items():
         with naming(name):
             choices.append(settle(setup, execution))
-        settled.append(Setup(choices[-1].scenario, setup.policy))
+        settled.append(setup_of(choices[-1]))
     paired = simulate_together(simulators_for(settled, engine=engine), runs, execution)
 
-    order = np.argsort(paired.sign * paired.means, kind="stable").tolist()
+    order = sorted(range(len(settled)), key=lambda index: _standing(paired, index))
     best = order[0]
     names = list(setups)
     ranking = tuple(
         Rank(
             name=names[index],
             decisions=choices[index].decisions,
-            objective=paired.estimate(index),
+            objective=paired.objective(index),
             behind=paired.lead(best, index),
             variance_saved=_variance_saved(paired, best, index),
         )
@@ -152,6 +172,15 @@ def compare(
     )
     notes = [note for choice in choices if not choice.converged for note in choice.notes]
     notes += too_few_runs(paired.runs)
+    goals = {} if paired.aim.is_objective else {names[index]: paired.value(index) for index in order}
+    limits = {names[index]: paired.limits(index) for index in order} if paired.aim.limits else {}
     return Comparison(
-        settled[best].scenario, paired.engine, paired.runs, execution.seed, ranking, tuple(notes)
+        settled[best].scenario,
+        paired.engine,
+        paired.runs,
+        execution.seed,
+        ranking,
+        tuple(notes),
+        goals,
+        limits,
     )

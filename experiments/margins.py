@@ -7,9 +7,15 @@ from secondhand.experiments.answer import Answer, Margin, Rival
 from secondhand.experiments.optimization.decide import NearestPolicy
 from secondhand.interface.kind import kind_of
 from secondhand.simulator.common_random_numbers import advantage
-from secondhand.simulator.simulators import Setup
+from secondhand.simulator.setup import Setup
 from secondhand.simulator.workers import Execution
 from secondhand.support.errors import InputError, NoFormula
+
+
+def _nearest_words(answer: Answer, nearest: NearestPolicy) -> str:
+    if nearest.dropped:
+        return f"the nearest formula's policy (which ignores {', '.join(nearest.dropped)})"
+    return "the best built-in policy" if answer.policy else "the nearest formula's policy"
 
 
 def rivals_of(answer: Answer, nearest: NearestPolicy | None = None) -> dict[str, Rival]:
@@ -20,28 +26,25 @@ def rivals_of(answer: Answer, nearest: NearestPolicy | None = None) -> dict[str,
             scenario = answer.scenario.with_values(baseline.values)
             if scenario.open_decisions():
                 rivals[name] = Rival(baseline.words, solve(scenario).scenario, always_simulated=True)
-            elif scenario != answer.scenario:
+            elif scenario != answer.scenario or answer.policy:
                 rivals[name] = Rival(baseline.words, scenario)
     if nearest and answer.no_formula:
-        words = f"the nearest formula's policy (which ignores {', '.join(nearest.dropped)})"
-        rivals["nearest_formula"] = Rival(words, nearest.scenario)
+        rivals["nearest_formula"] = Rival(_nearest_words(answer, nearest), nearest.scenario)
     elif nearest:
         rivals["best_mean"] = Rival("the policy with the best mean", nearest.scenario)
     return rivals
 
 
 def _margin(answer: Answer, rival: Rival, runs: int | None, execution: Execution | None) -> Margin:
-    scenario = answer.scenario
+    aim = answer.scenario.aim()
     exact = None
     estimate = None
     with suppress(InputError):  # the rival may have no finite cost
-        if answer.analytic and scenario.objective in answer.analytic:
+        if answer.is_by_formula:
             with suppress(NoFormula):
-                exact = scenario.sign * (
-                    solve(rival.scenario).objective - answer.analytic[scenario.objective]
-                )
+                exact = aim.sign * (solve(rival.scenario).aim_value - aim.value(answer.metrics))
         if execution and (exact is None or rival.always_simulated):
-            estimate = advantage(Setup(scenario), Setup(rival.scenario), runs, execution)
+            estimate = advantage(answer.setup, Setup(rival.scenario), runs, execution)
     return Margin(exact, estimate)
 
 

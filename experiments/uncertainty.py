@@ -10,9 +10,11 @@ import numpy as np
 from secondhand.analytic import solve
 from secondhand.models.fields import Dimension
 from secondhand.models.fit_error import plausible
+from secondhand.models.goal import OutOfReach
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import beside
-from secondhand.simulator.simulators import Setup, Simulator
+from secondhand.simulator.setup import Setup
+from secondhand.simulator.simulators import Simulator
 from secondhand.simulator.workers import Execution, in_order
 from secondhand.support.errors import InputError, NoFormula
 
@@ -55,40 +57,45 @@ class _Redrawing:
     """An answer, as workers are sent it."""
 
     asked: Scenario
-    chosen: Scenario
+    chosen: Setup
     decisions: Mapping[str, Any]
     seed: int
 
     def outcome(self, number: int) -> _Outcome | None:
         """None if this draw of the lives gives no finite result."""
         try:
-            free, held = plausible([self.asked, self.chosen], self.seed, number)
+            free, held = plausible([self.asked, self.chosen.scenario], self.seed, number)
             return self._by_formula(free, held) or self._by_simulation(held)
         except InputError:
             return None
 
     def _by_formula(self, free: Scenario, held: Scenario) -> _Outcome | None:
+        if self.chosen.policy is not None:
+            return None
         try:
-            ours = solve(held).objective
+            kept = solve(held)
+            ours = kept.objective
         except NoFormula:
             return None
         if not free.open_decisions():
             return _Outcome(ours)
         try:
             best = solve(free)
-        except NoFormula:
+        except (NoFormula, OutOfReach):
             return _Outcome(ours)
-        regret = max(free.sign * (ours - best.objective), 0)
+        regret = max(free.aim().sign * (kept.aim_value - best.aim_value), 0)
+        keeps_limits = not held.aim().broken(kept.metrics)
         same = all(
             _alike(value, best.decisions[path], free.dimension_at(path))
             for path, value in self.decisions.items()
         )
-        return _Outcome(ours, regret, same or regret <= 1e-9 * abs(ours))
+        return _Outcome(ours, regret, same or (keeps_limits and regret <= 1e-9 * abs(kept.aim_value)))
 
     def _by_simulation(self, held: Scenario) -> _Outcome:
-        original = Simulator.of(Setup(self.chosen))
+        original = Simulator.of(self.chosen)
         runs = max(original.usual_runs // 50, 4)
-        return _Outcome(beside(original, Simulator.of(Setup(held)), runs=runs, seed=self.seed))
+        variant = Simulator.of(Setup(held, self.chosen.policy))
+        return _Outcome(beside(original, variant, runs=runs, seed=self.seed).objective(0).mean)
 
 
 def _mean(values: list[float | None]) -> float | None:
@@ -97,7 +104,7 @@ def _mean(values: list[float | None]) -> float | None:
 
 
 def carry_through(
-    asked: Scenario, chosen: Scenario, decisions: Mapping[str, Any], execution: Execution
+    asked: Scenario, chosen: Setup, decisions: Mapping[str, Any], execution: Execution
 ) -> Uncertainty | None:
     """Redraw the fitted lives many times, and see what becomes of the `chosen` decisions."""
     redrawing = _Redrawing(asked, chosen, decisions, execution.seed)

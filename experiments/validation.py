@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from secondhand.analytic import solve
+from secondhand.experiments.optimization.decide import formula_values, settle, setup_of
 from secondhand.experiments.verdict import FALSE_ALARM_RATE, Verdict, require_testable, verdict_on
 from secondhand.models.scenario import Scenario
 from secondhand.simulator import Result, simulate
 from secondhand.simulator.runner import choose_seed
-from secondhand.simulator.simulators import Setup, covering
-from secondhand.simulator.workers import Progress
-from secondhand.support.errors import NoFormula
+from secondhand.simulator.setup import Policy, Setup
+from secondhand.simulator.simulators import covering
+from secondhand.simulator.workers import Execution, Progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,6 +69,7 @@ def validate(
     engines: Sequence[str] | None = None,
     expected: Mapping[str, float] | None = None,
     false_alarm_rate: float = FALSE_ALARM_RATE,
+    policy: Policy | None = None,
     progress: Progress | None = None,
 ) -> Validation:
     """Solve the scenario, simulate its best policy, and test whether the routes agree.
@@ -86,6 +87,8 @@ def validate(
         The values of a formula of your own, by metric, to test in place of the built-in one.
     false_alarm_rate : float
         How often chance alone may fail the whole test.
+    policy : callable, optional
+        A policy of your own. One engine covers it, so its verdict needs `expected` values.
 
     Returns
     -------
@@ -103,19 +106,14 @@ def validate(
     """
     if expected is not None:
         require_testable(expected)
-    if expected is None or scenario.open_decisions():
-        try:
-            best = solve(scenario)
-        except NoFormula:
-            if scenario.open_decisions():
-                raise
-        else:
-            scenario = best.scenario
-            expected = expected or best.metrics
     seed = choose_seed(seed)
+    setup = Setup(scenario, policy)
+    if setup.open_decisions():
+        setup = setup_of(settle(setup, Execution(seed, jobs, progress), runs=runs))
+    expected = expected or formula_values(setup)
     results = [
-        simulate(scenario, runs, seed, engine, jobs, progress=progress)
-        for engine in engines or covering(Setup(scenario))
+        simulate(setup.scenario, runs, seed, engine, jobs, policy=setup.policy, progress=progress)
+        for engine in engines or covering(setup)
     ]
     verdict = verdict_on(expected, results, false_alarm_rate)
-    return Validation(scenario, expected, {result.engine: result for result in results}, verdict)
+    return Validation(setup.scenario, expected, {result.engine: result for result in results}, verdict)

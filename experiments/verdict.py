@@ -17,7 +17,7 @@ from scipy import special
 
 from secondhand.simulator.result import Result
 from secondhand.support.arrays import Array, quiet
-from secondhand.support.errors import InputError, require_probability
+from secondhand.support.errors import InputError, ModelError, require_probability, suggestion
 
 FALSE_ALARM_RATE = 0.001
 
@@ -169,6 +169,22 @@ def require_testable(expected: Mapping[str, float]) -> None:
         )
 
 
+def _require_metrics(expected: Mapping[str, float], results: Sequence[Result]) -> None:
+    """Refuse a name that is no metric. One that the scenario has but these engines lack is left untested."""
+    scenario = results[0].scenario
+    simulated = list(dict.fromkeys(name for result in results for name in result.metrics))
+    lacking = [name for name in expected if name not in simulated]
+    unknown = [name for name in lacking if name not in scenario.metrics()]
+    if not unknown and len(lacking) < len(expected):
+        return
+    name = (unknown or lacking)[0]
+    if scenario.has_open_metrics:
+        raise ModelError(
+            f"gives {name!r}, which no lifecycle records; {suggestion(name, simulated)}", "formula"
+        )
+    raise InputError(f"is no metric of this scenario; use one of: {', '.join(simulated)}", name)
+
+
 def judge(
     expected: Mapping[str, float] | None, results: Sequence[Result], rate: float = FALSE_ALARM_RATE
 ) -> Verdict:
@@ -179,10 +195,7 @@ def judge(
         trials = [_against_engine(result, first) for result in others]
     else:
         require_testable(expected)
-        if unknown := [name for name in expected if name not in first.metrics]:
-            raise InputError(
-                f"is no metric of this scenario; use one of: {', '.join(first.metrics)}", unknown[0]
-            )
+        _require_metrics(expected, results)
         trials = [_against_values(result, expected) for result in results]
     tail = _tail_per_test(trials, rate)
     return Verdict(tuple(gap for trial in trials for gap in _gaps(trial, tail)), rate)

@@ -1,12 +1,11 @@
 """The main job: from a scenario to a recommendation that simulation confirms."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 from secondhand.analytic import Solution, solve
 from secondhand.experiments.answer import Answer
 from secondhand.experiments.margins import margins_of, rivals_of
-from secondhand.experiments.optimization.decide import nearest_policy, settle
+from secondhand.experiments.optimization.decide import formula_values, nearest_policy, settle
 from secondhand.experiments.optimization.search import Choice, search
 from secondhand.experiments.uncertainty import carry_through
 from secondhand.experiments.verdict import verdict_on
@@ -14,15 +13,20 @@ from secondhand.models.fit_error import fitted_lives
 from secondhand.models.scenario import Scenario
 from secondhand.simulator import Interrupted, Result, simulate
 from secondhand.simulator.runner import choose_seed
-from secondhand.simulator.simulators import Setup, covering
+from secondhand.simulator.setup import Policy, Setup
+from secondhand.simulator.simulators import covering
 from secondhand.simulator.workers import Execution, Progress
 from secondhand.support.errors import NoFormula
 
 
-def _answer(asked: Scenario, best: Solution | Choice) -> Answer:
-    answer = Answer(asked, best.scenario, best.decisions, best.converged, list(best.notes))
+def _answer(asked: Setup, best: Solution | Choice) -> Answer:
+    taken = asked.taken_over()
+    decisions = {path: value for path, value in best.decisions.items() if path not in taken}
+    answer = Answer(asked.scenario, best.scenario, decisions, best.converged, list(best.notes))
+    answer.asked_policy = asked.policy
     if isinstance(best, Choice):
         answer.candidates = best.candidates
+        answer.policy = best.policy
     return answer
 
 
@@ -56,7 +60,8 @@ def _simulate(
 def by_formula(scenario: Scenario) -> Answer:
     """The answer of the `solve` command."""
     best = solve(scenario)
-    answer = _answer(scenario, best)
+    best.require_metrics([scenario.objective, *scenario.aim().metrics])
+    answer = _answer(Setup(scenario), best)
     answer.analytic = best.metrics
     answer.rivals = rivals_of(answer)
     answer.margins = margins_of(answer)
@@ -73,37 +78,28 @@ def by_simulation(
     log: bool,
 ) -> Answer:
     """The answer of the `simulate` command: one engine, with any open decisions settled first."""
-    answer = _answer(setup.scenario, settle(setup, execution, runs=runs))
-    answer.own_policy = setup.policy is not None
-    taken = setup.taken_over()
-    answer.decisions = {path: value for path, value in answer.decisions.items() if path not in taken}
-    settled = Setup(answer.scenario, setup.policy)
-    result = _simulate(settled, execution, runs=runs, engine=engine, precision=precision, log=log)
+    answer = _answer(setup, settle(setup, execution, runs=runs))
+    result = _simulate(answer.setup, execution, runs=runs, engine=engine, precision=precision, log=log)
     answer.simulation[result.engine] = result
     return answer
 
 
-def _decide(scenario: Scenario, execution: Execution, runs: int | None, shortfall: float | None) -> Answer:
+def _decide(asked: Setup, execution: Execution, runs: int | None, shortfall: float | None) -> Answer:
     """The decisions, and the formula's values for them if it has any."""
     solution = None
-    obstacle = None
-    try:
-        solution = solve(scenario)
-    except NoFormula as error:
-        obstacle = error.ingredient
+    obstacle = None if asked.policy is None else "a policy of your own"
+    if obstacle is None:
+        try:
+            solution = solve(asked.scenario)
+        except NoFormula as error:
+            obstacle = error.ingredient
     if shortfall is not None:
-        best: Solution | Choice = search(
-            Setup(scenario), execution, confirming_runs=runs, shortfall=shortfall
-        )
+        best: Solution | Choice = search(asked, execution, confirming_runs=runs, shortfall=shortfall)
     else:
-        best = solution or settle(Setup(scenario), execution, runs=runs)
-    answer = _answer(scenario, best)
+        best = solution or settle(asked, execution, runs=runs)
+    answer = _answer(asked, best)
     answer.no_formula = obstacle
-    if isinstance(best, Solution):
-        answer.analytic = best.metrics
-    else:
-        with suppress(NoFormula):  # the winner may have dropped what stood in the way, such as visits
-            answer.analytic = solve(best.scenario).metrics
+    answer.analytic = best.metrics if isinstance(best, Solution) else formula_values(answer.setup)
     return answer
 
 
@@ -115,6 +111,7 @@ def run(
     *,
     precision: float | None = None,
     shortfall: float | None = None,
+    policy: Policy | None = None,
     log: bool = False,
     progress: Progress | None = None,
 ) -> Answer:
@@ -129,6 +126,9 @@ def run(
         As for `simulate`. `runs` is for each engine.
     shortfall : float, optional
         With 0.95, say, choose by simulation for the mean of the worst 5% of lifecycles.
+    policy : callable, optional
+        A policy of your own. The open parameters of a `Tunable` are chosen by simulation, and the result is
+        set against the best built-in policy.
 
     Returns
     -------
@@ -144,9 +144,9 @@ def run(
     (3, True)
     """
     execution = Execution(choose_seed(seed), jobs, progress)
-    answer = _decide(scenario, execution, runs, shortfall)
+    answer = _decide(Setup(scenario, policy), execution, runs, shortfall)
     answer.options = {"seed": execution.seed, "runs": runs, "precision": precision, "shortfall": shortfall}
-    settled = Setup(answer.scenario)
+    settled = answer.setup
     able_to_log = covering(settled, log=True)
     try:
         for engine in covering(settled):
@@ -156,12 +156,12 @@ def run(
             if result.partial:
                 return answer
         answer.verdict = verdict_on(answer.analytic, list(answer.simulation.values()))
-        nearest = nearest_policy(scenario) if answer.candidates else None
+        nearest = nearest_policy(scenario) if answer.candidates or policy else None
         answer.dropped = nearest.dropped if nearest else []
         answer.rivals = rivals_of(answer, nearest)
         answer.margins = margins_of(answer, runs=runs, execution=execution)
         if fitted_lives(scenario):
-            answer.uncertainty = carry_through(scenario, answer.scenario, answer.decisions, execution)
+            answer.uncertainty = carry_through(scenario, settled, answer.decisions, execution)
     except KeyboardInterrupt:
         if not answer.simulation:
             raise

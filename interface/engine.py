@@ -1,6 +1,7 @@
 """What a simulation engine is given, and what it gives back."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,8 @@ from secondhand.support.errors import InputError
 
 Columns = dict[str, Values]
 """What happened in each lifecycle of a chunk. A plain number stands for the same in all."""
+
+LOG_COLUMNS = ("lifecycle", "time", "event", "subject", "action", "age", "cost", "revenue", "account")
 
 RUNAWAY = 2 * limits.EVENTS_PER_LIFECYCLE  # room for chance, above the limit on the expected count
 
@@ -33,6 +36,8 @@ class Chunk:
         The user's policy, if the kind takes one.
     log : list or None
         If events are wanted, the list to add them to, as tuples with the columns of the event log.
+    first : int
+        The number of its first lifecycle within the whole simulation.
 
     Examples
     --------
@@ -45,6 +50,7 @@ class Chunk:
     streams: Streams
     policy: Any = None
     log: list[Any] | None = None
+    first: int = 0
 
     @property
     def size(self) -> int:
@@ -59,6 +65,10 @@ class Chunk:
     def happens(self, name: str, probability: Values) -> Array:
         """True or false for each lifecycle."""
         return np.asarray(self.streams.uniforms(name)(self.streams.lanes) < probability)
+
+    def rng(self, name: str) -> np.random.Generator:
+        """A NumPy generator for this stream, for draws of any other sort."""
+        return self.streams.generator(name)
 
 
 @dataclass(frozen=True)
@@ -92,6 +102,14 @@ class Engine:
     effort: float | None = None
     most_events: int = RUNAWAY
     obstacle: str = ""
+
+
+def log_row(lifecycle: int, time: float, event: str, amounts: Mapping[str, float]) -> tuple[Any, ...]:
+    """An event with amounts of any name. Those that the log has no column for come last, and get one each."""
+    others = {name: float(amount) for name, amount in amounts.items()}
+    cost = others.pop("cost", 0.0)
+    revenue = others.pop("revenue", 0.0)
+    return lifecycle, time, event, "", "", math.nan, cost, revenue, "", others
 
 
 def runaway() -> InputError:

@@ -22,6 +22,8 @@ class Estimator:
         Whether the metric is hardly ever 0 by design, so that a run which saw none was too short.
     net_of : str, optional
         A metric that is subtracted in this one. A small difference is only as exact as the larger sums.
+    never_met : bool
+        Whether the metric could have been recorded, but no run did so.
 
     Examples
     --------
@@ -36,6 +38,7 @@ class Estimator:
     factor: float = 1.0
     counts_failures: bool = False
     net_of: str | None = None
+    never_met: bool = False
 
     @property
     def columns(self) -> list[str]:

@@ -41,6 +41,8 @@ class Formulas:
     optimise : callable, optional
         `optimise(scenario)` gives the `Optimum` of the objective. Without it, a general search on `evaluate`
         finds that.
+    optimise_goal : callable, optional
+        The same for a scenario with a `goal`. It is needed only for decisions that are not numbers.
 
     Examples
     --------
@@ -50,3 +52,4 @@ class Formulas:
 
     evaluate: Callable[[Any], Mapping[str, float]]
     optimise: Callable[[Any], Optimum] | None = None
+    optimise_goal: Callable[[Any], Optimum] | None = None

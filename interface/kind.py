@@ -16,6 +16,10 @@ from secondhand.support.errors import InputError, NoFormula
 S = TypeVar("S", bound=Scenario)
 
 
+Ranges = Mapping[str, tuple[float, float]]
+"""The least and the greatest value of each column that an engine gave."""
+
+
 class Baseline(NamedTuple):
     """Other decisions that a user would want to see the answer set against."""
 
@@ -79,6 +83,10 @@ class Kind(Generic[S]):
         return Wording(self.scenario)
 
     # Finer points of simulation
+
+    def estimators_for(self, ranges: Ranges) -> Mapping[str, Estimator]:
+        """As `estimators`, for a kind whose metrics depend on which columns turned up."""
+        return self.estimators()
 
     def under_policy(self) -> Mapping[str, Any]:
         """The decisions that a user's policy takes over, with values to stand in for them."""

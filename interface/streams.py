@@ -52,7 +52,8 @@ class CommonStream:
     The batch engine calls it with lanes, and the SimPy engine reads it through `of_unit`.
     """
 
-    def __init__(self, key: int, size: int) -> None:
+    def __init__(self, key: int, size: int, first: int = 0) -> None:
+        self.first = first
         self.key = np.uint64(key)
         self._drawn = np.zeros(size, np.int64)
 
@@ -70,7 +71,7 @@ class CommonStream:
     def generator(self, unit: int) -> np.random.Generator:
         """A NumPy generator at the start of this unit's numbers. It serves until another unit's is asked for."""
         # Seeding a new generator would take ten times as long as moving this one.
-        digest = hashlib.blake2b(f"{self.key}:{unit}".encode(), digest_size=32).digest()
+        digest = hashlib.blake2b(f"{self.key}:{self.first + unit}".encode(), digest_size=32).digest()
         position = {"state": int.from_bytes(digest[:16]), "inc": int.from_bytes(digest[16:]) | 1}
         state = {"bit_generator": "PCG64", "state": position, "has_uint32": 0, "uinteger": 0}
         self._generator.bit_generator.state = state
@@ -95,7 +96,7 @@ class CommonStream:
 
     def _variates_at(self, units: Array, positions: Array) -> Array:
         """The variates of these units at these positions, which count from 1."""
-        bits = ((units << _POSITION_BITS) + positions).astype(np.uint64)
+        bits = (((self.first + units) << _POSITION_BITS) + positions).astype(np.uint64)
         bits = _mix(bits * _GOLDEN_GAMMA + self.key)
         return np.asarray(-np.log(_to_uniform(bits)))
 
@@ -108,6 +109,9 @@ class Streams:
     """
 
     def __init__(self, seed: int, chunk: int, size: int, engine: str, common: bool = False) -> None:
+        self.seed = seed
+        self._first = 0
+        self._generators: dict[str, np.random.Generator] = {}
         self.size = size
         self.engine = engine
         self.is_common = common
@@ -123,8 +127,20 @@ class Streams:
     def common(self, *name: str) -> CommonStream:
         """The stream of common random numbers of this name."""
         if name not in self._common_streams:
-            self._common_streams[name] = CommonStream(self._key_for(name), self.size)
+            self._common_streams[name] = CommonStream(self._key_for(name), self.size, self._first)
         return self._common_streams[name]
+
+    def numbered_from(self, first: int) -> "Streams":
+        """Streams whose common numbers follow from the seed and a lifecycle's own number, however chunks are cut."""
+        streams = Streams(self.seed, 0, self.size, self.engine, common=True)
+        streams._first = first
+        return streams
+
+    def generator(self, name: str) -> np.random.Generator:
+        """One generator of this name for the whole chunk."""
+        if name not in self._generators:
+            self._generators[name] = np.random.default_rng(self._key_for(("generator", name)))
+        return self._generators[name]
 
     def source(self, *name: str) -> RandomStream:
         """A stream of unit exponentials, for the batch engine."""

@@ -111,6 +111,8 @@ class Wording(Generic[S]):
         for path, value in decisions.items():
             domain = self.scenario.domain_at(path)
             name = path.replace(".", " ")
+            if domain is None and isinstance(value, float) and path.startswith("policy."):
+                continue  # a parameter of the user's policy, which says how much
             if domain is None or domain.integer or isinstance(value, str) or value == 0:
                 traits.append(f"{name} {short_text(value)}")
             elif not domain.positive and (domain.jumps_at_zero or domain.high == 1):

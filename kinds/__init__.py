@@ -4,7 +4,8 @@ A route is imported when it is first asked for, so that solving does not wait fo
 """
 
 from secondhand.kinds.inspection.kind import InspectionKind
+from secondhand.kinds.lifecycle.kind import LifecycleKind
 from secondhand.kinds.ownership.kind import OwnershipKind
 from secondhand.kinds.resale.kind import ResaleKind
 
-__all__ = ["InspectionKind", "OwnershipKind", "ResaleKind"]
+__all__ = ["InspectionKind", "LifecycleKind", "OwnershipKind", "ResaleKind"]

@@ -16,10 +16,11 @@ from secondhand.models.distributions import (
 from secondhand.models.fields import Dimension
 from secondhand.models.inspection import Inspection
 from secondhand.models.io.scenario_files import load, save
+from secondhand.models.lifecycle import Lifecycle
 from secondhand.models.ownership import Ownership, Plan
 from secondhand.models.resale import Component, Resale, Warranty
 from secondhand.models.scenario import Metric, Scenario
-from secondhand.support.errors import InputError, NoFormula
+from secondhand.support.errors import InputError, NoFormula, UserCodeError
 
 __all__ = [
     "Component",
@@ -33,6 +34,7 @@ __all__ = [
     "InputError",
     "Inspection",
     "IntDecision",
+    "Lifecycle",
     "Lognormal",
     "Metric",
     "Mixture",
@@ -44,6 +46,7 @@ __all__ = [
     "Scenario",
     "TruncatedExponential",
     "Uniform",
+    "UserCodeError",
     "Warranty",
     "Weibull",
     "load",

@@ -1,7 +1,7 @@
 """What every kind of scenario has in common."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import Field
 
@@ -10,6 +10,7 @@ from secondhand.models.base import Model, is_built_in, plain
 from secondhand.models.decisions import Domain, is_open
 from secondhand.models.declarations import Label, declared_at, slots
 from secondhand.models.fields import Dimension
+from secondhand.models.goal import Aim, Goal
 from secondhand.support.errors import InputError, suggestion
 
 FORMAT = 1
@@ -62,6 +63,9 @@ class Scenario(Model):
         The name of the kind.
     time_unit, currency : str
         The units of all times and amounts of money. They label the output.
+    goal : dict, optional
+        What to optimise in place of the objective: `minimize` or `maximize`, a weight for each metric; and
+        limits `at_most` and `at_least`, a bound for each.
 
     Examples
     --------
@@ -74,7 +78,10 @@ class Scenario(Model):
     kind: Annotated[str, Label()]
     time_unit: Annotated[str, Field(max_length=40), Label()] = ""
     currency: Annotated[str, Field(max_length=40), Label()] = ""
+    goal: Goal | None = None
 
+    has_open_metrics: ClassVar[bool] = False
+    """Whether a simulation may report metrics that `metrics` does not list."""
     plugged_in: ClassVar[Any] = None
     """The subclass of `Kind` that serves this class. Defining that subclass sets it."""
 
@@ -87,8 +94,21 @@ class Scenario(Model):
         taken_by = SCENARIO_CLASSES.get(name) if isinstance(name, str) else None
         if taken_by and (is_built_in(taken_by) or issubclass(cls, taken_by)):
             return
-        if isinstance(name, str) and cls.metrics is not Scenario.metrics:
+        if isinstance(name, str) and cls.metrics is not Scenario.metrics and not cls.has_open_metrics:
             SCENARIO_CLASSES[name] = cls
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any]) -> Self:
+        scenario = super().from_table(table)
+        if scenario.goal:
+            scenario.aim()  # a goal is checked against the metrics, which only a sound scenario has
+        return scenario
+
+    def aim(self) -> Aim:
+        """What decisions are judged by: the goal if there is one, and otherwise the objective."""
+        if self.goal and not self.has_open_metrics:
+            self.goal.require_known(self.metrics())
+        return Aim.of(self.goal, self.objective, self.sign)
 
     def metrics(self) -> dict[str, Metric]:
         """What every route reports for this scenario, by name. The objective comes first."""

@@ -1,6 +1,7 @@
 """Simulation: from a settled scenario to estimates, by SimPy processes or by NumPy arrays."""
 
 from secondhand.simulator.dask_cluster import cluster
+from secondhand.simulator.events.lifecycle.sim import Sim
 from secondhand.simulator.policies import (
     Check,
     CheckPolicy,
@@ -13,6 +14,7 @@ from secondhand.simulator.policies import (
 )
 from secondhand.simulator.result import Interrupted, Result
 from secondhand.simulator.runner import simulate
+from secondhand.simulator.tunable import Tunable
 
 __all__ = [
     "Check",
@@ -25,6 +27,8 @@ __all__ = [
     "Interrupted",
     "Replace",
     "Result",
+    "Sim",
+    "Tunable",
     "cluster",
     "simulate",
 ]

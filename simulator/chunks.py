@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from secondhand.interface import Chunk
 from secondhand.interface.engine import Columns
 from secondhand.interface.streams import Streams
 from secondhand.simulator.simulators import Simulator
 from secondhand.simulator.statistics.moments import Moments
 from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
-from secondhand.support.arrays import quiet
+from secondhand.support.arrays import Array, quiet
 from secondhand.support.errors import InputError
 
 
@@ -29,13 +30,15 @@ class Chunking(NamedTuple):
         """How many chunks there are."""
         return math.ceil(self.runs / self.chunk_size)
 
-    def streams(self, number: int, simulator: Simulator, *, common: bool = False) -> Streams:
-        """The random numbers of one chunk. The last chunk holds what is left."""
+    def chunk(self, number: int, simulator: Simulator, *, common: bool = False, log: bool = False) -> Chunk:
+        """One chunk, ready for the simulator's engine. The last holds what is left."""
         # Having once freed a block this large, glibc keeps freed memory. Otherwise it hands each chunk's
         # arrays back to the system and faults them in again, which takes a third of the time.
         np.empty(30_000_000, np.uint8)
-        size = min(self.chunk_size, self.runs - number * self.chunk_size)
-        return Streams(self.seed, number, size, simulator.engine.name, common=common)
+        first = number * self.chunk_size
+        size = min(self.chunk_size, self.runs - first)
+        streams = Streams(self.seed, number, size, simulator.engine.name, common=common)
+        return Chunk(streams, simulator.policy, [] if log else None, first)
 
 
 @dataclass
@@ -45,17 +48,23 @@ class Summary:
     moments: Moments
     distributions: dict[str, EmpiricalDistribution] = field(default_factory=dict)
     events: list[Any] = field(default_factory=list)
+    samples: list[dict[str, Array]] = field(default_factory=list)
+    """If they are wanted, the columns of each chunk."""
 
     def merged(self, later: "Summary") -> "Summary":
-        """The summary of both. The list of events is taken over, not copied."""
+        """The summary of both. The lists are taken over, not copied."""
         self.events.extend(later.events)
+        self.samples.extend(later.samples)
         distributions = {name: own + later.distributions[name] for name, own in self.distributions.items()}
-        return Summary(self.moments + later.moments, distributions, self.events)
+        return Summary(self.moments + later.moments, distributions, self.events, self.samples)
 
 
 def risk_columns(columns: Columns, risks: Mapping[str, Sequence[str]]) -> Columns:
-    """Each of the risks as the sum of its columns."""
-    return {name: reduce(np.add, [columns[column] for column in summed]) for name, summed in risks.items()}
+    """Each of the risks as the sum of its columns. One that this chunk lacks is 0."""
+    return {
+        name: reduce(np.add, [columns.get(column, 0.0) for column in summed])
+        for name, summed in risks.items()
+    }
 
 
 @quiet

@@ -1,18 +1,24 @@
 """Simulating several scenarios or policies on the same random numbers, so that their differences are sharp."""
 
-import math
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from secondhand.interface import Estimator
 from secondhand.interface.engine import Columns
 from secondhand.interface.kind import kind_of
+from secondhand.models.goal import Aim
+from secondhand.models.scenario import Scenario
 from secondhand.simulator.chunks import Chunking, Summary, risk_columns, summarise
 from secondhand.simulator.runner import checked_runs
-from secondhand.simulator.simulators import Setup, Simulator, covering
+from secondhand.simulator.setup import Setup
+from secondhand.simulator.simulators import Simulator, covering
+from secondhand.simulator.statistics import goals
 from secondhand.simulator.statistics.diagnostics import FEWEST_RUNS
 from secondhand.simulator.statistics.estimators import Estimate, JointEstimate, estimate
+from secondhand.simulator.statistics.moments import Moments
 from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
 from secondhand.simulator.workers import Execution, in_order
 from secondhand.support.arrays import Array
@@ -20,68 +26,97 @@ from secondhand.support.arrays import Array
 
 @dataclass(frozen=True)
 class Paired:
-    """The objective of each contender, with the covariance that the common numbers give them."""
+    """The metrics that contenders are judged by, with the covariance that the common numbers give them."""
 
     engine: str
     runs: int
-    sign: int
+    aim: Aim
+    names: Sequence[str]
+    """The objective, and then the aim's other metrics. `joint` has these for each contender in turn."""
     joint: JointEstimate
     distributions: Mapping[str, EmpiricalDistribution]
 
-    @property
-    def means(self) -> Array:
-        """Each contender's objective."""
-        return self.joint.means
+    def _position(self, index: int, name: str) -> int:
+        return index * len(self.names) + self.names.index(name)
 
-    def estimate(self, index: int) -> Estimate:
+    def _weights(self, index: int) -> Array:
+        weights = np.zeros(len(self.joint.means))
+        for name, weight in self.aim.weights.items():
+            weights[self._position(index, name)] = weight
+        return weights
+
+    def objective(self, index: int) -> Estimate:
         """One contender's objective."""
-        return Estimate.of(float(self.means[index]), float(self.joint.errors[index]), self.runs)
+        position = self._position(index, self.names[0])
+        return Estimate.of(float(self.joint.means[position]), float(self.joint.errors[position]), self.runs)
+
+    def value(self, index: int) -> Estimate:
+        """What one contender is judged by: its goal's weighted sum, or else its objective."""
+        return goals.weighted_sum(self.joint, self._weights(index), self.runs)
+
+    def jump(self, index: int) -> float:
+        """What one event adds to one run's share of that value."""
+        return float(np.abs(self._weights(index)) @ self.joint.jumps)
 
     def lead(self, index: int, other: int) -> Estimate:
         """By how much one contender is better than the other."""
-        covariance = self.joint.covariance
-        variance = covariance[index, index] + covariance[other, other] - 2 * covariance[index, other]
-        lead = self.sign * float(self.means[other] - self.means[index])
-        return Estimate.of(lead + 0.0, math.sqrt(max(variance, 0)), self.runs)
+        weights = self.aim.sign * (self._weights(other) - self._weights(index))
+        return goals.weighted_sum(self.joint, weights, self.runs)
+
+    def limits(self, index: int) -> list[goals.LimitCheck]:
+        """How one contender stands to the limits."""
+        return [
+            goals.check(limit, self.joint, self._position(index, limit.metric), self.runs)
+            for limit in self.aim.limits
+        ]
 
     def worst_mean(self, index: int, level: float) -> float:
         """A contender's mean objective in its worst 1 − level of lifecycles. It needs `risk=True`."""
-        return self.distributions[str(index)].worst_mean(level, self.sign)
+        return self.distributions[str(index)].worst_mean(level, self.aim.sign)
 
 
-def _numbered(index: int, column: str) -> str:
-    return f"{index}:{column}"
+def _prefix(index: int) -> str:
+    return f"{index}/"
 
 
-def _objective(simulator: Simulator) -> Estimator:
-    return kind_of(simulator.scenario).estimators()[simulator.scenario.objective]
+def _needed_columns(scenario: Scenario, names: Sequence[str]) -> list[str] | None:
+    """None if all are needed, as it takes them to tell what the metrics are."""
+    if scenario.has_open_metrics:
+        return None
+    estimators = kind_of(scenario).estimators()
+    return list(dict.fromkeys(column for name in names for column in estimators[name].columns))
 
 
 @dataclass(frozen=True)
 class _PairedJob:
-    """The contenders, as workers are sent them. Only the columns of their objectives are kept."""
+    """The contenders, as workers are sent them."""
 
     simulators: Sequence[Simulator]
-    objectives: Sequence[Estimator]
+    needed: Sequence[list[str] | None]
     chunking: Chunking
     risk: bool
 
     def simulate_chunk(self, number: int) -> Summary:
         kept: Columns = {}
         risks: Columns = {}
-        for index, (simulator, objective) in enumerate(zip(self.simulators, self.objectives, strict=True)):
-            streams = self.chunking.streams(number, simulator, common=True)
-            columns = simulator.columns(streams)
-            kept |= {_numbered(index, name): columns[name] for name in objective.columns}
+        for index, (simulator, needed) in enumerate(zip(self.simulators, self.needed, strict=True)):
+            chunk = self.chunking.chunk(number, simulator, common=True)
+            columns = simulator.columns(chunk)
+            kept |= {_prefix(index) + name: columns[name] for name in needed or columns if name in columns}
             if self.risk:
+                objective = kind_of(simulator.scenario).estimators()[simulator.scenario.objective]
                 risks |= risk_columns(columns, {str(index): [objective.column]})
-        return summarise(kept, streams.size, risks)
+        return summarise(kept, chunk.size, risks)
 
-    def estimators(self) -> list[Estimator]:
-        return [
-            replace(own, column=_numbered(index, own.column), per=own.per and _numbered(index, own.per))
-            for index, own in enumerate(self.objectives)
-        ]
+
+def _estimators(index: int, scenario: Scenario, names: Sequence[str], moments: Moments) -> list[Estimator]:
+    prefix = _prefix(index)
+    ranges = {
+        name.removeprefix(prefix): ends for name, ends in moments.ranges().items() if name.startswith(prefix)
+    }
+    own = kind_of(scenario).estimators_for(ranges)
+    chosen = [own[name] for name in names]
+    return [replace(item, column=prefix + item.column, per=item.per and prefix + item.per) for item in chosen]
 
 
 def simulators_for(setups: Sequence[Setup], *, engine: str | None = None) -> list[Simulator]:
@@ -100,20 +135,25 @@ def simulate_together(
     risk: bool = False,
     chunk_size: int | None = None,
 ) -> Paired:
-    """Estimate each one's objective. Separate calls see the same numbers if their seed and `chunk_size` are equal."""
+    """Estimate what each is judged by. Separate calls see the same numbers if seed and `chunk_size` are equal."""
     runs = runs or max(FEWEST_RUNS, min(simulator.usual_runs for simulator in simulators) // 2)
     chunk_size = chunk_size or min(simulator.chunk_size for simulator in simulators)
     chunking = Chunking(checked_runs(runs), execution.seed, chunk_size)
-    job = _PairedJob(simulators, [_objective(simulator) for simulator in simulators], chunking, risk)
+    scenarios = [simulator.scenario for simulator in simulators]
+    aim = scenarios[0].aim()
+    names = list(dict.fromkeys([scenarios[0].objective, *aim.metrics]))
+    job = _PairedJob(simulators, [_needed_columns(scenario, names) for scenario in scenarios], chunking, risk)
     summary: Summary | None = None
     with closing(in_order(job.simulate_chunk, chunking.chunks, jobs=execution.jobs)) as chunks:
         for chunk in chunks:
             summary = summary.merged(chunk) if summary else chunk
             execution.report("comparing", summary.moments.count, chunking.runs)
     assert summary is not None
-    first = simulators[0]
-    joint = estimate(summary.moments, job.estimators())
-    return Paired(first.engine.name, chunking.runs, first.scenario.sign, joint, summary.distributions)
+    estimators = []
+    for index, scenario in enumerate(scenarios):
+        estimators += _estimators(index, scenario, names, summary.moments)
+    joint = estimate(summary.moments, estimators)
+    return Paired(simulators[0].engine.name, chunking.runs, aim, names, joint, summary.distributions)
 
 
 def advantage(setup: Setup, other: Setup, runs: int | None, execution: Execution) -> Estimate:
@@ -121,7 +161,6 @@ def advantage(setup: Setup, other: Setup, runs: int | None, execution: Execution
     return simulate_together(simulators_for([setup, other]), runs, execution.silent()).lead(0, 1)
 
 
-def beside(original: Simulator, variant: Simulator, *, runs: int, seed: int) -> float:
-    """A variant's objective from a short run in this process. All variants of `original` get the same numbers."""
-    paired = simulate_together([variant], runs, Execution(seed, jobs=1), chunk_size=original.chunk_size)
-    return float(paired.means[0])
+def beside(original: Simulator, variant: Simulator, *, runs: int, seed: int) -> Paired:
+    """A short run of a variant in this process. All variants of `original` get the same numbers."""
+    return simulate_together([variant], runs, Execution(seed, jobs=1), chunk_size=original.chunk_size)

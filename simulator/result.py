@@ -1,7 +1,7 @@
 """What a simulation answers: estimates with their errors, and notes where those cannot be trusted."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
@@ -10,6 +10,7 @@ from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.chunks import Summary
 from secondhand.simulator.simulators import Simulator
+from secondhand.simulator.statistics import goals
 from secondhand.simulator.statistics.diagnostics import doubts
 from secondhand.simulator.statistics.estimators import Estimate, JointEstimate, estimate
 from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
@@ -19,6 +20,10 @@ if TYPE_CHECKING:
 
 _NONE_SEEN = -math.log(0.025)
 """Poisson's upper limit on the expected count, having seen no event."""
+
+
+def _was_given(columns: Sequence[str], summary: Summary) -> bool:
+    return any(column in summary.moments.names for column in columns)
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,11 @@ class Result:
         `liability` (claims and downtime). Each has `quantile`, `expected_shortfall` and `reserve`.
     log : pandas.DataFrame or None
         With `log=True`: every event.
+    samples : pandas.DataFrame or None
+        With `samples=True`: a row for each lifecycle. A rate is given as its numerator and its denominator.
+    goal, limits
+        If the scenario has a goal: the estimate of its weighted sum; and for each limit, the `estimate` of
+        its metric and the `confidence` with which it holds.
     partial : bool
         Whether Ctrl-C cut the simulation short.
 
@@ -64,12 +74,13 @@ class Result:
     spreads: Mapping[str, EmpiricalDistribution] = field(default_factory=dict, repr=False, compare=False)
     log: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
     partial: bool = False
+    samples: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
 
     @classmethod
     def of(cls, simulator: Simulator, seed: int, summary: Summary) -> Self:
         """Read the metrics from the summary of all chunks."""
         kind = kind_of(simulator.scenario)
-        estimators = kind.estimators()
+        estimators = kind.estimators_for(summary.moments.ranges())
         runs = summary.moments.count
         joint = estimate(summary.moments, list(estimators.values()))
         metrics = {}
@@ -86,13 +97,33 @@ class Result:
             notes=tuple(doubts(summary.moments, estimators, joint, kind.steady_state_checks())),
             joint=joint,
             estimators=estimators,
-            spreads=summary.distributions,
+            spreads={
+                name: found
+                for name, found in summary.distributions.items()
+                if _was_given(kind.risks()[name], summary)
+            },
         )
 
     @property
     def objective(self) -> Estimate:
         """The estimate of the objective."""
         return self.metrics[self.scenario.objective]
+
+    @property
+    def goal(self) -> Estimate | None:
+        """The estimate of the goal's weighted sum, if the scenario has a goal."""
+        if self.scenario.goal is None:
+            return None
+        return goals.weighted_sum(
+            self.joint, goals.weights_over(self.scenario.aim(), list(self.metrics)), self.runs
+        )
+
+    @property
+    def limits(self) -> list[goals.LimitCheck]:
+        """How sure it is that each of the goal's limits holds."""
+        names = list(self.metrics)
+        limits = self.scenario.aim().limits
+        return [goals.check(limit, self.joint, names.index(limit.metric), self.runs) for limit in limits]
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each metric, with the columns mean, se, low and high."""

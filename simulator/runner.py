@@ -2,26 +2,31 @@
 
 import math
 import secrets
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from secondhand.interface import Estimator
+from secondhand.interface.engine import LOG_COLUMNS
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.chunks import Chunking, Summary, risk_columns, summarise
 from secondhand.simulator.result import Interrupted, Result
-from secondhand.simulator.simulators import Policy, Setup, Simulator
+from secondhand.simulator.setup import Policy, Setup
+from secondhand.simulator.simulators import Simulator
 from secondhand.simulator.statistics.diagnostics import FEWEST_RUNS
 from secondhand.simulator.statistics.estimators import estimate
 from secondhand.simulator.workers import Progress, in_order
 from secondhand.support import limits
+from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, require_probability
 
 if TYPE_CHECKING:
     import pandas as pd
-
-LOG_COLUMNS = ("lifecycle", "time", "event", "subject", "action", "age", "cost", "revenue", "account")
 
 _PATIENCE = 10_000  # with a precision to reach, this many times the usual runs are the most
 
@@ -50,20 +55,27 @@ class _Job:
     chunking: Chunking
     risk: bool
     log: bool
+    samples: bool
 
     def simulate_chunk(self, number: int) -> Summary:
-        streams = self.chunking.streams(number, self.simulator)
-        events: list[Any] = []
-        columns = self.simulator.columns(streams, events if self.log else None)
+        chunk = self.chunking.chunk(number, self.simulator, log=self.log)
+        columns = self.simulator.columns(chunk)
         risks = kind_of(self.simulator.scenario).risks() if self.risk else {}
-        summary = summarise(columns, streams.size, risk_columns(columns, risks))
-        first = number * self.chunking.chunk_size
-        summary.events = [(first + lifecycle, *rest) for lifecycle, *rest in events]
+        summary = summarise(columns, chunk.size, risk_columns(columns, risks))
+        summary.events = [(chunk.first + lifecycle, *rest) for lifecycle, *rest in chunk.log or ()]
+        if self.samples:
+            summary.samples = [
+                {name: np.broadcast_to(values, chunk.size) for name, values in columns.items()}
+            ]
         return summary
 
     def result(self, summary: Summary) -> Result:
         result = Result.of(self.simulator, self.chunking.seed, summary)
-        return replace(result, log=_log_frame(summary.events)) if self.log else result
+        if self.log:
+            result = replace(result, log=_log_frame(summary.events))
+        if self.samples:
+            result = replace(result, samples=_samples_frame(summary.samples, result.estimators))
+        return result
 
     def runs_needed(self, summary: Summary, precision: float | None) -> float:
         """How many runs there are to be in all, judging by those so far."""
@@ -71,7 +83,8 @@ class _Job:
             return self.chunking.runs
         scenario = self.simulator.scenario
         runs = summary.moments.count
-        objective = estimate(summary.moments, [kind_of(scenario).estimators()[scenario.objective]])
+        estimators = kind_of(scenario).estimators_for(summary.moments.ranges())
+        objective = estimate(summary.moments, [estimators[scenario.objective]])
         # The jump keeps a run that has seen no costly event yet from passing as precise.
         margin = float(2.05 * objective.errors[0] + 3 * objective.jumps[0] / runs)
         allowed = precision * abs(float(objective.means[0]))
@@ -83,12 +96,34 @@ class _Job:
 def _log_frame(events: list[Any]) -> "pd.DataFrame":
     import pandas as pd
 
-    return pd.DataFrame(events, columns=LOG_COLUMNS)
+    usual = len(LOG_COLUMNS)
+    frame = pd.DataFrame([row[:usual] for row in events], columns=LOG_COLUMNS)
+    if not any(len(row) > usual for row in events):
+        return frame
+    amounts = pd.DataFrame([row[usual] if len(row) > usual else {} for row in events]).fillna(0.0)
+    return frame.join(amounts, rsuffix=" (amount)")
 
 
-def _require_room_in_log(summary: Summary, planned_runs: int) -> None:
+def _samples_frame(chunks: list[dict[str, Array]], estimators: Mapping[str, Estimator]) -> "pd.DataFrame":
+    """A column for each metric that is a mean. A ratio of sums has no value in one run, so its two parts are given."""
+    import pandas as pd
+
+    columns = pd.concat(map(pd.DataFrame, chunks), ignore_index=True).fillna(0.0).astype(float)
+    wanted = {}
+    for name, estimator in estimators.items():
+        if estimator.per is None:
+            wanted[name] = estimator.factor * columns[estimator.column]
+        elif not estimator.never_met:
+            wanted |= {column: columns[column] for column in estimator.columns}
+    return pd.DataFrame(wanted).rename_axis("lifecycle")
+
+
+def _require_room(summary: Summary, planned_runs: int) -> None:
+    """Refuse a log or samples that would not fit in memory, as soon as that shows."""
     if len(summary.events) * planned_runs / summary.moments.count > limits.LOGGED_EVENTS:
         raise InputError(f"would hold over {limits.LOGGED_EVENTS:,} events; lower the runs", "log")
+    if summary.samples and planned_runs * len(summary.moments.names) > limits.SAMPLED_VALUES:
+        raise InputError(f"would hold over {limits.SAMPLED_VALUES:,} values; lower the runs", "samples")
 
 
 def _run(job: _Job, precision: float | None, jobs: int | None, progress: Progress | None) -> Result:
@@ -99,7 +134,7 @@ def _run(job: _Job, precision: float | None, jobs: int | None, progress: Progres
             for chunk in chunks:
                 summary = summary.merged(chunk) if summary else chunk
                 done = summary.moments.count
-                _require_room_in_log(summary, done if precision else most)
+                _require_room(summary, done if precision else most)
                 needed = job.runs_needed(summary, precision)
                 if progress:
                     progress(f"{job.simulator.engine.name} engine", done, int(max(min(needed, most), done)))
@@ -127,6 +162,7 @@ def simulate(
     policy: Policy | None = None,
     risk: bool = False,
     log: bool = False,
+    samples: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Estimate the metrics of a scenario whose decisions are settled.
@@ -151,6 +187,8 @@ def simulate(
         Keep the distribution of cost per lifecycle, as `Result.spreads`.
     log : bool
         Keep every event, as `Result.log`.
+    samples : bool
+        Keep each lifecycle's own values, as `Result.samples`.
     progress : callable, optional
         Called as `progress(label, done, total)`.
 
@@ -176,4 +214,4 @@ def simulate(
     if runs is None:
         runs = simulator.usual_runs * _PATIENCE if precision else simulator.usual_runs
     chunking = Chunking(checked_runs(runs), choose_seed(seed), simulator.chunk_size)
-    return _run(_Job(simulator, chunking, risk, log), precision, jobs, progress)
+    return _run(_Job(simulator, chunking, risk, log, samples), precision, jobs, progress)

@@ -1,49 +1,17 @@
 """Which engine simulates a scenario, and in what portions."""
 
 import math
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from secondhand.interface import Chunk, Engine
 from secondhand.interface.engine import Columns
 from secondhand.interface.kind import kind_of
-from secondhand.interface.streams import Streams
-from secondhand.models.decisions import is_open
 from secondhand.models.scenario import Scenario
+from secondhand.simulator.setup import Policy, Setup
 from secondhand.support.errors import InputError, suggestion
-
-Policy = Callable[..., Any]
-"""A function of the user's that makes decisions within a lifecycle. Each kind says what it is shown."""
-
-
-class Setup(NamedTuple):
-    """All that is simulated: a scenario, and the user's own policy if there is one."""
-
-    scenario: Scenario
-    policy: Policy | None = None
-
-    def taken_over(self) -> Mapping[str, Any]:
-        """The scenario's decisions that the policy takes over, with values to stand in for them."""
-        return {} if self.policy is None else kind_of(self.scenario).under_policy()
-
-    def decisions(self) -> dict[str, Any]:
-        """The decisions that are not the policy's to make, by path."""
-        taken = self.taken_over()
-        return {path: value for path, value in self.scenario.decisions().items() if path not in taken}
-
-    def open_decisions(self) -> dict[str, Any]:
-        """Those of them that are left for an optimiser."""
-        return {path: value for path, value in self.decisions().items() if is_open(value)}
-
-    def with_values(self, values: Mapping[str, Any]) -> "Setup":
-        """A copy with new values at these paths, in which nothing that the policy takes over is open."""
-        still_open = self.scenario.open_decisions() if self.policy is not None else {}
-        stand_ins = {path: value for path, value in self.taken_over().items() if path in still_open}
-        changes = stand_ins | dict(values)
-        return Setup(self.scenario.with_values(changes), self.policy) if changes else self
 
 
 def _obstacle(engine: Engine, setup: Setup, log: bool) -> str:
@@ -96,7 +64,7 @@ class Simulator:
         chosen = _chosen_engine(setup, engine, log)
         if open_paths := list(setup.open_decisions()):
             raise InputError(
-                "is still open; give it a value, or simulate solve(scenario).scenario", open_paths[0]
+                "is still open; give it a value, or have solve or optimize choose one", open_paths[0]
             )
         scenario, policy = setup.with_values({})
         events = kind_of(scenario).workload(with_policy=policy is not None)
@@ -119,7 +87,7 @@ class Simulator:
             return _round_down(np.clip(4e7 / self.effort, 1000, 10**6))
         return _round_down(np.clip(4e5 / self.effort, 30, 20_000))
 
-    def columns(self, streams: Streams, log: list[Any] | None = None) -> Columns:
+    def columns(self, chunk: Chunk) -> Columns:
         """Simulate one chunk."""
         with np.errstate(all="ignore"):
-            return self.engine.simulate(self.scenario, Chunk(streams, self.policy, log))
+            return self.engine.simulate(self.scenario, chunk)

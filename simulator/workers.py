@@ -9,7 +9,7 @@ import time
 import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
@@ -95,10 +95,7 @@ def _do_bundle(parcel: bytes, numbers: list[int]) -> list[tuple[int, Any]]:
 def _parcel(task: Task[T]) -> bytes:
     """The task, packed once for all its bundles."""
     try:
-        if current_client():
-            with suppress(pickle.PicklingError, TypeError):  # what cannot travel may be installed there
-                return packed(task, for_other_machines=True)
-        return packed(task, for_other_machines=False)
+        return packed(task)
     except (pickle.PicklingError, TypeError) as error:
         problem = f"your code holds something that cannot be sent to a worker ({error})"
         raise InputError(f"{problem}; create it inside the function, or use 1", "jobs") from None

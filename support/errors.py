@@ -41,6 +41,27 @@ class OptionError(InputError):
     """A bad value of an option. `key` is its keyword, which the command line shows as a flag."""
 
 
+class ModelError(InputError):
+    """A mistake in a user's own model. A search stops at it, where it would pass over a policy that is refused."""
+
+
+class UserCodeError(RuntimeError):
+    """An exception in a user's own model. The message shows their line, and the seed and lifecycle that repeat it.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> class Faulty(sh.Lifecycle):
+    ...     def process(self, sim):
+    ...         yield sim.env.timeout(1 / 0)
+    >>> try:
+    ...     sh.simulate(Faulty(), runs=10, seed=1)
+    ... except sh.UserCodeError as error:
+    ...     print(str(error).splitlines()[0])
+    ZeroDivisionError: division by zero
+    """
+
+
 class NoFormula(InputError):
     """The scenario is sound, but beyond the formulas. `run` and `simulate` answer it.
 

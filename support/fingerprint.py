@@ -30,6 +30,12 @@ def _code_objects(code: CodeType) -> Iterator[CodeType]:
             yield from _code_objects(constant)
 
 
+def _argument(step: dis.Instruction, code: CodeType) -> Any:
+    """Python 3.11 leaves the keywords of a call out of `argval`."""
+    is_constant = step.opcode in dis.hasconst and step.arg is not None
+    return code.co_consts[step.arg or 0] if is_constant else step.argval
+
+
 class _Describer:
     """Turns objects into nested lists of plain values."""
 
@@ -57,7 +63,9 @@ class _Describer:
         if isinstance(item, ModuleType):
             return item.__name__
         if isinstance(item, CodeType):
-            return [(step.opname, self.describe(step.argval)) for step in dis.get_instructions(item)]
+            return [
+                (step.opname, self.describe(_argument(step, item))) for step in dis.get_instructions(item)
+            ]
         if isinstance(item, type | FunctionType):
             return self._definition(item)
         return self._object(item)
@@ -108,7 +116,8 @@ class _Describer:
                 return self.describe(type(item))
         if isinstance(item, BaseModel):
             return self.describe([type(item), dict(item), item.__pydantic_private__])
-        if not self.is_library(type(item).__module__) and id(item) not in self.seen:
+        module = type(item).__module__
+        if (package_of(module) == "secondhand" or not self.is_library(module)) and id(item) not in self.seen:
             self.seen[id(item)] = item
             return self.describe([type(item), getattr(item, "__dict__", {})])
         try:
@@ -122,3 +131,11 @@ def fingerprint(items: Sequence[Any]) -> str:
     modules = [getattr(item, "__module__", None) or "" for item in items]
     description = _Describer({package_of(module) for module in modules}).describe(items)
     return hashlib.sha256(repr(description).encode()).hexdigest()
+
+
+def code_reached_from(cls: type) -> list[CodeType]:
+    """The compiled code of a user's class, and of all the user's functions and classes that it refers to."""
+    describer = _Describer({package_of(cls.__module__)})
+    describer.describe(cls)
+    functions = [item for item in describer.seen.values() if isinstance(item, FunctionType)]
+    return [code for function in functions for code in _code_objects(function.__code__)]

@@ -1,13 +1,19 @@
-"""Telling the user's own Python from installed libraries, and packing it for workers that cannot import it."""
+"""Telling the user's own Python from installed libraries, to point at its faults and to pack it for workers."""
 
 import io
+import pickle
 import sys
 import sysconfig
-from importlib.machinery import PathFinder
+import traceback
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 from types import FunctionType, ModuleType
 from typing import Any
 
+from secondhand.support.errors import UserCodeError
+
 _LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+_CACHED_FUNCTION: Any = type(lru_cache(abs))
 
 
 def package_of(module: str) -> str:
@@ -29,38 +35,77 @@ def is_library(module: str) -> bool:
     return module != "__main__" and file.startswith(_LIBRARY_FOLDERS)
 
 
-def _is_on_path(module: ModuleType) -> bool:
-    """Whether a fresh process with our `sys.path` would import this same file."""
-    name = package_of(module.__name__)
-    found = PathFinder.find_spec(name)
-    loaded = getattr(sys.modules.get(name), "__spec__", None)
-    return bool(found and found.origin and loaded and found.origin == loaded.origin)
+def first_cause(error: BaseException) -> BaseException:
+    """The error as it was first raised. SimPy raises a copy in each process that waits for a failed one."""
+    while type(error.__cause__) is type(error) and error.__cause__:
+        error = error.__cause__
+    return error
 
 
-def packed(task: Any, *, for_other_machines: bool) -> bytes:
-    """The task as bytes for `pickle.loads`. The user's code travels with it wherever it could not be imported."""
+def settings_text(values: Mapping[str, Any]) -> str:
+    """Values by path, with all the digits that it takes to repeat a run."""
+    return ", ".join(f"{path} = {value}" for path, value in values.items())
+
+
+def blamed(error: BaseException, circumstances: str = "") -> UserCodeError:
+    """An exception from the user's code as one message, which shows the innermost of their own lines."""
+    lines = [f"{type(error).__name__}: {error}"]
+    frames = list(traceback.walk_tb(error.__traceback__))
+    own = [(frame, line) for frame, line in frames if not is_library(frame.f_globals.get("__name__", ""))]
+    if own:
+        lines += "".join(traceback.StackSummary.extract(own[-1:]).format()).splitlines()
+    if circumstances:
+        lines.append(f"  {circumstances}")
+    return UserCodeError("\n".join(lines))
+
+
+def _cached_again(function: Callable[..., Any], settings: dict[str, Any]) -> Any:
+    return lru_cache(**settings)(function)
+
+
+def _packed_with_code(task: Any) -> bytes:
     import cloudpickle
 
-    registered: list[ModuleType] = []
+    sent: list[ModuleType] = []
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, item: Any) -> Any:
+            if isinstance(item, _CACHED_FUNCTION) and not is_library(item.__module__):
+                return _cached_again, (item.__wrapped__, item.cache_parameters())
             module = sys.modules.get(item.__module__ or "") if isinstance(item, type | FunctionType) else None
-            if module and needs_sending(module):
+            if (
+                module
+                and _is_users_source(module)
+                and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
+            ):
                 cloudpickle.register_pickle_by_value(module)
-                registered.append(module)
+                sent.append(module)
             return super().reducer_override(item)
-
-    def needs_sending(module: ModuleType) -> bool:
-        if module.__name__ in cloudpickle.list_registry_pickle_by_value() or is_library(module.__name__):
-            return False
-        is_source = (getattr(module, "__file__", None) or "").endswith(".py")
-        return is_source and (for_other_machines or not _is_on_path(module))
 
     buffer = io.BytesIO()
     try:
         Packer(buffer).dump(task)
     finally:
-        for module in registered:
+        for module in sent:
             cloudpickle.unregister_pickle_by_value(module)
     return buffer.getvalue()
+
+
+def _is_users_source(module: ModuleType) -> bool:
+    return not is_library(module.__name__) and (getattr(module, "__file__", None) or "").endswith(".py")
+
+
+def packed(task: Any) -> bytes:
+    """The task as bytes for `pickle.loads`.
+
+    The user's code travels with it: a worker may be unable to import it, or may hold an older version.
+    """
+    import cloudpickle
+
+    try:
+        return _packed_with_code(task)
+    except (
+        pickle.PicklingError,
+        TypeError,
+    ):  # it holds a lock or the like, so workers must import it after all
+        return bytes(cloudpickle.dumps(task))

@@ -34,11 +34,11 @@ def compare(
     from secondhand.experiments.reporting.sections import comparison_section
 
     varied = inputs.variations(vary)
-    policies = {"": None} | {text: inputs.policy_from(text) for text in policy or ()}
+    policies = {"": None} | {text: inputs.policy_with(text, settings) for text in policy or ()}
     entries: dict[str, Any] = {}
     for number, source in enumerate(sources, 1):
         name = f"{source} ({number})" if sources.count(source) > 1 else source
-        with inputs.scenario_from(source, settings) as scenario:
+        with inputs.scenario_from(source, settings, with_policy=bool(policy)) as scenario:
             entries |= _contenders(name, scenario, varied, policies)
     with simulator.cluster(cluster), terminal.progress_bar() as progress:
         comparison = experiments.compare(entries, runs, seed, engine, jobs, progress=progress)
@@ -55,11 +55,16 @@ def _contenders(
 ) -> dict[str, Any]:
     """The scenario at every combination of the values, under each policy."""
     from secondhand.experiments.sweeps.cells import cell
+    from secondhand.simulator.setup import Setup
+    from secondhand.simulator.tunable import PREFIX
 
     found = {}
     for values in product(*varied.values()):
         changes = dict(zip(varied, values, strict=True))
         for policy_name, policy in policies.items():
-            words = [name, policy_name, *(f"{path}={cell(value)}" for path, value in changes.items())]
-            found[" ".join(word for word in words if word)] = (scenario.with_values(changes), policy)
+            # The built-in policy has no parameters, so it is one contender for all their values.
+            applies = policy is not None or len(policies) == 1
+            own = {path: value for path, value in changes.items() if applies or not path.startswith(PREFIX)}
+            words = [name, policy_name, *(f"{path}={cell(value)}" for path, value in own.items())]
+            found[" ".join(word for word in words if word)] = Setup(scenario, policy).with_values(own)
     return found

@@ -22,6 +22,7 @@ def run(
     jobs: options.Jobs = None,
     precision: options.Precision = None,
     shortfall: Shortfall = None,
+    policy: options.Policy = None,
     sales: options.Sales = None,
     confidence: options.Confidence = "95%",
     log: options.Log = None,
@@ -38,7 +39,11 @@ def run(
     level = inputs.share(confidence, "--confidence")
     half_width = inputs.optional_share(precision, "--precision")
     worst_beyond = inputs.optional_share(shortfall, "--shortfall")
-    with simulator.cluster(cluster), inputs.scenario_from(source, settings, log, plan, report) as scenario:
+    rule = inputs.policy_with(policy, settings)
+    with (
+        simulator.cluster(cluster),
+        inputs.scenario_from(source, settings, log, plan, report, with_policy=bool(policy)) as scenario,
+    ):
         require_risk(scenario, level, sales)
         with terminal.progress_bar() as progress:
             answer = experiments.run(
@@ -48,6 +53,7 @@ def run(
                 jobs,
                 precision=half_width,
                 shortfall=worst_beyond,
+                policy=rule,
                 log=bool(log),
                 progress=progress,
             )
@@ -55,5 +61,5 @@ def run(
         answers.write_log(answer, log)
         answers.write_plan(answer, plan)
         if report and not answer.partial:
-            experiments.write_report(answer, report, Path(source).stem, confidence=level, sales=sales)
+            experiments.write_report(answer, report, inputs.title_of(source), confidence=level, sales=sales)
     raise typer.Exit(answers.exit_status(answer))

@@ -26,13 +26,16 @@ def simulate(
     from secondhand.experiments.reporting.risk import require_risk
     from secondhand.experiments.workflow import by_simulation
     from secondhand.simulator.runner import choose_seed
-    from secondhand.simulator.simulators import Setup
+    from secondhand.simulator.setup import Setup
     from secondhand.simulator.workers import Execution
 
     level = inputs.share(confidence, "--confidence")
     half_width = inputs.optional_share(precision, "--precision")
-    rule = inputs.policy_from(policy) if policy else None
-    with simulator.cluster(cluster), inputs.scenario_from(source, settings, log) as scenario:
+    rule = inputs.policy_with(policy, settings)
+    with (
+        simulator.cluster(cluster),
+        inputs.scenario_from(source, settings, log, with_policy=bool(policy)) as scenario,
+    ):
         require_risk(scenario, level, sales)
         with terminal.progress_bar() as progress:
             execution = Execution(choose_seed(seed), jobs, progress)

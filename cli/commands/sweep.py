@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from secondhand.models.scenario import Scenario
+    from secondhand.simulator.setup import Setup
 
 _ROWS_SHOWN = 20
 _DECISIONS_SHOWN = 6
@@ -22,6 +23,7 @@ def sweep(
     vary: options.Vary,
     out: options.Folder,
     simulate: Annotated[bool, typer.Option("--simulate", help="Add estimates and verdicts.")] = False,
+    policy: options.Policy = None,
     settings: options.Settings = None,
     runs: options.Runs = None,
     seed: options.Seed = None,
@@ -32,16 +34,26 @@ def sweep(
     """Solve a scenario at every combination of some values. The same command resumes a stopped sweep."""
     from secondhand import experiments, simulator
     from secondhand.cli import inputs, terminal
+    from secondhand.simulator.setup import Setup
 
     varied = inputs.variations(vary)
+    rule = inputs.policy_with(policy, settings)
     try:
         with (
             simulator.cluster(cluster),
-            inputs.scenario_from(source, settings) as scenario,
+            inputs.scenario_from(source, settings, with_policy=bool(policy)) as scenario,
             terminal.progress_bar() as progress,
         ):
             frame = experiments.sweep(
-                scenario, varied, out, simulate=simulate, runs=runs, seed=seed, jobs=jobs, progress=progress
+                scenario,
+                varied,
+                out,
+                simulate=simulate,
+                policy=rule,
+                runs=runs,
+                seed=seed,
+                jobs=jobs,
+                progress=progress,
             )
     except KeyboardInterrupt:
         terminal.warn(f"Stopped. The finished points are in {out}; the same command resumes.")
@@ -49,7 +61,7 @@ def sweep(
     if as_json:
         _print_json(scenario, frame)
     else:
-        _print_table(scenario, frame, varied, out)
+        _print_table(Setup(scenario, rule), frame, varied, out)
     _warn(frame)
     if _disagreeing(frame):
         raise typer.Exit(status.DISAGREEMENT)
@@ -71,13 +83,22 @@ def _print_json(scenario: "Scenario", frame: "pd.DataFrame") -> None:
     terminal.print_json(document)
 
 
-def _print_table(scenario: "Scenario", frame: "pd.DataFrame", varied: Collection[str], out: Path) -> None:
+def _print_table(setup: "Setup", frame: "pd.DataFrame", varied: Collection[str], out: Path) -> None:
     from secondhand.cli import terminal
     from secondhand.experiments.sweeps.folder import FIGURE, TABLE
 
-    numeric = [path for path in scenario.open_decisions() if scenario.domain_at(path)]
+    scenario = setup.scenario
+    numeric = [path for path in setup.open_decisions() if setup.domain_at(path)]
     objective = scenario.objective
-    shown = [*varied, *numeric[:_DECISIONS_SHOWN], objective, f"simulated.{objective}", "agree"]
+    shown = [
+        *varied,
+        *numeric[:_DECISIONS_SHOWN],
+        objective,
+        f"simulated.{objective}",
+        "goal",
+        "simulated.goal",
+        "agree",
+    ]
     terminal.frame(frame, shown, scenario, most=_ROWS_SHOWN)
     seeded = "" if frame.attrs["seed"] is None else f" (seed {frame.attrs['seed']})"
     terminal.say(f"\n{len(frame):,} points{seeded}: {out / TABLE}, {out / FIGURE}")
@@ -94,4 +115,8 @@ def _warn(frame: "pd.DataFrame") -> None:
     if "notes" in frame:
         terminal.warn(f"{frame['notes'].count()} of the points carry a warning; see the column `notes`.")
     if count := _disagreeing(frame):
-        terminal.warn(f"Formula and simulation DISAGREE at {count} of the points; see the column `agree`.")
+        first = frame.reindex(columns=["disagreements"])["disagreements"].dropna()
+        where = f" The first: {first.iloc[0]}" if len(first) else ""
+        terminal.warn(
+            f"Formula and simulation DISAGREE at {count} of the points; see the column `agree`.{where}"
+        )

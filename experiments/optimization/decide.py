@@ -1,5 +1,6 @@
 """Filling in a scenario's open decisions by whichever route can."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from secondhand.experiments.optimization.search import Choice, search
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import advantage
-from secondhand.simulator.simulators import Setup
+from secondhand.simulator.setup import Setup
 from secondhand.simulator.workers import Execution
 from secondhand.support.errors import InputError, NoFormula
 
@@ -35,7 +36,8 @@ def settle(setup: Setup, execution: Execution, *, runs: int | None = None) -> So
     except NoFormula:
         choice = search(setup, execution, confirming_runs=runs)
     # Where costly events are rare, noise can lead a search further astray than a wrong assumption does.
-    nearest = nearest_policy(setup.scenario)
+    # But a formula that ignores a part of the scenario cannot vouch for its limits.
+    nearest = None if setup.scenario.aim().limits else nearest_policy(setup.scenario)
     if nearest is None or _holds_its_own(choice.scenario, nearest.scenario, runs, execution):
         return choice
     decisions = {path: nearest.scenario.value(path) for path in choice.decisions}
@@ -82,3 +84,21 @@ def _nearest_formula(scenario: Scenario) -> tuple[Solution, list[str]]:
                 raise
             dropped.append(obstacle.key)
             scenario = scenario.with_values(dict.fromkeys([obstacle.key, *obstacle.along_with]))
+
+
+def formula_values(settled: Setup) -> Mapping[str, float] | None:
+    """What a formula gives for decisions that were chosen otherwise, if one covers them.
+
+    The choice may have dropped what stood in the way, such as visits; or the formula gives other metrics only.
+    """
+    if settled.policy is not None:
+        return None
+    try:
+        return solve(settled.scenario).metrics
+    except NoFormula:
+        return None
+
+
+def setup_of(best: Solution | Choice) -> Setup:
+    """What is to be simulated."""
+    return best.setup if isinstance(best, Choice) else Setup(best.scenario)

@@ -12,17 +12,20 @@ from typing import Any
 
 import numpy as np
 
+from secondhand.experiments.optimization.scoring import UNUSABLE, Scoring, SimulatedScore
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator import Result, simulate
 from secondhand.simulator.common_random_numbers import simulate_together
 from secondhand.simulator.runner import choose_seed
-from secondhand.simulator.simulators import Policy, Setup, Simulator
+from secondhand.simulator.setup import Policy, Setup
+from secondhand.simulator.simulators import Simulator
 from secondhand.simulator.workers import Execution, Progress, in_order
-from secondhand.support.errors import InputError, require_probability
+from secondhand.support.errors import InputError, ModelError, require_probability
 from secondhand.support.local_search import FINE, LocalSearch, Point
 
 _SHARP = 0.015  # the relative error of differences above which a search counts as not converged
+_PLAINLY_BROKEN = 0.025  # the confidence below which a limit counts as out of reach
 _SAMPLES_PER_DECISION = 12
 _MOST_SAMPLES = 96
 _STARTS = 3
@@ -47,7 +50,10 @@ class Choice:
     converged : bool
         False if a better policy may exist; `notes` says why.
     confirmation : Result
-        The winner on random numbers that had no part in the search.
+        The winner on random numbers that had no part in the search. Its `limits` say how sure it is
+        that each of a goal's limits holds.
+    policy : callable or None
+        The user's policy; a `Tunable` has its parameters filled in.
     """
 
     scenario: Scenario
@@ -56,30 +62,12 @@ class Choice:
     converged: bool
     notes: tuple[str, ...]
     confirmation: Result | None = None
+    policy: Policy | None = None
 
-
-@dataclass(frozen=True)
-class _Scoring:
-    """Some candidates and how they are scored, as workers are sent them."""
-
-    simulators: Sequence[Simulator]
-    runs: int
-    seed: int
-    chunk_size: int
-    shortfall: float | None
-
-    def score(self, index: int) -> float:
-        """The lower the better."""
-        alone = Execution(self.seed, jobs=1)
-        risk = self.shortfall is not None
-        try:
-            found = simulate_together(
-                [self.simulators[index]], self.runs, alone, risk=risk, chunk_size=self.chunk_size
-            )
-        except InputError:
-            return math.inf
-        value = found.means[0] if self.shortfall is None else found.worst_mean(0, self.shortfall)
-        return found.sign * float(value)
+    @property
+    def setup(self) -> Setup:
+        """The scenario and the policy together."""
+        return Setup(self.scenario, self.policy)
 
 
 class _Search:
@@ -89,18 +77,17 @@ class _Search:
         self.setup = setup
         self.shortfall = shortfall
         self.kind = kind_of(setup.scenario)
-        self.grids = {
-            path: self.kind.grid(path, decision) for path, decision in setup.open_decisions().items()
-        }
+        self.grids = {path: setup.grid(path, decision) for path, decision in setup.open_decisions().items()}
         sizes = [len(grid.values) for grid in self.grids.values()]
         self.walk = LocalSearch(sizes, [grid.whole for grid in self.grids.values()], self.ranked)
         self.rng = np.random.default_rng(np.random.SeedSequence(execution.seed, spawn_key=(0, 2)))
         self.execution = execution._replace(seed=int(self.rng.integers(2**62)))
-        self.scores: dict[Point, float] = {}
+        self.scores: dict[Point, SimulatedScore] = {}
         self.tried: set[Point] = set()
         self.simulators: dict[Point, Simulator | None] = {}
         self.first_refusal: InputError | None = None
         self.runs = 0
+        self.final_runs = 0
         self.chunk_size = 0
         self.most_effort = math.inf
 
@@ -113,6 +100,8 @@ class _Search:
         if point not in self.simulators:
             try:
                 self.simulators[point] = Simulator.of(self.setup.with_values(self.values(point)))
+            except ModelError:
+                raise
             except InputError as error:
                 self.simulators[point] = None
                 self.first_refusal = self.first_refusal or error
@@ -122,8 +111,8 @@ class _Search:
         simulator = self.simulator(point)
         return simulator is not None and simulator.effort > self.most_effort
 
-    def score(self, point: Point) -> float:
-        return self.scores.get(point, math.inf)
+    def score(self, point: Point) -> SimulatedScore:
+        return self.scores.get(point, UNUSABLE)
 
     def ranked(self, points: Iterable[Point]) -> list[Point]:
         """The points from best to worst; ties keep their order."""
@@ -133,8 +122,13 @@ class _Search:
             simulator = self.simulator(point)
             if simulator and point not in self.scores and not self.too_slow(point):
                 fresh[point] = simulator
-        scoring = _Scoring(
-            list(fresh.values()), self.runs, self.execution.seed, self.chunk_size, self.shortfall
+        scoring = Scoring(
+            list(fresh.values()),
+            self.runs,
+            self.final_runs,
+            self.execution.seed,
+            self.chunk_size,
+            self.shortfall,
         )
         for point, score in zip(fresh, in_order(scoring.score, len(fresh), self.execution.jobs), strict=True):
             self.scores[point] = score
@@ -164,16 +158,16 @@ class _Search:
         overhead = 4 if typical.effort > 1 else 2
         affordable = 2 * typical.usual_runs // (overhead + decisions)
         asked_for = (confirming_runs or 0) // _CONFIRMING_TO_FINAL_RUNS
-        final_runs = runs or max(affordable, asked_for, _FEWEST_FINAL_RUNS)
+        self.final_runs = runs or max(affordable, asked_for, _FEWEST_FINAL_RUNS)
 
-        self.runs = max(final_runs // _FINAL_TO_FIRST_RUNS, 2)
+        self.runs = max(self.final_runs // _FINAL_TO_FIRST_RUNS, 2)
         starts = self.ranked(samples)[: _STARTS if decisions > 1 else 1]
         finalists = self.walk.explore(starts)[:_FINALISTS]
 
-        self.runs = final_runs
+        self.runs = self.final_runs
         self.scores = {}
         best = self.walk.descend(self.ranked(finalists)[0], FINE)
-        if not math.isfinite(self.score(best)):
+        if self.score(best) == UNUSABLE:
             raise self.first_refusal or InputError(
                 "no policy within the bounds could be simulated; narrow the bounds"
             )
@@ -189,26 +183,49 @@ class _Search:
                 reached.append(path)
         return reached
 
+    def notes_on_limits(self, best: Point) -> list[str]:
+        """Refuses limits that even the best candidate plainly breaks."""
+        simulator = self.simulator(best)
+        if simulator is None or not self.score(best).violation:
+            return []
+        checks = simulate_together(
+            [simulator], self.runs, self.execution.silent(), chunk_size=self.chunk_size
+        ).limits(0)
+        if any(check.confidence < _PLAINLY_BROKEN for check in checks):
+            nearest = {check.limit.metric: check.estimate.mean for check in checks}
+            raise simulator.scenario.aim().out_of_reach(nearest, self.values(best))
+        return [
+            "No policy met the limits by a clear margin, so the one that came nearest is given; raise the runs."
+        ]
+
     def relative_error(self, best: Point) -> float:
         """The error of the differences between the best point and those around it, as a share of its objective."""
         around = []
         for axis, size in enumerate(self.walk.sizes):
             stride = max(1, min(size // 16, 8))
             around += [self.walk.moved(best, {axis: step}) for step in (-stride, stride)]
-        sound = [point for point in self.ranked(around) if point != best and math.isfinite(self.score(point))]
+        sound = [point for point in self.ranked(around) if point != best and self.score(point) != UNUSABLE]
         simulators = [simulator for simulator in map(self.simulator, [best, *sound]) if simulator]
         paired = simulate_together(simulators, self.runs, self.execution.silent(), chunk_size=self.chunk_size)
         largest = max(paired.lead(index, 0).se for index in range(len(simulators)))
         # A costly event that no run met leaves no trace in the variance, so one is allowed for.
-        unseen = paired.joint.jumps[0] / self.runs
-        return float((largest + unseen) / (abs(paired.means[0]) or 1.0))
+        unseen = paired.jump(0) / self.runs
+        return float((largest + unseen) / (abs(paired.value(0).mean) or 1.0))
 
 
 def _require_shortfall_applies(scenario: Scenario, shortfall: float) -> None:
     require_probability(shortfall, "shortfall")
+    if not scenario.aim().is_objective:
+        raise InputError(
+            "applies to the objective, but the goal is a sum of other metrics; drop one", "shortfall"
+        )
     if kind_of(scenario).estimators()[scenario.objective].per:
         problem = f"applies to the cost of a lifecycle, but this scenario's {scenario.objective} is a rate"
         raise InputError(problem, "shortfall")
+
+
+def _decisions(setup: Setup) -> dict[str, Any]:
+    return setup.scenario.decisions() | setup.policy_decisions()
 
 
 def search(
@@ -224,10 +241,11 @@ def search(
     if not setup.open_decisions():
         if shortfall is not None:
             _require_shortfall_applies(setup.scenario, shortfall)
-        return Choice(setup.scenario, setup.scenario.decisions(), 0, True, ())
+        return Choice(setup.scenario, _decisions(setup), 0, True, (), policy=setup.policy)
     state = _Search(setup, execution, shortfall)
     best = state.best(runs, confirming_runs)
-    notes = [
+    notes = state.notes_on_limits(best)
+    notes += [
         f"The search by simulation ended at the edge of what it could try for {path}; give it bounds."
         for path in state.edges_reached(best)
     ]
@@ -237,8 +255,11 @@ def search(
             f"The search cannot tell apart policies that differ by under {error:.0%}; raise the runs."
         )
     values = state.values(best)
-    settled = setup.with_values(values).scenario
-    return Choice(settled, {**values, **settled.decisions()}, len(state.tried), not notes, tuple(notes))
+    settled = setup.with_values(values)
+    decisions = {**values, **_decisions(settled)}
+    return Choice(
+        settled.scenario, decisions, len(state.tried), not notes, tuple(notes), policy=settled.policy
+    )
 
 
 def optimize(
@@ -261,14 +282,15 @@ def optimize(
     seed, jobs, progress : optional
         As for `simulate`.
     policy : callable, optional
-        A policy of your own, under which the other decisions are chosen.
+        A policy of your own, under which the other decisions are chosen. The open parameters of a `Tunable`
+        are chosen along with them.
     shortfall : float, optional
         With 0.95, say, the aim is the mean of the worst 5% of lifecycles and not the mean of all.
 
     Returns
     -------
     Choice
-        With `scenario`, `decisions`, `converged`, `notes`, and `confirmation`, a result on fresh numbers.
+        With `scenario`, `decisions`, `policy`, `converged`, `notes`, and `confirmation`, a result on fresh numbers.
 
     Examples
     --------
@@ -280,5 +302,7 @@ def optimize(
     seed = choose_seed(seed)
     choice = search(Setup(scenario, policy), Execution(seed, jobs, progress), runs=runs, shortfall=shortfall)
     risk = shortfall is not None
-    fresh = simulate(choice.scenario, seed=seed, jobs=jobs, policy=policy, risk=risk, progress=progress)
+    fresh = simulate(
+        choice.scenario, seed=seed, jobs=jobs, policy=choice.policy, risk=risk, progress=progress
+    )
     return replace(choice, confirmation=fresh)

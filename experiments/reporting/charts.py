@@ -28,7 +28,10 @@ _BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
 
 
 def objective_label(answer: Answer) -> str:
-    """An axis label for the objective."""
+    """An axis label for what the decisions are judged by."""
+    aim = answer.scenario.aim()
+    if not aim.is_objective:
+        return f"goal: {aim}"
     metric = answer.scenario.metric(answer.scenario.objective)
     return axis_label(metric.label, answer.scenario.unit(metric.unit))
 
@@ -111,7 +114,7 @@ def timeline_events(answer: Answer, seed: int) -> pd.DataFrame:
     """A few fresh runs' events, with the `line` that each is drawn on."""
     wording = answer.wording
     wanted = wording.timelines()
-    log = simulate(wanted.scenario, wanted.runs, seed, jobs=1, log=True).log
+    log = simulate(wanted.scenario, wanted.runs, seed, jobs=1, policy=answer.policy, log=True).log
     assert log is not None
     log = log[~log["event"].isin(wording.minor_events)]
     if not wanted.subjects:

@@ -4,6 +4,7 @@ from typing import Any
 
 from secondhand.experiments.answer import Answer, Margin
 from secondhand.experiments.comparison import Comparison, Rank
+from secondhand.experiments.reporting.goals import goal_document, limit_document
 from secondhand.experiments.reporting.risk import reserve_notes, risk_of
 from secondhand.experiments.verdict import Verdict
 from secondhand.models.base import plain
@@ -58,6 +59,7 @@ def document(answer: Answer, confidence: float = 0.95, sales: int | None = None)
     computed = _given(
         analytic=dict(answer.analytic or {}),
         simulation={engine: _result(result) for engine, result in answer.simulation.items()},
+        goal=goal_document(answer),
         agree=answer.agree,
         verdict=_verdict(answer.verdict) if answer.verdict else None,
         margins={name: _margin(margin) for name, margin in answer.margins.items()},
@@ -72,18 +74,21 @@ def document(answer: Answer, confidence: float = 0.95, sales: int | None = None)
     return heading(answer.scenario) | decided | computed
 
 
-def _rank(rank: Rank) -> Json:
+def _rank(comparison: Comparison, rank: Rank) -> Json:
+    goal = comparison.goals.get(rank.name)
+    limits = [limit_document(check) for check in comparison.limits.get(rank.name, ())]
     return {
         "name": rank.name,
         "decisions": plain(rank.decisions),
         "objective": rank.objective._asdict(),
         "behind": rank.behind._asdict(),
         "variance_saved": rank.variance_saved,
+        **_given(goal=goal._asdict() if goal else None, limits=limits),
     }
 
 
 def comparison_document(comparison: Comparison) -> Json:
     """What `compare` prints."""
     simulated = {"engine": comparison.engine, "runs": comparison.runs, "seed": comparison.seed}
-    ranking = [_rank(rank) for rank in comparison.ranking]
+    ranking = [_rank(comparison, rank) for rank in comparison.ranking]
     return heading(comparison.scenario) | simulated | _given(ranking=ranking, notes=list(comparison.notes))

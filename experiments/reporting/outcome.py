@@ -3,28 +3,37 @@
 from typing import Any
 
 from secondhand.experiments.answer import Answer, Margin, Rival
+from secondhand.experiments.reporting.goals import goal_lines
 from secondhand.experiments.uncertainty import Uncertainty
 from secondhand.support.formatting import significant, with_margin
 
 _NEGLIGIBLE = 1e-9
 
 
+def _amount(answer: Answer, value: float) -> str:
+    """A difference in what the decisions are judged by."""
+    if answer.scenario.aim().is_objective:
+        return answer.wording.quantity(answer.scenario.objective, value)
+    return f"{significant(value)} on the goal"
+
+
 def _margin(answer: Answer, rival: Rival, margin: Margin) -> str:
-    scenario = answer.scenario
+    aim = answer.scenario.aim()
     estimate = margin.simulation
     if margin.analytic is not None:
         lead = margin.analytic
     else:
         lead = estimate.mean if estimate else 0.0
-    ours = answer.metrics[scenario.objective]
+    ours = aim.value(answer.metrics)
+    words = f"{rival.words}, whatever the limits" if aim.limits else rival.words
     if abs(lead) <= _NEGLIGIBLE * abs(ours):
-        return f"This is no better or worse than {rival.words}."
+        return f"This is no better or worse than {words}."
     if lead < 0:
         verb = "loses"
     else:
-        verb = "saves" if scenario.sign > 0 else "gains"
-    text = f"Against {rival.words}, this {verb} {answer.wording.quantity(scenario.objective, abs(lead))}"
-    theirs = abs(ours + scenario.sign * lead)
+        verb = "saves" if aim.sign > 0 else "gains"
+    text = f"Against {words}, this {verb} {_amount(answer, abs(lead))}"
+    theirs = abs(ours + aim.sign * lead)
     if theirs > _NEGLIGIBLE * abs(ours):
         text += f" ({abs(lead) / theirs:.1%})"
     if estimate and margin.analytic is None:
@@ -72,8 +81,9 @@ def outcome(answer: Answer) -> list[str]:
     label = answer.scenario.metric(objective).label
     lines = [f"The expected {label} is {answer.wording.quantity(objective, value, digits)}."]
     lines += answer.wording.about_objective(value)
+    lines += goal_lines(answer)
     lines += _margins(answer)
-    if answer.no_formula:
+    if answer.no_formula and not answer.is_by_formula:
         lines.append(f"No formula covers {answer.no_formula}, so the figures come from simulation.")
     if answer.candidates:
         aim = f" for the worst {100 - 100 * answer.shortfall:.3g}% of lifecycles" if answer.shortfall else ""

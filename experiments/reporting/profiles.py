@@ -1,4 +1,4 @@
-"""The objective along one decision at a time, the others held at their chosen values."""
+"""The objective, or the goal's sum, along one decision at a time, the others held at their chosen values."""
 
 import math
 from contextlib import suppress
@@ -12,7 +12,7 @@ from secondhand.interface.grid import Grid
 from secondhand.interface.kind import kind_of
 from secondhand.models.decisions import Domain, fixed, is_open
 from secondhand.simulator.common_random_numbers import beside
-from secondhand.simulator.simulators import Setup, Simulator
+from secondhand.simulator.simulators import Simulator
 from secondhand.support.errors import InputError
 
 _MOST_PROFILES = 12
@@ -48,10 +48,10 @@ def _neighbourhood(grid: Grid, values: list[Any], chosen: float, points: int) ->
 
 def _values(answer: Answer, path: str, points: int) -> tuple[list[Any], Grid]:
     chosen = answer.decisions[path]
-    asked = answer.asked.decisions()[path]
-    free = answer.scenario.with_values({path: asked if is_open(asked) else "optimize"})
-    kind = kind_of(free)
-    grid = kind.grid(path, free.decisions()[path])
+    asked = answer.asked_setup.decisions()[path]
+    free = answer.setup.with_values({path: asked if is_open(asked) else "optimize"})
+    kind = kind_of(free.scenario)
+    grid = free.grid(path, free.decisions()[path])
     values = [kind.from_grid({path: value})[path] for value in grid.values]
     if free.decisions()[path] == "optimize" and not grid.is_bounded:
         values = _neighbourhood(grid, values, fixed(chosen), points)
@@ -59,25 +59,23 @@ def _values(answer: Answer, path: str, points: int) -> tuple[list[Any], Grid]:
     return sorted({chosen, *(values[position] for position in kept)}, key=fixed), grid
 
 
-def by_formula(answer: Answer) -> bool:
-    """Whether the profiles come from the formula."""
-    return answer.scenario.objective in (answer.analytic or {})
-
-
 def _objective(answer: Answer, path: str, value: Any) -> float:
-    scenario = answer.scenario.with_values({path: value})
-    if by_formula(answer):
-        return solve(scenario).objective
-    chosen = Simulator.of(Setup(answer.scenario))
-    variant = Simulator.of(Setup(scenario))
+    setup = answer.setup.with_values({path: value})
+    if answer.is_by_formula:
+        return solve(setup.scenario).aim_value
+    chosen = Simulator.of(answer.setup)
+    variant = Simulator.of(setup)
     if variant.effort > _SLOWEST * chosen.effort:
         raise InputError("too slow to draw")
     assert answer.sharpest is not None
-    return beside(chosen, variant, runs=max(chosen.usual_runs // 10, 8), seed=answer.sharpest.seed)
+    runs = max(chosen.usual_runs // 10, 8)
+    return beside(chosen, variant, runs=runs, seed=answer.sharpest.seed).value(0).mean
 
 
 def _profile(answer: Answer, path: str, domain: Domain) -> Profile:
-    values, grid = _values(answer, path, _POINTS_BY_FORMULA if by_formula(answer) else _POINTS_BY_SIMULATION)
+    values, grid = _values(
+        answer, path, _POINTS_BY_FORMULA if answer.is_by_formula else _POINTS_BY_SIMULATION
+    )
     objectives = {}
     for value in values:
         with suppress(InputError):  # the scenario may refuse this value
@@ -89,8 +87,8 @@ def _profile(answer: Answer, path: str, domain: Domain) -> Profile:
 def profiles(answer: Answer) -> list[Profile]:
     """For the decisions that were open or, if none was, for those that were given."""
     found = []
-    for path in list(answer.asked.open_decisions() or answer.decisions)[:_MOST_PROFILES]:
-        domain = answer.scenario.domain_at(path)
+    for path in list(answer.asked_setup.open_decisions() or answer.decisions)[:_MOST_PROFILES]:
+        domain = answer.setup.domain_at(path)
         if domain:
             with suppress(InputError):  # a given decision may have no range to move in
                 found.append(_profile(answer, path, domain))

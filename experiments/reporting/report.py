@@ -18,13 +18,13 @@ from matplotlib.figure import Figure
 from secondhand.experiments.answer import Answer
 from secondhand.experiments.reporting import charts
 from secondhand.experiments.reporting.documents import notes_of
-from secondhand.experiments.reporting.profiles import Profile, by_formula, profiles
+from secondhand.experiments.reporting.profiles import Profile, profiles
 from secondhand.experiments.reporting.sections import MONEY, OUTCOME, VERDICT, Section, money_parts, sections
 from secondhand.experiments.sweeps.cells import without_addresses
 from secondhand.interface.wording import Illustration
 from secondhand.models.io.scenario_files import dumps, python_objects
 from secondhand.simulator import Result
-from secondhand.simulator.simulators import Setup, covering
+from secondhand.simulator.simulators import covering
 from secondhand.support.errors import InputError
 from secondhand.support.files import PathLike, printable, write_text
 from secondhand.support.plotting import drawing
@@ -73,7 +73,7 @@ def _draw_profiles(answer: Answer, curves: Sequence[Profile], page: Figure) -> N
 def _of_decisions(answer: Answer) -> list[Illustration]:
     found = answer.wording.illustrations()
     if curves := profiles(answer):
-        how = "by formula" if by_formula(answer) else "in short simulations"
+        how = "by formula" if answer.is_by_formula else "in short simulations"
         height = 0.4 + 2.6 * math.ceil(len(curves) / _PANELS_ACROSS)
         found.append(
             Illustration(
@@ -100,7 +100,7 @@ def _of_lifecycles(answer: Answer, result: Result, confidence: float) -> list[Il
         caption = f"The spread of cost over {result.runs:,} simulated {answer.wording.run_name}s."
         draw = partial(charts.draw_cost_distribution, result=result, confidence=confidence)
         found.append(_one_panel(caption, 3, draw))
-    if covering(Setup(answer.scenario), log=True):
+    if covering(answer.setup, log=True):
         events = charts.timeline_events(answer, result.seed)
         if len(events):
             draw = partial(charts.draw_timelines, answer=answer, events=events)
@@ -129,10 +129,14 @@ def _pictures(answer: Answer, result: Result, confidence: float) -> dict[str, li
 
 def _rerun(answer: Answer) -> Rerun:
     options = {name: value for name, value in answer.options.items() if value is not None}
-    if python_objects(answer.asked):
-        arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
+    if answer.asked_policy or python_objects(answer.asked):
+        arguments = [f"{name}={value!r}" for name, value in options.items()]
+        source = f"scenario = {answer.asked!r}"
+        if answer.asked_policy:
+            arguments.append("policy=policy")
+            source += f"\npolicy = {answer.asked_policy!r}"
         return Rerun(
-            f"secondhand.run(scenario, {arguments})", without_addresses(repr(answer.asked)), is_file=False
+            f"secondhand.run(scenario, {', '.join(arguments)})", without_addresses(source), is_file=False
         )
     words = ["secondhand", "run", "scenario.toml"]
     for name, value in options.items():

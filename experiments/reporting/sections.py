@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from secondhand.experiments.answer import Answer
 from secondhand.experiments.comparison import Comparison
+from secondhand.experiments.reporting.goals import confidence_text
 from secondhand.experiments.reporting.outcome import outcome
 from secondhand.experiments.reporting.risk import Risk, risk_of
 from secondhand.experiments.verdict import Verdict
 from secondhand.simulator.statistics.estimators import Estimate
-from secondhand.support.formatting import significant, with_margin
+from secondhand.simulator.tunable import PREFIX
+from secondhand.support.formatting import short_text, significant, with_margin
 
 OUTCOME = "What to expect"
 MONEY = "Where the money goes"
@@ -33,14 +35,19 @@ def estimate_text(estimate: Estimate) -> str:
 
 
 def _decisions(answer: Answer) -> Section:
-    advice = answer.wording.advice(answer.decisions)
+    parameters = answer.setup.policy_decisions()
+    own = {path: value for path, value in answer.decisions.items() if path not in parameters}
+    advice = answer.wording.advice(own)
     lines = list(advice.lines)
-    if answer.own_policy:
-        lines.append("Your own policy decides the rest.")
+    if answer.policy:
+        settings = [
+            f"{path.removeprefix(PREFIX)} = {short_text(value)}" for path, value in parameters.items()
+        ]
+        tuned = f", with {', '.join(settings)}" if settings else ""
+        lines.append(f"Your own policy decides the rest{tuned}.")
     if not answer.converged:
         lines.append("The search did not converge, so a better policy may exist.")
-    was_chosen = answer.asked.open_decisions() and not answer.own_policy
-    title = "Recommendation" if was_chosen else "Policy, as given"
+    title = "Recommendation" if answer.asked_setup.open_decisions() else "Policy, as given"
     return Section(title, lines, advice.header, advice.rows, words=len(advice.header))
 
 
@@ -76,7 +83,7 @@ def _shown_metrics(answer: Answer, suspect: set[str]) -> list[str]:
     for name, value in answer.metrics.items():
         highs = [result.metrics[name].high for result in answer.simulation.values() if name in result.metrics]
         says_something = name not in details and (value or any(highs))
-        if says_something or name in suspect or name == scenario.objective:
+        if says_something or name in (*suspect, scenario.objective, *scenario.aim().metrics):
             shown.append(name)
     return shown
 
@@ -163,18 +170,18 @@ def comparison_section(comparison: Comparison) -> Section:
     best, *others = comparison.ranking
     how = f"{comparison.runs:,} runs each on the {comparison.engine} engine, seed {comparison.seed}"
     lines = [f"{how}; 95% intervals."]
-    if close := [rank.name for rank in others if rank.behind.low <= 0]:
+    if close := [rank.name for rank in others if rank.behind.low <= 0 <= rank.behind.high]:
         lines.append(f"Too close to tell from {best.name}: {'; '.join(close)}.")
-    rows = [(best.name, estimate_text(best.objective), "", "")]
-    for rank in others:
-        rows.append(
-            (
-                rank.name,
-                estimate_text(rank.objective),
-                estimate_text(rank.behind),
-                f"{rank.variance_saved:.0%}",
-            )
-        )
+    for name, checks in comparison.limits.items():
+        lines += [f"{name}: the limit of {check.limit} {confidence_text(check)}." for check in checks]
+    rows = []
+    for rank in comparison.ranking:
+        goal = [estimate_text(comparison.goals[rank.name])] if comparison.goals else []
+        behind = ["", ""] if rank is best else [estimate_text(rank.behind), f"{rank.variance_saved:.0%}"]
+        rows.append((rank.name, estimate_text(rank.objective), *goal, *behind))
     unit = scenario.unit(scenario.metric(scenario.objective).unit)
     label = f"{scenario.objective} ({unit})" if unit else scenario.objective
-    return Section("Ranking, best first", lines, ("", label, "behind the best", "variance saved"), rows)
+    goal = [f"goal: {scenario.aim()}"] if comparison.goals else []
+    return Section(
+        "Ranking, best first", lines, ("", label, *goal, "behind the best", "variance saved"), rows
+    )

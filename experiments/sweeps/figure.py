@@ -12,12 +12,13 @@ from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from secondhand.interface.kind import kind_of
 from secondhand.models.declarations import declared_at
-from secondhand.simulator.simulators import Setup
+from secondhand.simulator.setup import Setup
 from secondhand.support.arrays import Array
 from secondhand.support.files import PathLike, printable
 from secondhand.support.formatting import axis_label, short_text
@@ -25,6 +26,15 @@ from secondhand.support.plotting import COLOURS, drawing, save_figure
 
 _ZONE_COLOURS = (*COLOURS[:6], COLOURS[7], "#332288", "#882255", "#44AA99", "#999933")
 _OTHER_ZONES = "#BBBBBB"
+_DISAGREEMENT: dict[str, Any] = {
+    "marker": "X",
+    "ls": "",
+    "ms": 9,
+    "color": COLOURS[1],
+    "mec": "white",
+    "label": "the routes disagree",
+    "zorder": 5,
+}
 _MOST_MARKERS = 60
 _MOST_TICKS = 7
 _MOST_IN_LEGEND = 12
@@ -41,7 +51,9 @@ class SweepChart:
     """
 
     def __init__(self, example: Setup, frame: pd.DataFrame, sizes: Mapping[str, int]) -> None:
+        self.setup = example
         self.scenario = example.scenario
+        self.judged_by = self.scenario.objective if self.scenario.aim().is_objective else "goal"
         moving = [path for path, size in sizes.items() if size > 1][:2] or list(sizes)[:1]
         self.sizes = {path: sizes[path] for path in moving}
         self.held = [path for path in sizes if path not in moving]
@@ -56,7 +68,9 @@ class SweepChart:
     @property
     def objective_label(self) -> str:
         """An axis label for the objective."""
-        name = self.scenario.objective
+        name = self.judged_by
+        if name == "goal":
+            return f"goal: {self.scenario.aim()}"
         return axis_label(name, self.scenario.unit(self.scenario.metric(name).unit))
 
     def column(self, name: str) -> Array:
@@ -65,8 +79,12 @@ class SweepChart:
 
     def objective(self) -> Array:
         """The formula's value at each point, or else the simulation's."""
-        by_formula = self.column(self.scenario.objective)
-        return np.where(np.isnan(by_formula), self.column(f"simulated.{self.scenario.objective}"), by_formula)
+        by_formula = self.column(self.judged_by)
+        return np.where(np.isnan(by_formula), self.column(f"simulated.{self.judged_by}"), by_formula)
+
+    def disagreeing(self) -> Array:
+        """Whether the routes disagree at each point."""
+        return np.asarray(self.column("agree") == 0)
 
     def panels(self) -> dict[str, dict[str, str]]:
         """The decisions' paths by panel and by line. The same key of several named entries shares a panel."""
@@ -88,7 +106,7 @@ class SweepChart:
             x = np.arange(len(self.frame))
             ax.set_xticks(x, [short_text(value) for value in self.frame[path]])
         order = np.argsort(x, kind="stable")
-        name = self.scenario.objective
+        name = self.judged_by
         marker = "." if len(x) <= _MOST_MARKERS else ""
         ax.plot(
             x[order], self.objective()[order], marker=marker, label="formula" if name in self.frame else None
@@ -97,6 +115,8 @@ class SweepChart:
             mean = self.column(f"simulated.{name}")
             margin = self.column(f"simulated.{name}.high") - mean
             ax.errorbar(x, mean, margin, fmt="o", mfc="none", capsize=3, label="simulation, 95%")
+            if (failed := self.disagreeing()).any():
+                ax.plot(x[failed], mean[failed], **_DISAGREEMENT)
             ax.legend()
         ax.set_ylabel(textwrap.fill(self.objective_label, 28))
         return x
@@ -111,7 +131,7 @@ class SweepChart:
             for word in sorted({value for value in self.frame[path] if isinstance(value, str)}):
                 where = x[(self.frame[path] == word).to_numpy()]
                 ax.plot(where, np.full(len(where), 0.96), "^", transform=ax.get_xaxis_transform(), label=word)
-            domain = self.scenario.domain_at(path)
+            domain = self.setup.domain_at(path)
             if domain and domain.integer:
                 ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         if 1 < len(ax.lines) <= _MOST_IN_LEGEND:
@@ -161,12 +181,18 @@ class SweepChart:
         labels = [" " + textwrap.fill(printable(f"{name:.150}"), 70) for name in names]
         return [Patch(color=colour, label=label) for colour, label in zip(colours, labels, strict=False)]
 
+    def mark_disagreements(self, ax: Axes) -> list[Line2D]:
+        """Crosses on a map where the routes disagree. Returns the entry for a legend, if there are any."""
+        across, up = np.nonzero(self.disagreeing().reshape(*self.sizes.values()))
+        return ax.plot(across, up, **_DISAGREEMENT) if len(across) else []
+
     def draw_maps(self, page: Figure) -> None:
         """For two varied paths: the objective, and beside it the zones."""
         left, right = page.subplots(1, 2)
         page.colorbar(self.draw_cells(left, self.objective(), cmap="cividis"), label=self.objective_label)
         left.set_title("Under the best decisions")
-        page.legend(handles=self.draw_zones(right), loc="outside lower center", ncols=2)
+        handles = [*self.draw_zones(right), *self.mark_disagreements(left)]
+        page.legend(handles=handles, loc="outside lower center", ncols=2)
         right.set_title("Zones of like decisions")
 
 

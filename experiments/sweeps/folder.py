@@ -16,7 +16,7 @@ from secondhand.models import paths
 from secondhand.models.base import is_built_in
 from secondhand.models.io.linked_files import require_format
 from secondhand.models.io.scenario_files import dumps, loads, python_objects
-from secondhand.simulator.simulators import Setup
+from secondhand.simulator.setup import Setup
 from secondhand.support import limits
 from secondhand.support.errors import InputError, naming
 from secondhand.support.files import read_bytes, write_text

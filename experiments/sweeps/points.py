@@ -8,16 +8,20 @@ from typing import Any
 import numpy as np
 
 from secondhand.analytic import Solution, solve
-from secondhand.experiments.optimization.decide import settle
+from secondhand.experiments.optimization.decide import formula_values, settle, setup_of
 from secondhand.experiments.optimization.search import Choice
 from secondhand.experiments.sweeps.cells import cell
 from secondhand.experiments.sweeps.folder import PointRow
-from secondhand.experiments.verdict import FALSE_ALARM_RATE, judge
+from secondhand.experiments.verdict import FALSE_ALARM_RATE, Verdict, verdict_on
+from secondhand.models.scenario import Scenario
 from secondhand.simulator import Result, simulate
-from secondhand.simulator.simulators import Setup
+from secondhand.simulator.setup import Setup
+from secondhand.simulator.simulators import covering
+from secondhand.simulator.statistics.goals import least_confidence
 from secondhand.simulator.workers import Execution
 from secondhand.support import limits
-from secondhand.support.errors import InputError, NoFormula
+from secondhand.support.errors import InputError, NoFormula, UserCodeError
+from secondhand.support.formatting import significant
 
 _POINTS_TRIED_FIRST = 500
 
@@ -72,7 +76,7 @@ class Points:
                     InputError(f"no formula covers {error.ingredient}; sweep with simulation", error.key)
                 )
             }
-        except InputError as error:
+        except (InputError, UserCodeError) as error:
             return {"error": str(error)}
         except Exception as error:  # one point's fault, whatever it is, must not cost the others
             return {"error": f"{type(error).__name__}: {error}"}
@@ -82,42 +86,78 @@ class Points:
         return int(sequence.generate_state(1, np.uint64)[0])
 
     def _decide(self, setup: Setup, point: int) -> Solution | Choice:
-        try:
+        if self.seed is None:
             return solve(setup.scenario)
-        except NoFormula:
-            if self.seed is None:
-                raise
         return settle(setup, Execution(self._seed_of(point), jobs=1), runs=self.runs)
+
+    def _simulations(self, settled: Setup, point: int) -> list[Result]:
+        """On the fastest engine. A user's own engines are all under test, so then on each."""
+        engines = covering(settled)
+        return [
+            simulate(settled.scenario, self.runs, self._seed_of(point), engine, jobs=1, policy=settled.policy)
+            for engine in (engines[::-1] if settled.scenario.is_users_own() else engines[:1])
+        ]
 
     def _results(self, point: int) -> PointRow:
         setup = self.setup.with_values(self.values(point))
         best = self._decide(setup, point)
-        # A varied path keeps its column for what was asked, so what was then chosen for it goes beside it.
-        asked_open = self.vary.keys() & setup.open_decisions()
-        row = {
-            f"{path}.chosen" if path in asked_open else path: cell(value)
-            for path, value in best.decisions.items()
-        }
-        metrics = best.metrics if isinstance(best, Solution) else {}
+        settled = setup_of(best)
+        row = self._decisions(setup, best.decisions)
+        metrics = best.metrics if isinstance(best, Solution) else formula_values(settled) or {}
         row |= metrics
+        row |= _goal(settled.scenario, metrics)
         row["converged"] = best.converged
         notes = [] if best.converged else list(best.notes)
         if self.seed is not None:
-            result = simulate(best.scenario, self.runs, self._seed_of(point), jobs=1)
-            row |= _simulated(result)
-            notes += result.notes
-            if metrics:
-                row["agree"] = judge(metrics, [result], FALSE_ALARM_RATE / self.count).agree
+            results = self._simulations(settled, point)
+            row |= _simulated(results[0])
+            notes += results[0].notes
+            if verdict := verdict_on(metrics or None, results, FALSE_ALARM_RATE / self.count):
+                row |= _tested(verdict)
         if notes:
             row["notes"] = " ".join(notes)
         return row
 
+    def _decisions(self, setup: Setup, decisions: Mapping[str, Any]) -> PointRow:
+        # A varied path keeps its column for what was asked, so what was then chosen for it goes beside it.
+        asked_open = self.vary.keys() & setup.open_decisions()
+        taken = setup.taken_over()
+        return {
+            f"{path}.chosen" if path in asked_open else path: cell(value)
+            for path, value in decisions.items()
+            if path not in taken
+        }
+
+
+def _goal(scenario: Scenario, metrics: Mapping[str, float]) -> PointRow:
+    """What the formula says of the scenario's goal."""
+    aim = scenario.aim()
+    row: PointRow = {}
+    if not aim.is_objective and aim.weights.keys() <= metrics.keys():
+        row["goal"] = aim.value(metrics)
+    if aim.limits and all(limit.metric in metrics for limit in aim.limits):
+        row["within_limits"] = not aim.broken(metrics)
+    return row
+
 
 def _simulated(result: Result) -> PointRow:
+    estimates = dict(result.metrics)
+    if result.goal and not result.scenario.aim().is_objective:
+        estimates["goal"] = result.goal
     row = {}
-    for name, estimate in result.metrics.items():
+    for name, estimate in estimates.items():
         row[f"simulated.{name}"] = estimate.mean
         row[f"simulated.{name}.se"] = estimate.se
         row[f"simulated.{name}.low"] = estimate.low
         row[f"simulated.{name}.high"] = estimate.high
+    if result.limits:
+        row["limits_confidence"] = least_confidence(result.limits)
     return row
+
+
+def _tested(verdict: Verdict) -> PointRow:
+    gaps = [
+        f"{gap.metric}: {gap.engine} gives {significant(gap.found, 6)} against {significant(gap.expected, 6)}"
+        for gap in verdict.disagreements
+    ]
+    return {"agree": False, "disagreements": "; ".join(gaps)} if gaps else {"agree": True}

@@ -15,11 +15,11 @@ from secondhand.experiments.sweeps.points import Points
 from secondhand.models.base import plain
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.runner import checked_runs, choose_seed
-from secondhand.simulator.simulators import Setup
+from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.workers import Progress, as_finished
 from secondhand.support.files import PathLike, make_folder, write_csv
 
-_LAST_COLUMNS = ("agree", "converged", "notes", "error")
+_LAST_COLUMNS = ("agree", "disagreements", "converged", "notes", "error")
 
 
 def _listed(values: Iterable[Any]) -> list[Any]:
@@ -74,6 +74,7 @@ def sweep(
     runs: int | None = None,
     seed: int | None = None,
     jobs: int | None = None,
+    policy: Policy | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Find the best decisions afresh at every combination of some values.
@@ -91,12 +92,15 @@ def sweep(
         formula are then optimised by simulation.
     runs, seed, jobs, progress : optional
         As for `simulate`. `runs` is for each point.
+    policy : callable, optional
+        A policy of your own, which implies `simulate`. Its parameters can be varied as `policy.NAME`, and
+        those that a `Tunable` leaves open are chosen afresh at each point.
 
     Returns
     -------
     pandas.DataFrame
         A row for each point: the varied values, the decisions and the metrics. A point that failed has its
-        reason in the column `error`.
+        reason in the column `error`, and one at which the routes do not `agree` has its `disagreements`.
 
     Examples
     --------
@@ -106,7 +110,8 @@ def sweep(
     [0.0, 1.0]
     """
     lists = {path: _listed(values) for path, values in vary.items()}
-    points = Points(Setup(scenario), lists)
+    simulate = simulate or policy is not None
+    points = Points(Setup(scenario, policy), lists)
     example = points.first_sound()
     if simulate:
         points = replace(points, runs=None if runs is None else checked_runs(runs), seed=choose_seed(seed))

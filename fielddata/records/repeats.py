@@ -71,7 +71,8 @@ def require_histories(records: Records) -> None:
     records.require(
         ~working | (records["age"] == last_age),
         "time",
-        f"ends the observation of a unit that has later rows; give ages since new, not gaps between claims, or {NOT_IDS}",
+        "ends the observation of a unit that has later rows; "
+        f"give ages since new, not gaps between claims, or {NOT_IDS}",
     )
 
 

@@ -72,6 +72,7 @@ class Inspection(Scenario):
             kind: str = ...,
             time_unit: str = ...,
             currency: str = ...,
+            goal: Keys | None = ...,
         ) -> None: ...
 
     @model_validator(mode="after")

@@ -14,11 +14,16 @@ def examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(FOLDER.glob("*.toml"))}
 
 
+def model_examples() -> dict[str, Path]:
+    """The bundled models in Python, by name."""
+    return {path.stem.replace("_", "-"): path for path in sorted(FOLDER.glob("*.py"))}
+
+
 def example(name: str) -> Path:
     """A bundled scenario by its name, or any bundled file by its file name."""
-    known = examples() | {path.name: path for path in FOLDER.glob("*.*")}
+    known = examples() | model_examples() | {path.name: path for path in FOLDER.glob("*.*")}
     if name not in known:
-        raise InputError(f"no such example; {suggestion(name, examples())}", source=name)
+        raise InputError(f"no such example; {suggestion(name, examples() | model_examples())}", source=name)
     return known[name]
 
 

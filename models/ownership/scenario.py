@@ -125,6 +125,7 @@ class Ownership(Scenario):
             kind: str = ...,
             time_unit: str = ...,
             currency: str = ...,
+            goal: Keys | None = ...,
         ) -> None: ...
 
     @model_validator(mode="after")

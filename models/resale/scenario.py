@@ -91,6 +91,7 @@ class Resale(Scenario):
             kind: str = ...,
             time_unit: str = ...,
             currency: str = ...,
+            goal: Keys | None = ...,
         ) -> None: ...
 
     @model_validator(mode="after")

@@ -29,7 +29,7 @@ def _rare_and_heavy(moments: Moments, estimators: Mapping[str, Estimator], joint
         position = moments.position(estimator.column)
         scatter = moments.scatter[position, position]
         if not scatter:
-            if estimator.counts_failures and mean == 0:
+            if estimator.counts_failures and mean == 0 and not estimator.never_met:
                 rare.append(name)
         elif scatter < _FEWEST_EVENTS * estimator.jump**2 and extreme > 1 / _FEWEST_EVENTS:
             rare.append(name)
@@ -57,5 +57,10 @@ def doubts(
     if notes := too_few_runs(moments.count):
         return notes
     notes = _rare_and_heavy(moments, estimators, joint)
+    if unmet := [name for name, estimator in estimators.items() if estimator.never_met]:
+        problem = f"No lifecycle recorded {', '.join(unmet)}"
+        notes.append(
+            f"{problem}. If that is rare and not ruled out, the figures miss what comes with it; raise the runs."
+        )
     notes += [note for column, note in checks.items() if _drifts(moments, column)]
     return sorted(notes)

@@ -68,7 +68,25 @@ class Moments:
             raise InputError(f"the engine gives no column {name!r}, only: {', '.join(self.names)}")
         return self._positions[name]
 
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest value of each column."""
+        return dict(zip(self.names, zip(self.least.tolist(), self.most.tolist(), strict=True), strict=True))
+
+    def _with_columns(self, names: tuple[str, ...]) -> Self:
+        """The same in this order. A column that it lacks was 0 in every run."""
+        positions = [names.index(name) for name in self.names]
+        mean, least, most = np.zeros((3, len(names)))
+        mean[positions] = self.mean
+        least[positions] = self.least
+        most[positions] = self.most
+        scatter = np.zeros((len(names), len(names)))
+        scatter[np.ix_(positions, positions)] = self.scatter
+        return type(self)(names, self.count, mean, scatter, least, most)
+
     def __add__(self, other: Self) -> Self:
+        if self.names != other.names:
+            names = tuple(dict.fromkeys(self.names + other.names))
+            return self._with_columns(names) + other._with_columns(names)
         count = self.count + other.count
         gap = other.mean - self.mean
         mean = self.mean + gap * (other.count / count)

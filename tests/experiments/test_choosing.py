@@ -15,7 +15,7 @@ from secondhand.experiments.optimization.search import Choice
 from secondhand.experiments.verdict import judge
 from secondhand.models import InputError, load
 from secondhand.simulator import Inspect, Replace, simulate
-from secondhand.simulator.simulators import Setup
+from secondhand.simulator.setup import Setup
 from secondhand.simulator.workers import Execution
 
 

@@ -46,4 +46,5 @@ def test_only_pure_numbers_declare_no_dimension():
     factors = {"markup", "markdown", "base", "hazard_weight", "upgrade_offset", "coefficient"}
     counts = {"count", "benches", "queue_limit", "reorder_point", "order_quantity", "max_reuses"}
     others = {"mu", "sigma", "weights", "covariance", "mass", "co2"}
-    assert bare == exponents | factors | counts | others
+    of_any_metric = {"minimize", "maximize", "at_most", "at_least"}
+    assert bare == exponents | factors | counts | others | of_any_metric

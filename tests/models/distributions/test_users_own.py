@@ -148,6 +148,19 @@ def test_saving_is_refused_with_the_cause(life, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_subclass_with_a_hazard_of_its_own_keeps_none_of_its_parents_closed_forms():
+    class FourTimesAsFrail(sh.Weibull):
+        def cumulative_hazard(self, age):
+            return 4 * super().cumulative_hazard(age)
+
+    own = FourTimesAsFrail(shape=2, scale=2)
+    same = sh.Weibull(shape=2, scale=1)
+    assert own.quantile(0.3) == pytest.approx(same.quantile(0.3))
+    assert own.hazard(0.7) == pytest.approx(same.hazard(0.7))
+    assert own.sampler()(0.5, 1.2) == pytest.approx(same.sampler()(0.5, 1.2))
+    assert own.mean_residual_life(0.5) == pytest.approx(same.mean_residual_life(0.5))
+
+
 def test_a_subclass_that_changes_nothing_is_saved_as_its_parent(tmp_path):
     class Bearing(sh.Weibull):
         def b10(self):

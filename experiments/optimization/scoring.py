@@ -1,0 +1,58 @@
+"""Scoring candidates by simulation. Meeting the limits comes before any value."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from secondhand.simulator.common_random_numbers import Paired, simulate_together
+from secondhand.simulator.simulators import Simulator
+from secondhand.simulator.workers import Execution
+from secondhand.support.errors import InputError, ModelError
+
+_CAUTION = 2.0
+"""A candidate counts as within a limit only if it is so by this many standard errors of the final runs."""
+
+
+class SimulatedScore(NamedTuple):
+    """The lower the better."""
+
+    violation: float
+    value: float
+
+
+UNUSABLE = SimulatedScore(math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """Some candidates and how they are scored, as workers are sent them."""
+
+    simulators: Sequence[Simulator]
+    runs: int
+    final_runs: int
+    seed: int
+    chunk_size: int
+    shortfall: float | None
+
+    def score(self, index: int) -> SimulatedScore:
+        """The score of one candidate."""
+        alone = Execution(self.seed, jobs=1)
+        risk = self.shortfall is not None
+        try:
+            found = simulate_together(
+                [self.simulators[index]], self.runs, alone, risk=risk, chunk_size=self.chunk_size
+            )
+        except ModelError:
+            raise
+        except InputError:
+            return UNUSABLE
+        value = found.value(0).mean if self.shortfall is None else found.worst_mean(0, self.shortfall)
+        return SimulatedScore(self._violation(found), found.aim.sign * value)
+
+    def _violation(self, found: Paired) -> float:
+        total = 0.0
+        for limit, estimate, _ in found.limits(0):
+            final_error = estimate.se * math.sqrt(self.runs / self.final_runs)
+            total += max(limit.excess(estimate.mean + limit.sign * _CAUTION * final_error), 0)
+        return total

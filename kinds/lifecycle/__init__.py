@@ -1,0 +1,1 @@
+"""Users' own models, as shared code sees them."""

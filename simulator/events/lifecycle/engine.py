@@ -1,0 +1,102 @@
+"""Running a user's process once for each lifecycle of a chunk."""
+
+import math
+from collections.abc import Generator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import simpy
+from simpy.core import EmptySchedule
+
+from secondhand.interface.engine import Chunk, log_row
+from secondhand.interface.streams import Streams
+from secondhand.models.lifecycle import Lifecycle
+from secondhand.simulator.events.lifecycle.sim import SharedByChunk, Sim, never_ends
+from secondhand.support.arrays import Array
+from secondhand.support.errors import ModelError
+from secondhand.support.users_code import blamed, first_cause, settings_text
+
+_TRIAL_LIFECYCLES = 10
+_ENOUGH_TRIAL_EVENTS = 2000
+
+
+class Recorded(NamedTuple):
+    """What the lifecycles of a chunk recorded, by name."""
+
+    totals: dict[str, Array]
+    areas: dict[str, Array]
+    """Under each level, over time."""
+    largest: dict[str, float]
+    """The largest amount of one event."""
+
+
+def _run(model: Lifecycle, sim: Sim) -> int:
+    """Run one lifecycle until its process returns. Returns the number of events."""
+    steps = model.process(sim)
+    if steps is None:  # it has no `yield`, so no time passes
+        return 0
+    if not isinstance(steps, Generator):
+        raise ModelError(f"must yield SimPy events, but it returned {steps!r:.40}", "process")
+    env = sim.env
+    process = env.process(steps)
+    step = env.step
+    try:
+        for events in range(model.most_events):
+            step()
+            if process.callbacks is None:  # its end has been processed
+                if not math.isfinite(env.now):
+                    raise ModelError(
+                        f"never ends: it waits for a time of {env.now}; bound that wait", "process"
+                    )
+                return events
+    except EmptySchedule:
+        problem = f"never ends: at time {env.now:g} it waits for something that can no longer happen"
+        raise ModelError(f"{problem}; let it return, or wait for a timeout too", "process") from None
+    raise never_ends("events", model.most_events)
+
+
+def _explained(error: Exception, model: Lifecycle, seed: int, lifecycle: int) -> Exception:
+    """The error with the user's line, and with what repeats it."""
+    decisions = settings_text(model.decisions())
+    where = f"in lifecycle {lifecycle} with seed {seed}" + (f" ({decisions})" if decisions else "")
+    again = f'`runs={max(lifecycle + 1, 2)}`, `seed={seed}` and `engine="events"` repeat it'
+    cause = first_cause(error)
+    if isinstance(cause, ModelError):
+        return ModelError(f"{cause.problem} [{where}]", cause.key)
+    return blamed(cause, f"{where}; {again}")
+
+
+def _by_name(rows: Sequence[Mapping[str, float]]) -> dict[str, Array]:
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: np.array([row.get(name, 0.0) for row in rows], float) for name in names}
+
+
+def simulate_lifecycles(model: Lifecycle, chunk: Chunk) -> Recorded:
+    """Each lifecycle's numbers follow from the seed and its own number alone, so that a fault can be repeated."""
+    shared = SharedByChunk(chunk.streams.numbered_from(chunk.first), model.most_events)
+    all_totals = []
+    all_areas = []
+    for number in range(chunk.size):
+        sim = Sim(simpy.Environment(), shared, number, keeps_log=chunk.log is not None)
+        try:
+            _run(model, sim)
+        except Exception as error:
+            raise _explained(error, model, chunk.streams.seed, chunk.first + number) from first_cause(error)
+        totals, areas, events = sim._outcome()
+        all_totals.append(totals)
+        all_areas.append(areas)
+        if chunk.log is not None:
+            chunk.log.extend(log_row(number, time, event, amounts) for time, event, amounts in events)
+    return Recorded(_by_name(all_totals), _by_name(all_areas), shared.largest)
+
+
+def usual_events(model: Lifecycle) -> float:
+    """About how many events a lifecycle holds, from a few trials. A fault is left for the real run to report."""
+    shared = SharedByChunk(Streams(0, 0, _TRIAL_LIFECYCLES, "trial"), min(model.most_events, 200_000))
+    counts: list[Any] = []
+    while len(counts) < _TRIAL_LIFECYCLES and sum(counts) < _ENOUGH_TRIAL_EVENTS:
+        try:
+            counts.append(_run(model, Sim(simpy.Environment(), shared, len(counts), keeps_log=False)))
+        except Exception:
+            return float(model.most_events)
+    return float(np.mean(counts))

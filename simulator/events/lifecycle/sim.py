@@ -1,0 +1,232 @@
+"""What a user's process is given: a clock, random streams, and a place for what happens."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from secondhand.interface.streams import Streams
+from secondhand.models.distributions import Distribution, Sampler, distribution
+from secondhand.models.lifecycle import TIME
+from secondhand.support.errors import InputError, ModelError
+
+if TYPE_CHECKING:
+    import simpy
+
+_MOST_SAMPLERS = 1000
+
+
+def never_ends(what: str, most: int) -> ModelError:
+    """For a lifecycle that goes on and on."""
+    problem = f"may never end: it passed {most:,} {what}"
+    return ModelError(
+        f"{problem}; let it return, or raise the class's `most_events` if it needs that many", "process"
+    )
+
+
+def _sampler_for(given: Any) -> Sampler:
+    if isinstance(given, Real):
+        return lambda age, _: max(float(given) - age, 0.0)
+    try:
+        checked = distribution(given)
+    except InputError as error:
+        raise ModelError(f"sim.draw needs a distribution: {error}", "process") from None
+    if checked.has_atoms:  # a fresh draw may be exactly 0, which a further life cannot be
+        return lambda age, variate: float(checked.draw(age, variate) if age else checked.draw_fresh(variate))
+    return checked.sampler()
+
+
+class SharedByChunk:
+    """What the lifecycles of one chunk have in common."""
+
+    def __init__(self, streams: Streams, most_events: int) -> None:
+        self.streams = streams
+        self.most_events = most_events
+        self.largest: dict[str, float] = {}
+        """By name, the largest amount that one event has recorded."""
+        self.samplers: dict[int, Sampler] = {}
+        """By the distribution's `id`, which is ten times as quick to look up as its hash."""
+        self._by_value: dict[Distribution, Sampler] = {}
+        self._kept_alive: list[Any] = []
+
+    def add_sampler(self, given: Any) -> Sampler:
+        """The sampler of a distribution that has not been drawn from before."""
+        if len(self.samplers) >= _MOST_SAMPLERS:  # the process makes new distributions as it goes
+            self.samplers.clear()
+            self._by_value.clear()
+            self._kept_alive.clear()
+        if not isinstance(given, Distribution):
+            sampler = _sampler_for(given)
+        elif given in self._by_value:
+            sampler = self._by_value[given]
+        else:
+            sampler = self._by_value[given] = _sampler_for(given)
+        if not isinstance(given, dict):  # a table may be changed in place
+            self._kept_alive.append(given)
+            self.samplers[id(given)] = sampler
+        return sampler
+
+    def note_amount(self, event: str, name: str, amount: Any) -> None:
+        """Check an amount that is the largest of its name so far, or no number at all."""
+        if name == TIME:
+            raise ModelError(
+                f'records "{TIME}" for {event!r}, but that is the lifecycle\'s length; rename it', "process"
+            )
+        require_amount(amount, f"records {name} for {event!r}")
+        self.largest[name] = abs(float(amount))
+
+
+def require_amount(amount: Any, doing: str) -> None:
+    """Refuse what is not a finite number."""
+    if not isinstance(amount, Real | np.bool_) or not math.isfinite(amount):
+        raise ModelError(f"{doing} as {amount!r:.40}; an amount must be a finite number", "process")
+
+
+class _Level:
+    """A quantity that changes in steps, and its integral over time up to the last of them."""
+
+    def __init__(self, since: float) -> None:
+        self.value = 0.0
+        self.since = since
+        self.area = 0.0
+
+    def catch_up(self, now: float) -> float:
+        self.area += self.value * (now - self.since)
+        self.since = now
+        return self.area
+
+
+class Sim:
+    """What `Lifecycle.process` is given, for one lifecycle.
+
+    Each name of a draw is a random stream of its own. A lifecycle gets the same numbers from it under every
+    policy, so that differences between policies are sharp. Draw all that is random from here.
+
+    Attributes
+    ----------
+    env : simpy.Environment
+        Further processes, resources and stores work as in SimPy.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> class Shift(sh.Lifecycle):
+    ...     def process(self, sim: sh.Sim):
+    ...         sim.level("machines_running", 2)
+    ...         yield sim.env.timeout(6)
+    ...         sim.level("machines_running", 0)
+    ...         sim.record("serviced", cost=40)
+    ...         yield sim.env.timeout(2)
+    >>> sh.simulate(Shift(), runs=30, seed=1).metrics["machines_running"].mean
+    1.5
+    """
+
+    __slots__ = (
+        "_generators",
+        "_levels",
+        "_log",
+        "_number",
+        "_records_left",
+        "_shared",
+        "_start",
+        "_totals",
+        "_variates",
+        "env",
+    )
+
+    def __init__(
+        self, env: "simpy.Environment", shared: SharedByChunk, number: int, *, keeps_log: bool
+    ) -> None:
+        self.env = env
+        self._shared = shared
+        self._number = number
+        self._log: list[tuple[float, str, dict[str, float]]] | None = [] if keeps_log else None
+        self._variates: dict[str, Iterator[float]] = {}
+        self._generators: dict[str, np.random.Generator] = {}
+        self._totals: dict[str, float] = {}
+        self._levels: dict[str, _Level] = {}
+        self._start = 0.0
+        self._records_left = shared.most_events
+
+    def _open(self, name: str) -> Iterator[float]:
+        stream = self._shared.streams.common(name).of_unit(self._number)
+        self._variates[name] = islice(stream, self._shared.most_events)
+        return self._variates[name]
+
+    def draw(self, name: str, distribution: Any, age: float = 0) -> float:
+        """The further life from `age`; or, from age 0, any amount of this distribution."""
+        sampler = self._shared.samplers.get(id(distribution)) or self._shared.add_sampler(distribution)
+        variate = next(self._variates.get(name) or self._open(name), None)
+        if variate is None:
+            raise never_ends(f"draws of {name!r}", self._shared.most_events)
+        if not age >= 0:
+            raise ModelError(f"draws {name!r} from an age of {age!r}; it must be 0 or more", "process")
+        return sampler(age, variate)
+
+    def happens(self, name: str, probability: float) -> bool:
+        """True with this probability."""
+        if not 0 <= probability <= 1:
+            raise ModelError(
+                f"gives {name!r} a probability of {probability!r}; it must be from 0 to 1", "process"
+            )
+        variate = next(self._variates.get(name) or self._open(name), None)
+        if variate is None:
+            raise never_ends(f"draws of {name!r}", self._shared.most_events)
+        return math.exp(-variate) < probability
+
+    def rng(self, name: str) -> np.random.Generator:
+        """A NumPy generator for this stream, for draws of any other sort."""
+        if name not in self._generators:
+            self._generators[name] = self._shared.streams.common(name).generator(self._number)
+        return self._generators[name]
+
+    def record(self, event: str, /, **amounts: float) -> None:
+        """Add to the metrics of these names, and to the event log. A lifecycle that never records one has 0."""
+        totals = self._totals
+        largest = self._shared.largest
+        for name, amount in amounts.items():
+            try:
+                is_usual = -largest[name] <= amount <= largest[name]
+            except (KeyError, TypeError):
+                is_usual = False
+            if not is_usual:
+                self._shared.note_amount(event, name, amount)
+            totals[name] = totals.get(name, 0.0) + amount
+        if self._log is not None:
+            self._log.append((float(self.env.now), str(event), amounts))
+        self._records_left -= 1
+        if self._records_left < 0:
+            raise never_ends("records", self._shared.most_events)
+
+    def level(self, name: str, value: float) -> None:
+        """Set a quantity, such as a queue's length, whose average over time is a metric. It starts at 0."""
+        if type(value) is not int:
+            require_amount(value, f"sets the level {name!r}")
+        level = self._levels.get(name) or self._levels.setdefault(name, _Level(self.env.now))
+        level.catch_up(self.env.now)
+        level.value = value
+
+    def restart_statistics(self) -> None:
+        """End a warm-up: what was recorded is dropped, and "time" counts from here. Levels keep their values."""
+        self._start = self.env.now
+        self._totals = {}
+        for level in self._levels.values():
+            level.since = self._start
+            level.area = 0.0
+        if self._log is not None:
+            self._log.clear()
+
+    def _outcome(self) -> tuple[dict[str, float], dict[str, float], list[Any]]:
+        """The totals with the time, the areas under the levels, and the events. Nothing counts after this."""
+        now = self.env.now
+        totals = self._totals
+        totals[TIME] = now - self._start
+        areas = {name: level.catch_up(now) for name, level in self._levels.items()} if self._levels else {}
+        events = self._log or []
+        # Processes that are still waiting may run their `finally` blocks when they are collected.
+        self._totals = {}
+        self._log = None
+        return totals, areas, events
