@@ -138,9 +138,7 @@ class Aim:
     def out_of_reach(self, metrics: Mapping[str, float], decisions: Mapping[str, Any]) -> InputError:
         """The refusal of limits that no policy meets, given the policy that comes nearest."""
         wanted = " and ".join(map(str, self.limits))
-        reached = " and ".join(
-            f"{limit.metric} = {significant(metrics[limit.metric], 6)}" for limit in self.limits
-        )
+        reached = " and ".join(f"{limit.metric} = {metrics[limit.metric]:.6g}" for limit in self.limits)
         numbers = {path: value for path, value in decisions.items() if isinstance(value, int | float | str)}
         settings = [
             f"{path} = {significant(value) if isinstance(value, float) else value}"

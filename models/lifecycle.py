@@ -73,7 +73,8 @@ class Lifecycle(Scenario):
     80.0
     """
 
-    model_config = ConfigDict(validate_default=True)
+    # With None among the ignored types, a subclass can drop an optional method: `formula = None`.
+    model_config = ConfigDict(validate_default=True, ignored_types=(type(None),))
 
     kind: Annotated[Literal["lifecycle"], Label()] = "lifecycle"
 

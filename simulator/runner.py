@@ -101,7 +101,7 @@ def _log_frame(events: list[Any]) -> "pd.DataFrame":
     if not any(len(row) > usual for row in events):
         return frame
     amounts = pd.DataFrame([row[usual] if len(row) > usual else {} for row in events]).fillna(0.0)
-    return frame.join(amounts, rsuffix=" (amount)")
+    return frame.join(amounts.rename(columns={name: f"{name} (amount)" for name in frame}))
 
 
 def _samples_frame(chunks: list[dict[str, Array]], estimators: Mapping[str, Estimator]) -> "pd.DataFrame":

@@ -1,13 +1,16 @@
 """Telling the user's own Python from installed libraries, to point at its faults and to pack it for workers."""
 
 import io
+import linecache
+import marshal
+import os
 import pickle
 import sys
 import sysconfig
 import traceback
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from secondhand.support.errors import UserCodeError
@@ -63,6 +66,19 @@ def _cached_again(function: Callable[..., Any], settings: dict[str, Any]) -> Any
     return lru_cache(**settings)(function)
 
 
+def _code_again(code: bytes, source: Any) -> CodeType:
+    loaded: CodeType = marshal.loads(code)
+    if source:
+        linecache.cache.setdefault(loaded.co_filename, source)
+    return loaded
+
+
+def _with_its_place(code: CodeType) -> tuple[Any, ...]:
+    """cloudpickle drops the name of the file, which a fault is reported by. A notebook's cell has no file at all."""
+    source = None if os.path.isfile(code.co_filename) else linecache.cache.get(code.co_filename)
+    return _code_again, (marshal.dumps(code), source if source and len(source) > 1 else None)
+
+
 def _packed_with_code(task: Any) -> bytes:
     import cloudpickle
 
@@ -70,6 +86,8 @@ def _packed_with_code(task: Any) -> bytes:
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, item: Any) -> Any:
+            if isinstance(item, CodeType):
+                return _with_its_place(item)
             if isinstance(item, _CACHED_FUNCTION) and not is_library(item.__module__):
                 return _cached_again, (item.__wrapped__, item.cache_parameters())
             module = sys.modules.get(item.__module__ or "") if isinstance(item, type | FunctionType) else None
@@ -104,8 +122,6 @@ def packed(task: Any) -> bytes:
 
     try:
         return _packed_with_code(task)
-    except (
-        pickle.PicklingError,
-        TypeError,
-    ):  # it holds a lock or the like, so workers must import it after all
+    except (pickle.PicklingError, TypeError):
+        # It holds a lock or the like, so workers must import it after all.
         return bytes(cloudpickle.dumps(task))

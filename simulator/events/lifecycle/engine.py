@@ -11,7 +11,7 @@ from simpy.core import EmptySchedule
 from secondhand.interface.engine import Chunk, log_row
 from secondhand.interface.streams import Streams
 from secondhand.models.lifecycle import Lifecycle
-from secondhand.simulator.events.lifecycle.sim import SharedByChunk, Sim, never_ends
+from secondhand.simulator.events.lifecycle.sim import NeverEnds, SharedByChunk, Sim
 from secondhand.support.arrays import Array
 from secondhand.support.errors import ModelError
 from secondhand.support.users_code import blamed, first_cause, settings_text
@@ -52,7 +52,7 @@ def _run(model: Lifecycle, sim: Sim) -> int:
     except EmptySchedule:
         problem = f"never ends: at time {env.now:g} it waits for something that can no longer happen"
         raise ModelError(f"{problem}; let it return, or wait for a timeout too", "process") from None
-    raise never_ends("events", model.most_events)
+    raise NeverEnds.after("events", model.most_events)
 
 
 def _explained(error: Exception, model: Lifecycle, seed: int, lifecycle: int) -> Exception:
@@ -97,6 +97,7 @@ def usual_events(model: Lifecycle) -> float:
     while len(counts) < _TRIAL_LIFECYCLES and sum(counts) < _ENOUGH_TRIAL_EVENTS:
         try:
             counts.append(_run(model, Sim(simpy.Environment(), shared, len(counts), keeps_log=False)))
-        except Exception:
-            return float(model.most_events)
+        except Exception as error:
+            # A search avoids what is too slow, but must not step round a fault.
+            counts.append(model.most_events if isinstance(first_cause(error), NeverEnds) else 0)
     return float(np.mean(counts))

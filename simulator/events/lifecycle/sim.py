@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -19,12 +19,16 @@ if TYPE_CHECKING:
 _MOST_SAMPLERS = 1000
 
 
-def never_ends(what: str, most: int) -> ModelError:
-    """For a lifecycle that goes on and on."""
-    problem = f"may never end: it passed {most:,} {what}"
-    return ModelError(
-        f"{problem}; let it return, or raise the class's `most_events` if it needs that many", "process"
-    )
+class NeverEnds(ModelError):
+    """A lifecycle goes on and on."""
+
+    @classmethod
+    def after(cls, what: str, most: int) -> Self:
+        """For one that has passed the most events, draws or records that it may have."""
+        problem = f"may never end: it passed {most:,} {what}"
+        return cls(
+            f"{problem}; let it return, or raise the class's `most_events` if it needs that many", "process"
+        )
 
 
 def _sampler_for(given: Any) -> Sampler:
@@ -161,7 +165,7 @@ class Sim:
         sampler = self._shared.samplers.get(id(distribution)) or self._shared.add_sampler(distribution)
         variate = next(self._variates.get(name) or self._open(name), None)
         if variate is None:
-            raise never_ends(f"draws of {name!r}", self._shared.most_events)
+            raise NeverEnds.after(f"draws of {name!r}", self._shared.most_events)
         if not age >= 0:
             raise ModelError(f"draws {name!r} from an age of {age!r}; it must be 0 or more", "process")
         return sampler(age, variate)
@@ -174,7 +178,7 @@ class Sim:
             )
         variate = next(self._variates.get(name) or self._open(name), None)
         if variate is None:
-            raise never_ends(f"draws of {name!r}", self._shared.most_events)
+            raise NeverEnds.after(f"draws of {name!r}", self._shared.most_events)
         return math.exp(-variate) < probability
 
     def rng(self, name: str) -> np.random.Generator:
@@ -199,7 +203,7 @@ class Sim:
             self._log.append((float(self.env.now), str(event), amounts))
         self._records_left -= 1
         if self._records_left < 0:
-            raise never_ends("records", self._shared.most_events)
+            raise NeverEnds.after("records", self._shared.most_events)
 
     def level(self, name: str, value: float) -> None:
         """Set a quantity, such as a queue's length, whose average over time is a metric. It starts at 0."""
