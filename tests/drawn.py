@@ -225,6 +225,40 @@ def inspection(seed):
     return Inspection.from_table(table)
 
 
+def wider_inspection(seed):
+    """With costly defects, hidden failures, downtime, and either discounting or an instant stock."""
+    scenario = inspection(seed)
+    dice = Dice([seed, 1])
+    changes = {}
+    if dice.maybe(0.7):
+        changes["part.cost_per_time_defective"] = dice.between(0, 3)
+    for path in ("inspection.downtime", "part.replacement_downtime", "part.failure_downtime"):
+        if dice.maybe(0.6):
+            changes[path] = dice.between(0, 0.8)
+    if dice.maybe(0.35):
+        changes |= _hidden_failures(dice)
+    if dice.maybe(0.55):
+        changes["discount_rate"] = dice.one_of(0.02, 0.15, 0.6)
+    elif dice.maybe(0.4):
+        changes["stock"] = {"sockets": 2, "holding_cost": 0.1}
+    return scenario.with_values(changes)
+
+
+def _hidden_failures(dice):
+    never = {"dist": "never"}
+    some_never = {
+        "dist": "mixture",
+        "parts": [never | {"weight": 0.3}, {"dist": "exponential", "scale": 1, "weight": 0.7}],
+    }
+    return {
+        "part.defects": dice.one_of([never], [never], [dice.life(0.8), never], [some_never]),
+        "inspection.times": None,
+        "inspection.interval": dice.between(0.3, 3),
+        "inspection.count": "unlimited",
+        "refurbishment": _refurbishment(dice, has_defects=False),
+    }
+
+
 def _reused(dice):
     reused = {"share": dice.between(0.1, 0.9), "good": dice.life(3, bounded=True), "price": 0.5}
     if dice.maybe(0.3):

@@ -12,6 +12,7 @@ from secondhand.analytic.inspection.precision import Precision
 from secondhand.analytic.inspection.timetable import PolicyArrays, Timetable
 from secondhand.analytic.numerics.gauss_rules import gauss_for_sum
 from secondhand.analytic.numerics.tanh_sinh import BLOCK
+from secondhand.models.inspection.schedule import longest_run
 from secondhand.support.arrays import Array
 from secondhand.support.errors import NoFormula
 
@@ -101,13 +102,7 @@ def missed_cells(timetable: Timetable, policies: PolicyArrays, precision: Precis
 
 def _looks_that_matter(timetable: Timetable, due: Array, precision: Precision) -> int:
     """How many inspections in a row can matter to one defect."""
-    if timetable.miss == 0:
-        longest_run = 1.0
-    elif timetable.miss == 1:
-        longest_run = math.inf
-    else:
-        longest_run = math.ceil(math.log(precision.rarest_misses) / math.log(timetable.miss))
-    looks = min(due.max(), longest_run)
+    looks = min(due.max(), longest_run(timetable.miss, rarest=precision.rarest_misses))
     if looks > _MOST_LOOKS:
         raise NoFormula("so many inspections that nearly always miss", "inspection.miss_probability")
     return int(looks)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from secondhand.analytic.inspection.horizon import span_needed
 from secondhand.analytic.inspection.lower_bound import LowerBound, least_price
 from secondhand.analytic.inspection.part_mix import fitted_parts, mixed_cycle
 from secondhand.analytic.inspection.precision import SEARCH, Precision
@@ -30,13 +31,31 @@ class CostRate:
 
     @property
     def least_age(self) -> float:
-        """Below this age the spares alone cost more than running every part to failure."""
-        new = self._scenario.part
-        cheapest_cycle = min(least_price(self._scenario, part) for part in self._parts)
+        """Below this age the spares alone cost more than keeping every part for a typical life."""
+        scenario = self._scenario
+        if self.has_downtime:
+            # Downtime keeps a cycle long however early the part comes out, so no age can be ruled out.
+            return self.scales.negligible_age
+        life = self.scales.shortest_median
+        if scenario.discount_rate:
+            life = min(life, 1 / scenario.discount_rate)
+        new = scenario.part
+        cheapest_cycle = min(least_price(scenario, part) for part in self._parts)
         dearest_cycle = max(part.price for part in self._parts) + new.failure_penalty + new.disposal_cost
+        dearest_cycle += (new.cost_per_time_defective or 0.0) * life
         if cheapest_cycle <= 0:
-            return 1e-9 * self.scales.shortest_median
-        return self.scales.shortest_median * (cheapest_cycle / dearest_cycle / 100)
+            return 1e-9 * life
+        return life * (cheapest_cycle / dearest_cycle / 100)
+
+    @cached_property
+    def span_needed(self) -> float | None:
+        """The age up to which inspections must go on if there is no replacement age; None if that is no help."""
+        return span_needed(self._parts, self.timetable)
+
+    @property
+    def has_downtime(self) -> bool:
+        """Whether the machine ever stands still."""
+        return any(self._scenario.downtimes)
 
     @cached_property
     def _lower_bound(self) -> LowerBound:
@@ -53,7 +72,13 @@ class CostRate:
         rates = np.full(len(skip), np.inf)
         for start in range(0, len(wanted), _POLICIES_AT_ONCE):
             some = wanted[start : start + _POLICIES_AT_ONCE]
-            cycle, _ = mixed_cycle(self._scenario, self.share, policies.take(some), precision)
+            cycle, _ = mixed_cycle(
+                self._scenario,
+                self.share,
+                policies.take(some),
+                precision,
+                discount_rate=self._scenario.discount_rate,
+            )
             rates[some] = cycle.cost / cycle.length
         self.best = min(self.best, float(rates.min()))
         return rates

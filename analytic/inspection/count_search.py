@@ -53,6 +53,8 @@ class CountSearch:
 
     def finish(self) -> str:
         """Go on from the survey, number by number. Returns a note on how far the search went, and why."""
+        if self._region.ends_by_alarm:
+            return "With no replacement age, inspections must go on until the part is taken out."
         reason = self._reason_to_stop()
         while reason is None and len(self._run) < _LONGEST_RUN:
             self._lengthen_run()

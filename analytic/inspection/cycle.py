@@ -5,6 +5,7 @@ It does not depend on how fast the defect grows, so every probability and time i
 defect's onset and its detection time, of the state that the defect is then in.
 """
 
+import math
 from functools import partial
 from typing import NamedTuple
 
@@ -12,24 +13,32 @@ import numpy as np
 from scipy import special
 
 from secondhand.analytic.inspection.cells import inspected_cells, last_cells, missed_cells
-from secondhand.analytic.inspection.defects import defect_with
-from secondhand.analytic.inspection.landmarks import landmarks, life_landmarks
-from secondhand.analytic.inspection.onset_integral import OnsetIntegrals, integrate_over_onset
+from secondhand.analytic.inspection.defects import discounted_defect_with
+from secondhand.analytic.inspection.horizon import within_horizon
+from secondhand.analytic.inspection.landmarks import landmarks
+from secondhand.analytic.inspection.onset_integral import (
+    OnsetIntegrals,
+    discounted_survival,
+    integrate_over_onset,
+)
 from secondhand.analytic.inspection.precision import Precision
 from secondhand.analytic.inspection.timetable import PolicyArrays, Timetable
 from secondhand.analytic.numerics.accuracy import beyond_accuracy
 from secondhand.models.distributions import PowerHazard, belongs_to
 from secondhand.models.inspection import Inspection, MinorDefect, PartType, TimeInDefect
+from secondhand.models.inspection.timing import Downtimes, discounted_duration
 from secondhand.support.arrays import Array
-from secondhand.support.errors import NoFormula
 
 _NO_HAZARD = 1e-16  # below this cumulative hazard, survival rounds to 1
 
 
 class Cycle(NamedTuple):
-    """Expected values for each policy."""
+    """Expected values for each policy. With a discount rate, each event and each moment counts at its discount."""
 
     length: Array
+    running: Array
+    """The length less the downtime."""
+    defect_time: Array
     inspections: Array
     found_minor: Array
     found_major: Array
@@ -42,11 +51,13 @@ class Cycle(NamedTuple):
     inspection_cost: Array
     failure_cost: Array
     disposal_cost: Array
+    defective_cost: Array
 
     @property
     def cost(self) -> Array:
         """All the costs together."""
-        return np.asarray(self.spare_cost + self.inspection_cost + self.failure_cost + self.disposal_cost)
+        of_events = self.spare_cost + self.inspection_cost + self.failure_cost + self.disposal_cost
+        return np.asarray(of_events + self.defective_cost)
 
 
 class _Sorting(NamedTuple):
@@ -58,42 +69,70 @@ class _Sorting(NamedTuple):
     error_cost: Array
 
 
-def expected_cycle(scenario: Inspection, part: PartType, wanted: PolicyArrays, precision: Precision) -> Cycle:
+def expected_cycle(
+    scenario: Inspection, part: PartType, wanted: PolicyArrays, precision: Precision, *, discount_rate: float
+) -> Cycle:
     """The cycle of this kind of part under each of the `wanted` policies."""
     good = part.good
-    if belongs_to(good, PowerHazard) and not part.defects and not wanted.due.any():
-        return _weibull_age_replacement(part, good, wanted.age)
+    if belongs_to(good, PowerHazard) and not (part.defects or discount_rate or wanted.due.any()):
+        cycle = _weibull_age_replacement(part, good, wanted.age)
+    else:
+        cycle = _integrated_cycle(scenario, part, wanted, precision, discount_rate)
+    if scenario.has_downtime:
+        return _with_downtime(cycle, scenario.downtimes, discount_rate)
+    return cycle
 
+
+def _integrated_cycle(
+    scenario: Inspection, part: PartType, wanted: PolicyArrays, precision: Precision, discount_rate: float
+) -> Cycle:
+    """The cycle by the integral over the onset of the defect. Its length leaves out the downtime."""
+    good = part.good
     timetable = Timetable(scenario)
     policies = within_horizon(part, timetable, wanted)
-    defect = defect_with(part.defects)
-    over_onset = partial(integrate_over_onset, good, defect, owners=len(policies.age), precision=precision)
+    over_onset = partial(
+        integrate_over_onset,
+        good,
+        discounted_defect_with(part.defects, discount_rate),
+        owners=len(policies.age),
+        precision=precision,
+        discount_rate=discount_rate,
+    )
     limit = scenario.refurbishment_limit() if isinstance(scenario.refurbishment, TimeInDefect) else None
+    # An inspection's downtime discounts all that follows, as would a chance that the cycle stops there.
+    after_inspection = math.exp(-discount_rate * scenario.downtimes.inspection)
+    stopping = timetable.discounted_by(after_inspection)
 
     # Defects whose detection time is an inspection.
-    looked_at = over_onset(inspected_cells(timetable, policies, landmarks(good), precision), limit=limit)
-    detected = OnsetIntegrals(*((1 - timetable.miss) * integral for integral in looked_at))
+    looked_at = over_onset(inspected_cells(stopping, policies, landmarks(good), precision), limit=limit)
+    stopped = looked_at.times(1 - stopping.miss)
     # Defects whose detection time is the replacement age: those that begin late, and those always missed.
-    late = over_onset(last_cells(timetable, policies))
-    missed = over_onset(missed_cells(timetable, policies, precision))
+    late = over_onset(last_cells(stopping, policies))
+    missed = over_onset(missed_cells(stopping, policies, precision))
 
-    failed = detected.failed + late.failed + missed.failed
-    false_alarm = timetable.false_alarm * looked_at.good_at_end
-    still_good = timetable.no_alarm(policies.due) * np.exp(-good.cumulative_hazard(policies.age))
-    replaced_by_age = still_good + late.working + missed.working
+    failed = stopped.failed + late.failed + missed.failed
+    good_at_age = discounted_survival(good, policies.age, discount_rate)
+    replaced_by_age = stopping.no_alarm(policies.due) * good_at_age + late.working + missed.working
     replaced_by_age[policies.age < wanted.age] = 0  # the horizon is no replacement age
+    defect_time = stopped.defect_time + late.defect_time + missed.defect_time
+    running = looked_at.good_time + late.good_time + defect_time
     # The endings are computed apart, so their sum reveals mass that the nodes did not see.
-    unseen_mass = detected.working + failed + false_alarm + replaced_by_age - 1
-    if not (np.abs(unseen_mass) < 2 * precision.tolerance).all():
+    ended = stopped.working + failed + stopping.false_alarm * looked_at.good_at_end + replaced_by_age
+    if discount_rate:
+        ended += discount_rate * running
+    if not (np.abs(ended - 1) < 2 * precision.tolerance).all():
         raise beyond_accuracy()
 
+    detected = stopped if stopping is timetable else looked_at.times((1 - timetable.miss) * after_inspection)
+    false_alarm = timetable.false_alarm * after_inspection * looked_at.good_at_end
     sorting = _sort_removed_parts(scenario, part, detected, false_alarm)
     scrapped = sorting.rejected + failed + replaced_by_age
+    spares = scrapped + sorting.refurbished if discount_rate else 1.0
     inspections = looked_at.good_at_end + looked_at.working
-    good_time = looked_at.good_time + late.good_time
-    defect_time = detected.defect_time + late.defect_time + missed.defect_time
     return Cycle(
-        length=good_time + defect_time,
+        length=running,
+        running=running,
+        defect_time=defect_time,
         inspections=inspections,
         found_minor=detected.in_first_stage,
         found_major=detected.in_later_stage,
@@ -102,30 +141,21 @@ def expected_cycle(scenario: Inspection, part: PartType, wanted: PolicyArrays, p
         false_alarm=false_alarm,
         refurbished=sorting.refurbished,
         scrapped=scrapped,
-        spare_cost=part.price - sorting.saving,
+        spare_cost=part.price * spares - sorting.saving,
         inspection_cost=timetable.cost * inspections,
         failure_cost=part.failure_penalty * failed,
         disposal_cost=part.disposal_cost * scrapped + sorting.error_cost,
+        defective_cost=(part.cost_per_time_defective or 0.0) * defect_time,
     )
 
 
-def within_horizon(part: PartType, timetable: Timetable, policies: PolicyArrays) -> PolicyArrays:
-    """The same policies, cut off where the tail of the part's life no longer counts."""
-    life = life_landmarks(part.good, part.defects)
-    if life.endless:
-        if np.isinf(policies.age).any():
-            raise NoFormula("a life with no finite mean and no replacement age", "replacement.age")
-        return policies
-    interval, due, age = policies
-    age = np.minimum(age, life.horizon)
-    if not due.any():
-        return PolicyArrays(interval, due, age)
-    # A schedule that runs past the horizon ends at its next inspection, which leaves no last cell to integrate.
-    reached = timetable.due_by(age, interval)
-    runs_on = (reached > 0) & (due > reached)
-    due = np.where(runs_on, reached + 1, np.minimum(due, reached))
-    age = np.where(runs_on, timetable.age_at(due, interval), age)
-    return PolicyArrays(interval, due, age)
+def _with_downtime(cycle: Cycle, downtimes: Downtimes, discount_rate: float) -> Cycle:
+    """The cycle with its length made up by the time that the machine stands still."""
+    planned = cycle.found_minor + cycle.found_major + cycle.false_alarm + cycle.replaced_by_age
+    inspecting = cycle.inspections * discounted_duration(downtimes.inspection, discount_rate)
+    replacing = planned * discounted_duration(downtimes.replacement, discount_rate)
+    recovering = cycle.failed * discounted_duration(downtimes.failure, discount_rate)
+    return cycle._replace(length=cycle.running + inspecting + replacing + recovering)
 
 
 def _weibull_age_replacement(part: PartType, life: PowerHazard, age: Array) -> Cycle:
@@ -133,11 +163,13 @@ def _weibull_age_replacement(part: PartType, life: PowerHazard, age: Array) -> C
     shape, _ = life.shape_and_scale
     hazard = life.cumulative_hazard(age)
     failed = -np.expm1(-hazard)
-    length = life.mean() * special.gammainc(1 / shape, hazard)
+    length = np.where(hazard < _NO_HAZARD, age, life.mean() * special.gammainc(1 / shape, hazard))
     never = np.zeros(len(age))
     once = np.ones(len(age))
     return Cycle(
-        length=np.where(hazard < _NO_HAZARD, age, length),
+        length=length,
+        running=length,
+        defect_time=never,
         inspections=never,
         found_minor=never,
         found_major=never,
@@ -150,6 +182,7 @@ def _weibull_age_replacement(part: PartType, life: PowerHazard, age: Array) -> C
         inspection_cost=never,
         failure_cost=part.failure_penalty * failed,
         disposal_cost=part.disposal_cost * once,
+        defective_cost=never,
     )
 
 

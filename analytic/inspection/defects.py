@@ -10,11 +10,17 @@ import numpy as np
 
 from secondhand.analytic.inspection.cells import Cells
 from secondhand.analytic.inspection.landmarks import EARLIEST, EARLY, LATE, MEDIAN, Cuts, Landmarks, landmarks
-from secondhand.analytic.inspection.onset_integral import DefectState, integrate_over_onset
+from secondhand.analytic.inspection.onset_integral import (
+    Defect,
+    DefectState,
+    OnsetIntegrals,
+    integrate_over_onset,
+)
 from secondhand.analytic.inspection.precision import EXACT
 from secondhand.analytic.numerics.accuracy import beyond_accuracy
 from secondhand.analytic.numerics.chebyshev import ChebyshevInterpolant
 from secondhand.models.distributions import Distribution
+from secondhand.models.inspection.timing import discounted_duration
 from secondhand.support.arrays import Array
 
 _WIDEST_RANGE = 1e150  # of the last time that is interpolated over the first
@@ -44,8 +50,8 @@ class StagedDefect:
             self.marks = self.marks.plus(self._rest.marks)
             self.cuts = self.cuts.joined(self.marks.cuts)
         # A first stage that never ends has no time scale, and any range will do for its constant state.
-        self._end = self.marks.horizon or 1.0
-        self._interpolated = ChebyshevInterpolant(self._convolve, self._edges())
+        self.end = self.marks.horizon or 1.0
+        self._interpolated = ChebyshevInterpolant(self._convolve, self.edges())
 
     def state(self, time: Array) -> DefectState:
         """The state at `time` after the defect began."""
@@ -57,29 +63,23 @@ class StagedDefect:
             in_later_stage = np.zeros(time.shape)
         else:
             working_fraction, failed, in_later_stage = self._interpolated(time)
-        defect_time = working_fraction * np.minimum(time, self._end)
+        defect_time = working_fraction * np.minimum(time, self.end)
         if self.marks.endless:
             # What still works at the horizon works on.
-            defect_time += (in_first_stage + in_later_stage) * np.maximum(time - self._end, 0)
+            defect_time += (in_first_stage + in_later_stage) * np.maximum(time - self.end, 0)
         return DefectState(failed, defect_time, in_first_stage, in_later_stage)
 
-    def _edges(self) -> Array:
+    def edges(self) -> Array:
         """The times between which the state is smooth, from before anything happens to the horizon."""
-        earliest = landmarks(self._first).ages[:, EARLIEST].min(initial=self._end / 2)
-        start = max(earliest / 2, self._end / _WIDEST_RANGE)
+        earliest = landmarks(self._first).ages[:, EARLIEST].min(initial=self.end / 2)
+        start = max(earliest / 2, self.end / _WIDEST_RANGE)
         body = self.marks.ages[:, [EARLY, MEDIAN, LATE]].ravel()
-        edges = np.concatenate([[start, self._end], self.cuts.ages, body])
-        return np.unique(np.clip(edges, start, self._end))
+        edges = np.concatenate([[start, self.end], self.cuts.ages, body])
+        return np.unique(np.clip(edges, start, self.end))
 
     def _convolve(self, times: Array) -> Array:
         """The fraction of the time that the part works and, given later stages, two of the probabilities."""
-        count = len(times)
-        zeros = np.zeros(count)
-        cells = Cells.looked_at_once(
-            np.arange(count), start=zeros, width=times, weight=np.ones(count), lag=zeros
-        )
-        # The first stage plays the part of the good time.
-        rest = integrate_over_onset(self._first, self._rest, [cells], owners=count, precision=EXACT)
+        rest = _after_first_stage(self._first, self._rest, times)
         working_fraction = (rest.good_time + rest.defect_time) / times
         if isinstance(self._rest, SuddenFailure):
             return np.array([working_fraction])
@@ -87,6 +87,64 @@ class StagedDefect:
         if np.abs(unseen_mass).max() > 2 * EXACT.tolerance:
             raise beyond_accuracy()
         return np.array([working_fraction, rest.failed, rest.working])
+
+
+class DiscountedDefect:
+    """A staged defect valued at its onset. A failure is discounted from its own moment, as is time at work."""
+
+    def __init__(self, stages: tuple[Distribution, ...], rate: float) -> None:
+        undiscounted = defect_with(stages)
+        assert isinstance(undiscounted, StagedDefect)
+        self._undiscounted = undiscounted
+        self._rate = rate
+        self._first = stages[0]
+        self._rest = discounted_defect_with(stages[1:], rate)
+        self.cuts = undiscounted.cuts
+        self._interpolated = ChebyshevInterpolant(self._convolve, undiscounted.edges())
+
+    def state(self, time: Array) -> DefectState:
+        """The discounted state at `time` after the defect began."""
+        rate = self._rate
+        end = self._undiscounted.end
+        state = self._undiscounted.state(time)
+        working_fraction, failed = self._interpolated(time)
+        defect_time = working_fraction * discounted_duration(np.minimum(time, end), rate)
+        if self._undiscounted.marks.endless:
+            beyond_end = np.exp(-rate * end) * discounted_duration(np.maximum(time - end, 0), rate)
+            defect_time += (state.in_first_stage + state.in_later_stage) * beyond_end
+        discount = np.exp(-rate * time)
+        return DefectState(
+            failed, defect_time, discount * state.in_first_stage, discount * state.in_later_stage
+        )
+
+    def _convolve(self, times: Array) -> Array:
+        """The fraction of the discounted time that the part works, and its discounted failure."""
+        rest = _after_first_stage(self._first, self._rest, times, discount_rate=self._rate)
+        working_time = rest.good_time + rest.defect_time
+        unseen_mass = rest.good_at_end + rest.working + rest.failed + self._rate * working_time - 1
+        if np.abs(unseen_mass).max() > 2 * EXACT.tolerance:
+            raise beyond_accuracy()
+        return np.array([working_time / discounted_duration(times, self._rate), rest.failed])
+
+
+def _after_first_stage(
+    first: Distribution, rest: Defect, times: Array, *, discount_rate: float = 0.0
+) -> OnsetIntegrals:
+    """The integrals up to each of the times, with the first stage in the place of the good time."""
+    count = len(times)
+    zeros = np.zeros(count)
+    cells = Cells.looked_at_once(np.arange(count), start=zeros, width=times, weight=np.ones(count), lag=zeros)
+    return integrate_over_onset(
+        first, rest, [cells], owners=count, precision=EXACT, discount_rate=discount_rate
+    )
+
+
+@lru_cache(maxsize=64)
+def discounted_defect_with(stages: tuple[Distribution, ...], rate: float) -> Defect:
+    """The defect that passes through these stages, valued at its onset."""
+    if not stages or not rate:
+        return defect_with(stages)
+    return DiscountedDefect(stages, rate)
 
 
 @lru_cache(maxsize=64)

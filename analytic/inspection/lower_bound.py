@@ -1,12 +1,14 @@
 """A cheap lower bound on the cost rate, which spares the search from computing hopeless policies."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from secondhand.analytic.inspection.landmarks import HAZARDS, LATE, landmarks
 from secondhand.analytic.inspection.timetable import PolicyArrays, Timetable
 from secondhand.models.inspection import Inspection, MinorDefect, PartType
+from secondhand.models.inspection.timing import discounted_duration
 from secondhand.support.arrays import Array
 
 _MARGIN_ON_MEANS = 1.01  # some distributions know their own mean only roughly
@@ -22,12 +24,21 @@ def least_price(scenario: Inspection, part: PartType) -> float:
     return part.price * rule.least_cost_share
 
 
+class _BestCase(NamedTuple):
+    """The least that a cycle costs and the longest that it lasts, given its number of inspections."""
+
+    cost: Array
+    length: Array
+
+
 class LowerBound:
     """The rate if parts lasted in full, and only sure failures and inspections of good parts were paid."""
 
     def __init__(self, scenario: Inspection, parts: list[PartType], share: float | None) -> None:
         self._scenario = scenario
         self._timetable = Timetable(scenario)
+        self._downtimes = scenario.downtimes
+        self._discount_rate = scenario.discount_rate
         self._parts = parts
         # A stock's share is not known beforehand, but the rate lies between those at 0 and 1.
         self._shares = [0.0, 1.0] if share is None else [share]
@@ -35,19 +46,43 @@ class LowerBound:
 
     def __call__(self, policies: PolicyArrays) -> Array:
         """The bound for each policy."""
-        costs = [self._least_cost(part, policies) for part in self._parts]
-        lengths = [np.minimum(policies.age, _MARGIN_ON_MEANS * life) for life in self._mean_lives]
+        by_part = [
+            self._extremes(part, mean_life, policies)
+            for part, mean_life in zip(self._parts, self._mean_lives, strict=True)
+        ]
         bounds = []
         for share in self._shares:
-            cost = (1 - share) * costs[0] + share * costs[-1]
-            length = (1 - share) * lengths[0] + share * lengths[-1]
-            bounds.append(np.where(cost > 0, cost / length, -np.inf))
+            for new, reused in zip(by_part[0], by_part[-1], strict=True):
+                cost = (1 - share) * new.cost + share * reused.cost
+                length = (1 - share) * new.length + share * reused.length
+                bounds.append(np.where(cost > 0, cost / length, -np.inf))
         return np.asarray(np.min(bounds, axis=0))
 
-    def _least_cost(self, part: PartType, policies: PolicyArrays) -> Array:
-        inspection_cost = self._timetable.cost * self._sure_inspections(part, policies)
-        failure_cost = part.failure_penalty * self._sure_failures(part, policies)
-        return np.asarray(least_price(self._scenario, part) + inspection_cost + failure_cost)
+    def _extremes(self, part: PartType, mean_life: float, policies: PolicyArrays) -> list[_BestCase]:
+        """The best case with the fewest inspections and, if they lengthen the cycle, that with the most."""
+        down = self._downtimes
+        rate = self._discount_rate
+        running = np.minimum(policies.age, _MARGIN_ON_MEANS * mean_life)
+        inspections = [self._sure_inspections(part, policies)]
+        time_in_socket = running
+        if down.inspection:
+            most = policies.due
+            if self._timetable.periodic:
+                most = np.fmin(most, running / policies.interval)
+            inspections.append(most)
+            time_in_socket = running + down.inspection * most
+
+        price = least_price(self._scenario, part)
+        if not rate:
+            cost = price + part.failure_penalty * self._sure_failures(part, policies)
+        else:
+            # Discounts are convex in time, so the mean time understates them (Jensen). A gain stays whole.
+            cost = np.minimum(price, price * np.exp(-rate * time_in_socket))
+        length = discounted_duration(running + max(down.replacement, down.failure), rate)
+        return [
+            _BestCase(cost + self._timetable.cost * number, length + down.inspection * number)
+            for number in inspections
+        ]
 
     def _sure_inspections(self, part: PartType, policies: PolicyArrays) -> Array:
         """With probability exp(−H) or more, the part is still good at the landmark of each hazard H."""
@@ -58,7 +93,10 @@ class LowerBound:
         if timetable.false_alarm:
             # The first false alarm ends the cycle.
             made = (1 - timetable.no_alarm(due)) / timetable.false_alarm
-        return np.asarray(np.diff(made, prepend=0) @ np.exp(-HAZARDS))
+        between_landmarks = np.diff(made, prepend=0)
+        if self._discount_rate:
+            between_landmarks *= np.exp(-self._discount_rate * (ages + due * self._downtimes.inspection))
+        return np.asarray(between_landmarks @ np.exp(-HAZARDS))
 
     def _sure_failures(self, part: PartType, policies: PolicyArrays) -> Array:
         """The probability of a short defect that begins well before the first inspection, or after the last."""

@@ -1,9 +1,12 @@
 """The long-run metrics of a settled scenario: what a cycle brings, per unit of its length."""
 
+from functools import partial
+
 import numpy as np
 
 from secondhand.analytic.inspection.cells import LONG_SUM
-from secondhand.analytic.inspection.cycle import Cycle, within_horizon
+from secondhand.analytic.inspection.cycle import Cycle
+from secondhand.analytic.inspection.horizon import within_horizon
 from secondhand.analytic.inspection.part_mix import MixedCycle, extreme_shares, fitted_parts, mixed_cycle
 from secondhand.analytic.inspection.precision import EXACT
 from secondhand.analytic.inspection.timetable import PolicyArrays, Timetable
@@ -14,7 +17,6 @@ from secondhand.support.arrays import quiet
 from secondhand.support.errors import NoFormula
 
 _WITHOUT_FRICTION = {
-    "availability": 1.0,
     "stockout_share": 0.0,
     "stockout_rate": 0.0,
     "shelf_parts": 0.0,
@@ -60,23 +62,35 @@ def _require_densities(scenario: Inspection, section: str, part: PartType) -> No
 @quiet
 def evaluate(scenario: Inspection) -> dict[str, float]:
     """Every metric of a scenario whose decisions are settled."""
-    cycle, reused_share = _accurate_cycle(scenario)
+    cycle, reused_share = _accurate_cycle(scenario, discount_rate=0.0)
+    discounted = cycle
+    if scenario.discount_rate:
+        discounted, _ = _accurate_cycle(scenario, discount_rate=scenario.discount_rate)
+    costs = {
+        "cost_rate": discounted.cost,
+        "spare_cost_rate": discounted.spare_cost,
+        "inspection_cost_rate": discounted.inspection_cost,
+        "failure_cost_rate": discounted.failure_cost,
+        "disposal_cost_rate": discounted.disposal_cost,
+        "defective_cost_rate": discounted.defective_cost,
+    }
     per_cycle = {
-        "cost_rate": cycle.cost,
-        "spare_cost_rate": cycle.spare_cost,
-        "inspection_cost_rate": cycle.inspection_cost,
-        "failure_cost_rate": cycle.failure_cost,
-        "disposal_cost_rate": cycle.disposal_cost,
+        "availability": cycle.running,
+        "defective_share": cycle.defect_time,
         "failure_rate": cycle.failed,
         "disposal_rate": cycle.scrapped,
         "waste_rate": cycle.scrapped * (scenario.part.mass or 0.0),
         "co2_rate": cycle.scrapped * (scenario.part.co2 or 0.0),
         "new_parts_rate": cycle.scrapped,  # in balance each part scrapped is made up by a new one
     }
-    metrics = {name: (amount / cycle.length).item() for name, amount in per_cycle.items()}
+    length = cycle.length.item()
+    discounted_length = discounted.length.item()
+    metrics = {name: (amount / length).item() for name, amount in per_cycle.items()}
+    metrics |= {name: (cost / discounted_length).item() for name, cost in costs.items()}
+    metrics["cycle_cost"] = costs["cost_rate"].item()
     for name in _PROBABILITIES:
         metrics[f"{name}_share"] = min(getattr(cycle, name).item(), 1.0)
-    metrics["cycle_length"] = cycle.length.item()
+    metrics["cycle_length"] = length
     metrics["inspections"] = cycle.inspections.item()
     metrics["reused_share"] = float(reused_share.item())
     metrics |= _WITHOUT_FRICTION
@@ -91,15 +105,16 @@ def _settled_policy(scenario: Inspection) -> PolicyArrays:
     return PolicyArrays.single(interval=interval, due=scenario.most_inspections, age=scenario.replacement_age)
 
 
-def _accurate_cycle(scenario: Inspection) -> MixedCycle:
+def _accurate_cycle(scenario: Inspection, *, discount_rate: float) -> MixedCycle:
     """The average cycle. A sum that is taken in blocks is repeated with more terms until it stands."""
     share = None if scenario.stock else scenario.reused_share
     policy = _settled_policy(scenario)
-    rougher = mixed_cycle(scenario, share, policy, EXACT)
+    cycle_at = partial(mixed_cycle, scenario, share, policy, discount_rate=discount_rate)
+    rougher = cycle_at(EXACT)
     if not _is_summed_in_blocks(scenario, share, policy):
         return rougher
     for terms in _MORE_TERMS_PER_BLOCK:
-        finer = mixed_cycle(scenario, share, policy, EXACT._replace(terms_per_block=terms))
+        finer = cycle_at(EXACT._replace(terms_per_block=terms))
         if _agree(finer.cycle, rougher.cycle):
             return finer
         rougher = finer
@@ -120,4 +135,9 @@ def _agree(finer: Cycle, rougher: Cycle) -> bool:
         np.allclose(getattr(finer, name), getattr(rougher, name), rtol=EXACT.tolerance, atol=1e-15)
         for name in ("inspections", "scrapped", *_PROBABILITIES)
     )
-    return counts_agree and np.allclose(finer.length, rougher.length, rtol=EXACT.tolerance, atol=0)
+    lengths_agree = np.allclose(finer.length, rougher.length, rtol=EXACT.tolerance, atol=0)
+    negligible_time = 1e-15 * finer.length
+    defects_agree = np.allclose(
+        finer.defect_time, rougher.defect_time, rtol=EXACT.tolerance, atol=negligible_time
+    )
+    return counts_agree and lengths_agree and defects_agree

@@ -70,6 +70,12 @@ class OnsetIntegrals(NamedTuple):
         """The probability that the part is defective but has not failed."""
         return np.asarray(self.in_first_stage + self.in_later_stage)
 
+    def times(self, factor: float) -> "OnsetIntegrals":
+        """Each of the integrals, multiplied by `factor`."""
+        if factor == 1:
+            return self
+        return OnsetIntegrals(*(factor * integral for integral in self))
+
 
 def integrate_over_onset(
     good: Distribution,
@@ -79,21 +85,39 @@ def integrate_over_onset(
     owners: int,
     precision: Precision,
     limit: float | None = None,
+    discount_rate: float = 0.0,
 ) -> OnsetIntegrals:
-    """The integrals over all the blocks of cells, for each of so many `owners`."""
+    """The integrals over all the blocks of cells, for each of so many `owners`.
+
+    With a `discount_rate` they are valued at age 0. The defect's state must be valued at its onset.
+    """
     good_at_end = np.zeros(owners)
     totals = np.zeros((len(OnsetIntegrals._fields) - 1, owners))
     for cells in blocks:
         ends = cells.starts + cells.width[:, None]
-        still_good = cells.weights * np.exp(-good.cumulative_hazard(ends))
+        still_good = cells.weights * discounted_survival(good, ends, discount_rate)
         good_at_end += np.bincount(cells.owner, weights=still_good.sum(axis=1), minlength=owners)
-        integrals = _integrate_block(good, defect, cells, owners, precision, limit)
+        integrals = _integrate_block(good, defect, cells, owners, precision, limit, discount_rate)
         totals[: len(integrals)] += integrals
     return OnsetIntegrals(good_at_end, *totals)
 
 
+def discounted_survival(good: Distribution, ages: Array, discount_rate: float) -> Array:
+    """The probability of being good at each age, times the discount of that age."""
+    exponent = good.cumulative_hazard(ages)
+    if discount_rate:
+        exponent = exponent + discount_rate * ages
+    return np.asarray(np.exp(-exponent))
+
+
 def _integrate_block(
-    good: Distribution, defect: Defect, cells: Cells, owners: int, precision: Precision, limit: float | None
+    good: Distribution,
+    defect: Defect,
+    cells: Cells,
+    owners: int,
+    precision: Precision,
+    limit: float | None,
+    discount_rate: float,
 ) -> Array:
     """The integrals by quantity and owner."""
     marks = landmarks(good)
@@ -111,7 +135,7 @@ def _integrate_block(
     for start in range(0, len(cells.owner), rows_at_once):
         some = cells.take(slice(start, start + rows_at_once))
         integrals += integrate_panels(
-            partial(_integrand, good, defect, some, limit),
+            partial(_integrand, good, defect, some, limit, discount_rate),
             _panels(some, good_cuts, defect_cuts),
             owner=some.owner,
             rule=rule,
@@ -138,13 +162,14 @@ def _integrand(
     defect: Defect,
     cells: Cells,
     limit: float | None,
+    discount_rate: float,
     row: Array,
     before: Array,
     after: Array,
 ) -> Array:
     """`good_time` and the fields after it, by panel and node, for onsets `before` into their cells."""
     ages = cells.starts[row, :, None] + before[:, None]
-    survival = np.exp(-good.cumulative_hazard(ages)) * cells.weights[row, :, None]
+    survival = discounted_survival(good, ages, discount_rate) * cells.weights[row, :, None]
     density = np.where((survival > 0) & (ages > 0), good.hazard(ages) * survival, 0.0)
     density[np.isinf(density)] = 0  # a node rounded onto a pole; the sum of the endings shows any loss
     density = _sum_for_each_look(density, looks=cells.lags.shape[1])

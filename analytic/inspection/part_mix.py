@@ -45,11 +45,18 @@ def fitted_parts(scenario: Inspection, share: float | None) -> dict[str, PartTyp
 
 
 def mixed_cycle(
-    scenario: Inspection, share: float | None, policies: PolicyArrays, precision: Precision
+    scenario: Inspection,
+    share: float | None,
+    policies: PolicyArrays,
+    precision: Precision,
+    *,
+    discount_rate: float,
 ) -> MixedCycle:
     """Mix the cycles of the kinds of part that get fitted."""
     parts = fitted_parts(scenario, share).values()
-    cycles = [expected_cycle(scenario, part, policies, precision) for part in parts]
+    cycles = [
+        expected_cycle(scenario, part, policies, precision, discount_rate=discount_rate) for part in parts
+    ]
     shares = _balanced_share(*cycles) if share is None else np.full(len(policies.age), share)
     if len(cycles) == 1:
         return MixedCycle(cycles[0], shares)

@@ -15,6 +15,8 @@ from secondhand.support import limits
 from secondhand.support.errors import InputError
 
 _CLOSE = 1e-4  # rates this near the best are computed again, exactly, before they are ranked
+_FAR_BEYOND = 1000  # times the horizon: where the search ends for parts that may never fail
+_NEVER = TimeRange(math.inf, math.inf)
 
 
 class Finalist(NamedTuple):
@@ -45,10 +47,11 @@ class PolicySearch:
             # Only an age below the interval can then do without inspections.
             self._youngest = min(self._youngest, self._longest_interval / 1000)
         self._oldest = self._oldest_age()
+        _, greatest_allowed = span(age)
+        short_life = min(self._scales.shortest_median, greatest_allowed)
+        self._shortest_interval = short_life / limits.EVENTS_PER_LIFECYCLE
         self._age_ranges = self._possible_ages()
         self._greatest_age = self._age_ranges[0].high
-        short_life = min(self._scales.shortest_median, self._greatest_age)
-        self._shortest_interval = short_life / limits.EVENTS_PER_LIFECYCLE
 
     def finalists(self) -> list[Finalist]:
         """The best policy, and those that come close to it."""
@@ -77,38 +80,58 @@ class PolicySearch:
         if not self._scales.endless:
             return self._scales.horizon
         if self._age == "optimize":
-            return 1000 * self._scales.horizon
+            return _FAR_BEYOND * self._scales.horizon
         return limits.MAGNITUDE
 
     def _possible_ages(self) -> list[TimeRange]:
         ranges = time_ranges(self._age, floor=self._youngest, ceiling=self._oldest)
-        if self._scales.endless:
-            # Cycles have no mean length without an age, so only finite ones are candidates.
-            ranges = [ages for ages in ranges if ages.low < math.inf]
+        if self._scales.endless and not self._alarms_can_end_cycles():
+            ranges = [ages for ages in ranges if ages != _NEVER]
         if not ranges:
             problem = "some parts have no finite mean life, so neither have cycles; set an age"
             raise InputError(problem, "replacement.age")
         return ranges
 
+    def _alarms_can_end_cycles(self) -> bool:
+        """Whether some allowed schedule gives cycles a mean length without a replacement age."""
+        needed = self._cost_rate.span_needed
+        intervals = self._interval_ranges(_NEVER)
+        if needed is None or not intervals or self._counts.high == 0:
+            return False
+        longest = max(high for _, high in intervals)
+        last_inspection = self._cost_rate.timetable.age_at(np.array(self._counts.high), np.array(longest))
+        return bool(last_inspection >= needed)
+
+    def _needs_alarms(self, ages: TimeRange) -> bool:
+        return self._scales.endless and ages == _NEVER
+
+    def _interval_ranges(self, ages: TimeRange) -> list[TimeRange]:
+        """The finite intervals that go with these ages."""
+        ceiling = _FAR_BEYOND * self._scales.horizon if self._needs_alarms(ages) else self._oldest
+        ranges = time_ranges(self._interval, floor=self._shortest_interval, ceiling=ceiling)
+        return [intervals for intervals in ranges if intervals.low < math.inf]
+
     def _region(self, intervals: TimeRange, ages: TimeRange) -> PolicyRegion:
-        return PolicyRegion(self._cost_rate.timetable, self._scales, self._counts, intervals, ages)
+        needed = self._cost_rate.span_needed if self._needs_alarms(ages) else None
+        return PolicyRegion(self._cost_rate.timetable, self._scales, self._counts, intervals, ages, needed)
 
     def _search_without_inspections(self) -> list[BestInPiece]:
         longest = TimeRange(self._longest_interval, self._longest_interval)
-        pieces = [self._region(longest, ages).piece(0) for ages in self._age_ranges]
+        pieces = [
+            self._region(longest, ages).piece(0) for ages in self._age_ranges if not self._needs_alarms(ages)
+        ]
         return search_pieces(self._cost_rate, [piece for piece in pieces if piece])
 
     def _regions_with_inspections(self) -> list[PolicyRegion]:
         if self._counts.high == 0:
             return []
         self._refuse_absurd_interval()
-        interval_ranges = time_ranges(self._interval, floor=self._shortest_interval, ceiling=self._oldest)
-        return [
+        regions = [
             self._region(intervals, ages)
-            for intervals in interval_ranges
             for ages in reversed(self._age_ranges)
-            if intervals.low < math.inf
+            for intervals in self._interval_ranges(ages)
         ]
+        return sorted(regions, key=lambda region: -region.intervals.low)
 
     def _refuse_absurd_interval(self) -> None:
         """Refuse an interval that is too short even at its longest, as a settled scenario would."""
@@ -131,11 +154,21 @@ class PolicySearch:
             doubts.append(
                 "The rate still falls as the replacement age shrinks; this is the least one searched."
             )
-        if self._age == "optimize" and self._scales.endless and policy.age > 0.99 * self._oldest:
+        if self._cost_rate.has_downtime and doubts and policy.converged:
+            doubts.append(
+                "Standing still costs less than running; count lost output in the prices of the work."
+            )
+        if self._interval == "optimize" and self._has_longest_interval(policy):
+            doubts.append("The rate still falls as the interval grows; this is the longest one searched.")
+        if self._age == "optimize" and self._scales.endless and 0.99 * self._oldest < policy.age < math.inf:
             doubts.append(
                 "Some parts never fail, so the rate falls on as the age grows; this is the greatest searched."
             )
         return doubts
+
+    def _has_longest_interval(self, policy: BestInPiece) -> bool:
+        """Beyond the horizon the rate only rises or only falls, so a minimum there is the end of the search."""
+        return self._scales.endless and math.isinf(policy.age) and policy.interval > 2 * self._scales.horizon
 
     def _has_shortest_interval(self, policy: BestInPiece) -> bool:
         if policy.due == 0:

@@ -80,14 +80,25 @@ class PolicyRegion:
     counts: AllowedCounts
     intervals: TimeRange
     ages: TimeRange
+    span_needed: float | None = None
+    """For parts that may never fail and have no replacement age: the age that the inspections must reach."""
+
+    @property
+    def ends_by_alarm(self) -> bool:
+        """Whether only inspections end some cycles. Any count that ends them all then does as the greatest."""
+        return self.span_needed is not None
 
     @property
     def ageless(self) -> bool:
         """Whether no part reaches any of the ages, so that they cut no schedule short."""
+        if self.ends_by_alarm:
+            return True
         return self.ages.low >= self.scales.horizon and not self.scales.endless
 
     def numbers_due(self) -> range:
         """The finite numbers of inspections that can fall due, from 1 up."""
+        if self.ends_by_alarm:
+            return range(1, 1)
         if self.ageless:
             oldest = self.scales.horizon
             fewest = self.counts.low
@@ -116,6 +127,8 @@ class PolicyRegion:
         if not self._count_can_stop_at(due):
             return None
         low, high = self.intervals
+        if self.span_needed is not None and due < math.inf:
+            low = max(low, self.span_needed / self._multiple(due))
         if due < self.counts.high:
             # With its last inspection beyond the horizon, this count does the same as the greatest.
             high = min(high, self.scales.horizon / self._multiple(due))

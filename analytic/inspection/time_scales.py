@@ -1,19 +1,28 @@
 """The time scales of the parts that get fitted, and from them the ages and intervals worth trying."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
-from secondhand.analytic.inspection.landmarks import MEDIAN, VERY_EARLY, VERY_LATE, landmarks, life_landmarks
+from secondhand.analytic.inspection.landmarks import (
+    EARLIEST,
+    MEDIAN,
+    VERY_EARLY,
+    VERY_LATE,
+    landmarks,
+    life_landmarks,
+)
 from secondhand.analytic.inspection.timetable import PolicyArrays
 from secondhand.models.inspection import PartType
 from secondhand.support import limits
-from secondhand.support.arrays import Array
+from secondhand.support.arrays import Array, Values
 
 COARSEST_GAP = 0.3
 """The gap in log time between trial ages where a distribution has mass."""
 
 _MOST_AIMED = 100
+_LONG = 0.999  # the quantile level of a long life
 
 
 class TimeScales:
@@ -40,24 +49,42 @@ class TimeScales:
         self.resolution = float((self._relative_spreads / 2).min(initial=COARSEST_GAP))
         """The gap in log time that resolves the narrowest distribution."""
 
+    @property
+    def negligible_age(self) -> float:
+        """An age so low that next to nothing has happened by then."""
+        earliest = float(self._ages[:, EARLIEST].min(initial=math.inf))
+        return max(min(earliest, 1e-9 * self.shortest_median), 1 / limits.MAGNITUDE)
+
     @cached_property
     def long_life(self) -> float:
         """The life by which the scenario judges whether inspections are too many."""
-        lives = [
-            sum(float(time.quantile(0.999)) for time in (part.good, *part.defects)) for part in self._parts
-        ]
+        return max(part.life_quantile(_LONG) for part in self._parts)
+
+    @cached_property
+    def _long_life_until_alarm(self) -> float:
+        """The same, less any endless time: an alarm ends that after a number of inspections, however spaced."""
+        lives = []
+        for part in self._parts:
+            times = (float(part.good.quantile(_LONG)), part.delay_quantile(_LONG))
+            lives.append(sum(time for time in times if math.isfinite(time)))
         return max(lives)
+
+    def _time_inspected(self, age: Values) -> Array:
+        life = np.minimum(age, self.long_life)
+        if math.isfinite(self.long_life):
+            return np.asarray(life)
+        return np.where(np.isinf(life), self._long_life_until_alarm, life)
 
     def too_many_inspections(self, policies: PolicyArrays) -> Array:
         """Which policies a settled scenario would refuse."""
         if policies.due.max() <= limits.EVENTS_PER_LIFECYCLE:
             return np.zeros(len(policies.due), dtype=bool)
-        in_one_life = np.minimum(policies.age, self.long_life) / policies.interval
+        in_one_life = self._time_inspected(policies.age) / policies.interval
         return np.asarray(np.minimum(policies.due, in_one_life) > limits.EVENTS_PER_LIFECYCLE)
 
     def least_interval(self, age: float) -> float:
         """The shortest interval at which an unlimited schedule up to `age` is not refused."""
-        return 1.001 * min(self.long_life, age) / limits.EVENTS_PER_LIFECYCLE
+        return 1.001 * float(self._time_inspected(age)) / limits.EVENTS_PER_LIFECYCLE
 
     @cached_property
     def trial_ages(self) -> Array:

@@ -1,5 +1,6 @@
 """Inspection policies as arrays, and the ages at which their inspections fall."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -32,12 +33,22 @@ class Timetable:
 
     def __init__(self, scenario: Inspection) -> None:
         plan = scenario.inspection
+        self.schedule = plan
         self.cost = plan.cost if plan else 0.0
         self.miss = plan.miss_probability if plan else 0.0
         self.false_alarm = plan.false_alarm_probability if plan else 0.0
         self._listed: Array | None = None
         if plan and plan.times is not None:
             self._listed = np.array([0, *plan.times, np.inf])
+
+    def discounted_by(self, factor: float) -> "Timetable":
+        """The timetable whose probabilities of passing an inspection include this discount for its downtime."""
+        if factor == 1:
+            return self
+        discounted = copy.copy(self)
+        discounted.miss = self.miss * factor
+        discounted.false_alarm = 1 - (1 - self.false_alarm) * factor
+        return discounted
 
     @property
     def periodic(self) -> bool:

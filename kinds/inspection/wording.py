@@ -22,7 +22,7 @@ def _stock_settings(decisions: Mapping[str, Any]) -> dict[str, Any]:
 class InspectionWording(Wording[Inspection]):
     """When to inspect and replace, and how to run the stock."""
 
-    minor_events = frozenset({"spare", "holding", "misjudged", "refurbished", "ordered"})
+    minor_events = frozenset({"spare", "holding", "misjudged", "refurbished", "ordered", "ran defective"})
 
     @property
     def run_name(self) -> str:
@@ -61,6 +61,10 @@ class InspectionWording(Wording[Inspection]):
         return "Never replace by age: only on failure."
 
     def about_objective(self, value: float) -> list[str]:
+        if rate := self.scenario.discount_rate:
+            return [
+                f"That is the steady rate with the same present value as all costs to come, {self.money(value / rate)}."
+            ]
         stock = self.scenario.stock
         if stock is None or stock.sockets == 1:
             return []
@@ -77,6 +81,6 @@ class InspectionWording(Wording[Inspection]):
     def timelines(self) -> Timelines:
         if self.scenario.stock is None:
             return super().timelines()
-        brief = self.scenario.with_values({"stock.horizon": 4 * self.scenario.typical_life()})
+        brief = self.scenario.with_values({"stock.horizon": 4 * self.scenario.typical_cycle()})
         sockets = [f"socket {number}" for number in range(1, _SOCKETS_DRAWN + 1)]
         return Timelines("Some sockets, after the warm-up.", brief, 2, sockets)

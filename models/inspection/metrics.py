@@ -17,6 +17,7 @@ COSTS = {
     "failure_cost_rate": "failures",
     "disposal_cost_rate": "disposal and sorting errors",
 }
+DEFECTIVE_COSTS = {"defective_cost_rate": "running defective"}
 STOCK_COSTS = {"downtime_cost_rate": "downtime", "holding_cost_rate": "holding stock"}
 
 
@@ -35,11 +36,20 @@ def of_cycles(costs: dict[str, str], per_time: str) -> dict[str, Metric]:
     return metrics
 
 
+OF_DEFECTS = {
+    "defective_share": Metric("share of time defective"),
+    "cycle_cost": Metric("cost of a cycle", "{money} per cycle"),
+}
+"""The further metrics of a scenario with a cost for the time spent defective."""
+
+OF_DOWNTIME = {"availability": Metric("availability")}
+
+
 def of_stock(per_time: str) -> dict[str, Metric]:
     """The further metrics of a scenario with a stock."""
     return {
         "reused_share": Metric("share of fitted parts reused"),
-        "availability": Metric("availability"),
+        **OF_DOWNTIME,
         "stockout_share": Metric("share of demands that wait"),
         "stockout_rate": Metric("stock-outs", per_time),
         "new_parts_rate": Metric("new parts bought", per_time),

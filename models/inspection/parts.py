@@ -7,7 +7,7 @@ from pydantic import Field
 from secondhand.models.base import Model
 from secondhand.models.decisions import Domain, Setting
 from secondhand.models.distributions import Distribution, Life
-from secondhand.models.fields import Dimension, Money, NonNegative
+from secondhand.models.fields import Dimension, Money, MoneyPerTime, NonNegative, Time
 
 Defects = Annotated[tuple[Life, ...], Field(max_length=20)]
 
@@ -22,6 +22,9 @@ class PartType(Model):
     failure_penalty: Money
     mass: NonNegative | None = None
     co2: NonNegative | None = None
+    cost_per_time_defective: MoneyPerTime | None = None
+    replacement_downtime: Time | None = None
+    failure_downtime: Time | None = None
 
     @property
     def stages(self) -> tuple[Distribution, ...]:
@@ -31,6 +34,10 @@ class PartType(Model):
     def life_quantile(self, level: float) -> float:
         """Roughly a quantile of its life: the sum of its stages' quantiles."""
         return sum(float(stage.quantile(level)) for stage in self.stages)
+
+    def delay_quantile(self, level: float) -> float:
+        """Roughly a quantile of the time from its defect to its failure."""
+        return sum(float(stage.quantile(level)) for stage in self.defects)
 
 
 class Reused(Model):

@@ -9,11 +9,13 @@ from pydantic import model_validator
 from secondhand.models.base import Keys, Model
 from secondhand.models.decisions import fixed, is_open, least
 from secondhand.models.distributions import mean_of
+from secondhand.models.fields import Rate
 from secondhand.models.inspection import metrics
 from secondhand.models.inspection.parts import PartType, Reused
 from secondhand.models.inspection.refurbishment import Refurbishment, TimeInDefect
-from secondhand.models.inspection.schedule import AgeReplacement, Schedule
+from secondhand.models.inspection.schedule import AgeReplacement, Schedule, has_no_mean, longest_run
 from secondhand.models.inspection.stock import Stock
+from secondhand.models.inspection.timing import Downtimes
 from secondhand.models.scenario import Metric, Scenario
 from secondhand.models.units import TIE
 from secondhand.support import limits
@@ -27,7 +29,8 @@ class Inspection(Scenario):
     """A part is inspected for defects, and replaced when one is found, when it fails, or at a set age.
 
     The objective is the long-run cost rate: the expected cost of a cycle over its expected length. Age
-    replacement and periodic inspection are special cases.
+    replacement, periodic inspection and hidden failures are special cases. With a discount rate r it is
+    the steady rate of the same present value, r·E[discounted cost] / (1 − E[exp(−r·length)]).
 
     A defect or failure at the very moment of an inspection or replacement comes first. An inspection due at
     the replacement age is made and paid. A false alarm ends the cycle as a defect of age 0 would.
@@ -40,6 +43,8 @@ class Inspection(Scenario):
         When it is inspected, and the `age` at which it is replaced whatever its state.
     reused, refurbishment, stock : dict, optional
         As in the reference of scenario keys.
+    discount_rate : float, optional
+        Continuous, per time unit. A spare is paid for when the old part comes out.
 
     Examples
     --------
@@ -57,6 +62,7 @@ class Inspection(Scenario):
     replacement: AgeReplacement | None = None
     refurbishment: Refurbishment | None = None
     stock: Stock | None = None
+    discount_rate: Rate = 0.0
 
     if TYPE_CHECKING:
 
@@ -69,6 +75,7 @@ class Inspection(Scenario):
             replacement: AgeReplacement | Keys | None = ...,
             refurbishment: Model | Keys | None = ...,
             stock: Stock | Keys | None = ...,
+            discount_rate: float = ...,
             kind: str = ...,
             time_unit: str = ...,
             currency: str = ...,
@@ -79,6 +86,9 @@ class Inspection(Scenario):
     def _consistent(self) -> Self:
         if self.reused and self.reused.share is None and not self.stock:
             raise InputError("is missing; add it, or add a [stock] that decides it", "reused.share")
+        if self.stock and self.discount_rate:
+            problem = "cannot go with a [stock], which is judged in its steady state and has no time 0"
+            raise InputError(f"{problem}; remove one of the two", "discount_rate")
         if self.refurbishment:
             self.refurbishment.require_suited_to(self.part)
         return self
@@ -89,7 +99,12 @@ class Inspection(Scenario):
         return "cost_rate"
 
     def _costs(self) -> dict[str, str]:
-        return metrics.COSTS | metrics.STOCK_COSTS if self.stock else metrics.COSTS
+        costs = dict(metrics.COSTS)
+        if self.prices_defects:
+            costs |= metrics.DEFECTIVE_COSTS
+        if self.stock:
+            costs |= metrics.STOCK_COSTS
+        return costs
 
     def metrics(self) -> dict[str, Metric]:
         """The long-run rates, and how cycles end. With a stock, the rates are for one socket."""
@@ -101,7 +116,13 @@ class Inspection(Scenario):
             del found["waste_rate"]
         if self.part.co2 is None:
             del found["co2_rate"]
-        return found | metrics.of_stock(per_time) if self.stock else found
+        if self.prices_defects:
+            found |= metrics.OF_DEFECTS
+        if self.stock:
+            found |= metrics.of_stock(per_time)
+        elif self.has_downtime:
+            found |= metrics.OF_DOWNTIME
+        return found
 
     def cost_parts(self) -> list[str]:
         """The accounts that add up to the cost rate."""
@@ -144,13 +165,34 @@ class Inspection(Scenario):
 
     def require_finite(self) -> None:
         """Refuse cycles that have no mean length, or too many inspections."""
-        stages = [stage for part in self.parts_in_use() for stage in part.stages]
-        if math.isinf(self.replacement_age) and any(math.isinf(stage.mean()) for stage in stages):
-            problem = "some parts never fail, so cycles have no mean length"
-            raise InputError(f"{problem}; set an age", "replacement.age")
+        if math.isinf(self.replacement_age):
+            self._require_end_without_age()
         if self.inspections_within(self.typical_life(0.999)) > limits.EVENTS_PER_LIFECYCLE:
             problem = f"a part could be inspected over {limits.EVENTS_PER_LIFECYCLE:,} times in one life"
             raise InputError(f"{problem}; lengthen the interval or limit the count", "inspection.interval")
+
+    def _require_end_without_age(self) -> None:
+        parts = self.parts_in_use()
+        if not any(has_no_mean(stage) for part in parts for stage in part.stages):
+            return
+        problem = "some parts never fail, so cycles have no mean length; set an age"
+        span = self.inspection.span_needed(parts) if self.inspection else None
+        if span is None:
+            raise InputError(problem, "replacement.age")
+        if self._age_at_last_inspection() * TIE < span:
+            raise InputError(
+                f"{problem}, or inspect at an interval with no limit on the count", "replacement.age"
+            )
+
+    def _age_at_last_inspection(self) -> float:
+        schedule = self.inspection
+        most = self.most_inspections
+        if schedule is None or not most:
+            return 0.0
+        if schedule.times is not None:
+            return schedule.times[int(most) - 1]
+        assert schedule.interval is not None
+        return most * fixed(schedule.interval)
 
     def workload(self) -> float:
         """The events in a cycle or, with a stock, in a replication of the whole plant."""
@@ -158,7 +200,29 @@ class Inspection(Scenario):
         per_cycle = 3 + len(self.part.defects) + self.inspections_within(life)
         if self.stock is None:
             return per_cycle
-        return per_cycle * (self.stock.sockets * sum(self.window()) / life)
+        return per_cycle * (self.stock.sockets * sum(self.window()) / self.typical_cycle())
+
+    @property
+    def prices_defects(self) -> bool:
+        """Whether a cost for the time spent defective is given, even one of 0."""
+        return self.part.cost_per_time_defective is not None
+
+    @property
+    def has_downtime(self) -> bool:
+        """Whether any downtime is given, even one of 0."""
+        if self.inspection and self.inspection.downtime is not None:
+            return True
+        return self.part.replacement_downtime is not None or self.part.failure_downtime is not None
+
+    @property
+    def downtimes(self) -> Downtimes:
+        """The downtimes, with 0 for those that are not given."""
+        of_inspection = self.inspection.downtime if self.inspection else None
+        return Downtimes(
+            inspection=of_inspection or 0.0,
+            replacement=self.part.replacement_downtime or 0.0,
+            failure=self.part.failure_downtime or 0.0,
+        )
 
     @property
     def reused_part(self) -> PartType:
@@ -214,16 +278,42 @@ class Inspection(Scenario):
         return parts
 
     def typical_life(self, level: float = 0.5) -> float:
-        """Roughly this quantile of a cycle's length, were nothing inspected."""
-        longest = max(part.life_quantile(level) for part in self.parts_in_use())
-        return min(longest, self.replacement_age)
+        """Roughly this quantile of a part's time in service. Inspections count only where nothing else ends it."""
+        parts = self.parts_in_use()
+        life = min(max(part.life_quantile(level) for part in parts), self.replacement_age)
+        if math.isinf(life):
+            return max(self._life_until_alarm(part, level) for part in parts)
+        return life
+
+    def _life_until_alarm(self, part: PartType, level: float) -> float:
+        schedule = self.inspection
+        if schedule is None or not self.most_inspections:
+            return math.inf
+        if math.isfinite(self.most_inspections):
+            return self._age_at_last_inspection()
+        assert schedule.interval is not None
+        interval = fixed(schedule.interval)
+        good_time = float(part.good.quantile(level))
+        if math.isinf(good_time):
+            good_time = interval * longest_run(1 - schedule.false_alarm_probability, rarest=1 - level)
+        delay = part.delay_quantile(level)
+        if math.isinf(delay):
+            delay = interval * longest_run(schedule.miss_probability, rarest=1 - level)
+        return good_time + delay
+
+    def typical_cycle(self) -> float:
+        """The typical life with its inspections' downtime, and the longer downtime of a replacement."""
+        life = self.typical_life()
+        down = self.downtimes
+        inspecting = down.inspection * self.inspections_within(life) if down.inspection else 0.0
+        return life + inspecting + max(down.replacement, down.failure)
 
     def window(self) -> tuple[float, float]:
         """The warm-up of a stock, and the time for which it is then observed."""
         stock = self.stock
         assert stock is not None
-        round_trip = self.typical_life() + mean_of(stock.lead_time) + mean_of(stock.refurbish_time)
-        order_lasts = self.typical_life() * fixed(stock.order_quantity) / stock.sockets
+        round_trip = self.typical_cycle() + mean_of(stock.lead_time) + mean_of(stock.refurbish_time)
+        order_lasts = self.typical_cycle() * fixed(stock.order_quantity) / stock.sockets
         turnover = max(round_trip, order_lasts)
         warm_up = _WARM_UP_TURNOVERS * turnover if stock.warm_up is None else stock.warm_up
         return warm_up, stock.horizon or _HORIZON_TURNOVERS * turnover

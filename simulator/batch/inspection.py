@@ -9,6 +9,7 @@ from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
 from secondhand.models.inspection import Inspection, MinorDefect, PartType, TimeInDefect
+from secondhand.models.inspection.timing import discounted_duration
 from secondhand.models.units import TIE
 from secondhand.support.arrays import Array, Values
 
@@ -24,7 +25,8 @@ class HiddenAges(NamedTuple):
 class CycleEnds(NamedTuple):
     """How and when each lane's cycle ends."""
 
-    length: Array
+    age: Array
+    """Of the part as it comes out."""
     inspections: Array
     alarm: Array
     """Whether an inspection took the part out, rightly or not."""
@@ -57,10 +59,19 @@ def simulate_chunk(scenario: Inspection, chunk: Chunk) -> Columns:
         "failure_cost": ends.failed * scenario.part.failure_penalty,
         "disposal_cost": scrapped * scenario.part.disposal_cost + judgements.misjudging_cost,
     }
+    times: Columns = {"length": ends.age}
+    if scenario.has_downtime:
+        times = {"length": _cycle_length(scenario, ends), "running": ends.age}
+    if scenario.prices_defects:
+        times["defective"] = np.maximum(ends.age - hidden.defect, 0)
+        costs["defective_cost"] = times["defective"] * (scenario.part.cost_per_time_defective or 0.0)
+    if scenario.discount_rate:
+        times["discounted_length"] = discounted_duration(times["length"], scenario.discount_rate)
+        costs = _discounted_costs(scenario, costs, hidden, ends)
     return costs | {
         "cost": sum(costs.values()),
         "cycles": 1.0,
-        "length": ends.length,
+        **times,
         "inspections": ends.inspections,
         "found_minor": ends.alarm & ~ends.false_alarm & ~ends.found_major,
         "found_major": ends.found_major,
@@ -110,14 +121,14 @@ def _meet_schedule(scenario: Inspection, streams: Streams, hidden: HiddenAges) -
 
     alarm = (deciding <= before_failure) & np.isfinite(deciding)
     failed = ~alarm & (hidden.failure <= scenario.replacement_age * TIE)
-    length = np.where(alarm, _age_at_inspection(scenario, deciding), hidden.failure)
-    length = np.minimum(length, scenario.replacement_age)
+    age = np.where(alarm, _age_at_inspection(scenario, deciding), hidden.failure)
+    age = np.minimum(age, scenario.replacement_age)
     return CycleEnds(
-        length=length,
+        age=age,
         inspections=np.minimum(deciding, before_failure),
         alarm=alarm,
         false_alarm=false_alarm,
-        found_major=alarm & ~false_alarm & (hidden.major_defect <= length * TIE),
+        found_major=alarm & ~false_alarm & (hidden.major_defect <= age * TIE),
         failed=failed,
     )
 
@@ -148,6 +159,57 @@ def _age_at_inspection(scenario: Inspection, number: Array) -> Array:
     return np.asarray(number * fixed(schedule.interval))
 
 
+def _cycle_length(scenario: Inspection, ends: CycleEnds) -> Array:
+    """The part's time in service, and all the downtime until the next one runs."""
+    down = scenario.downtimes
+    replacing = np.where(ends.failed, down.failure, down.replacement)
+    return np.asarray(ends.age + ends.inspections * down.inspection + replacing)
+
+
+def _discounted_costs(scenario: Inspection, costs: Columns, hidden: HiddenAges, ends: CycleEnds) -> Columns:
+    """The costs as valued at the fitting. All but inspections and defects are paid as the part comes out."""
+    removed_at = ends.age + ends.inspections * scenario.downtimes.inspection
+    at_removal = np.exp(-scenario.discount_rate * removed_at)
+    discounted: Columns = {account: cost * at_removal for account, cost in costs.items()}
+    if scenario.inspection:
+        inspections = _discounted_inspections(scenario, ends.inspections)
+        discounted["inspection_cost"] = scenario.inspection.cost * inspections
+    if cost_per_time := scenario.part.cost_per_time_defective:
+        until_defect = _discounted_running(
+            scenario, hidden.defect, _inspections_before(scenario, hidden.defect)
+        )
+        until_removal = _discounted_running(scenario, ends.age, ends.inspections)
+        defective = np.where(hidden.defect < ends.age, np.maximum(until_removal - until_defect, 0), 0.0)
+        discounted["defective_cost"] = cost_per_time * defective
+    return discounted
+
+
+def _discounted_inspections(scenario: Inspection, number: Array) -> Array:
+    """The sum of the discounts at the starts of the first `number` inspections."""
+    schedule = scenario.inspection
+    rate = scenario.discount_rate
+    downtime = scenario.downtimes.inspection
+    if schedule is None or not scenario.most_inspections:
+        return np.zeros(len(number))
+    if schedule.times is not None:
+        starts = np.array(schedule.times) + downtime * np.arange(len(schedule.times))
+        sums = np.append(0, np.exp(-rate * starts).cumsum())
+        return np.asarray(sums[number.astype(int)])
+    assert schedule.interval is not None
+    interval = fixed(schedule.interval)
+    per_period = -rate * (interval + downtime)
+    return np.asarray(math.exp(-rate * interval) * np.expm1(per_period * number) / math.expm1(per_period))
+
+
+def _discounted_running(scenario: Inspection, age: Array, inspections: Array) -> Array:
+    """The discounted time for which a part has run by `age`, having stood still for so many inspections."""
+    rate = scenario.discount_rate
+    downtime = scenario.downtimes.inspection
+    elapsed = discounted_duration(age + inspections * downtime, rate)
+    standing = discounted_duration(downtime, rate) * _discounted_inspections(scenario, inspections)
+    return np.asarray(elapsed - standing)
+
+
 def _first_success(probability: float, streams: Streams, name: str) -> Values:
     """The number of the first trial to succeed, which is a geometric variate."""
     if probability == 0:
@@ -168,7 +230,7 @@ def _judge(
 
     if isinstance(rule, TimeInDefect):
         limit = scenario.refurbishment_limit()
-        time_in_defect = np.maximum(ends.length - hidden.defect, 0)
+        time_in_defect = np.maximum(ends.age - hidden.defect, 0)
         refurbished = ends.alarm & (time_in_defect <= limit * TIE)
         spare_cost *= np.where(refurbished, rule.price_share(time_in_defect, limit), 1)
         return Judgements(refurbished, spare_cost)

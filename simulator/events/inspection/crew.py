@@ -1,5 +1,6 @@
 """The story of one cycle: a part is fitted, inspected until it comes out or fails, and then judged."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import simpy
 
 from secondhand.interface.engine import Chunk, Columns, require_bounded
 from secondhand.models.inspection import ENDINGS, Inspection, TimeInDefect
+from secondhand.models.inspection.timing import discounted_duration
 from secondhand.simulator.events.draws import Draws
 from secondhand.simulator.events.inspection.judging import PartJudge, RemovedPart
 from secondhand.simulator.events.inspection.parts import (
@@ -36,6 +38,9 @@ CYCLE_COLUMNS = (
     *ENDINGS,
 )
 
+DEFECT_COLUMNS = ("defective", "defective_cost")
+"""The further columns where the time spent defective has a cost."""
+
 ShelfCount = Callable[[], int | None]
 """Tells how many spares are at hand, or None where there is no stock."""
 
@@ -59,6 +64,10 @@ class Crew:
         self.has_users_policy = policy is not None
         self.inspection = scenario.inspection
         self.failure_penalty = scenario.part.failure_penalty
+        self.cost_per_time_defective = scenario.part.cost_per_time_defective
+        self.has_downtime = scenario.has_downtime
+        self.downtimes = scenario.downtimes
+        self.discount_rate = scenario.discount_rate
         self.reused_share = scenario.reused_share
         self.new_price = scenario.part.price
         self.new_stages = stage_samplers(scenario.part)
@@ -73,7 +82,25 @@ class Crew:
         is_reused = draws.happens(self.reused_share, "reused")
         spare = SparePart(reuses=1 if is_reused else 0)
         removed = yield from self.run_cycle(env, ledger, draws, spare)
-        self.judge.settle(ledger, draws, removed)
+        self.judge.settle(ledger, draws, removed, discount=self.discount(env.now))
+        if self.has_downtime:
+            ledger.add("running", removed.age)
+            yield from self.replace(env, ledger, removed)
+        if self.discount_rate:
+            length = ledger.totals["length"]
+            ledger.set("discounted_length", float(discounted_duration(length, self.discount_rate)))
+
+    def discount(self, time: float) -> float:
+        """What a payment at `time` is worth at time 0."""
+        return math.exp(-self.discount_rate * time) if self.discount_rate else 1.0
+
+    def replace(self, env: simpy.Environment, ledger: Ledger, removed: RemovedPart) -> Steps[None]:
+        """Stand still while a spare takes the place of the part that came out."""
+        downtime = self.downtimes.failure if removed.ending == "failed" else self.downtimes.replacement
+        if downtime:
+            yield env.timeout(downtime)
+            ledger.record("restarted", removed.socket)
+            ledger.add("length", downtime)
 
     def run_cycle(
         self,
@@ -100,11 +127,12 @@ class Crew:
         if wear.is_alive:
             wear.interrupt()
 
-        penalty = self.failure_penalty if ending == "failed" else 0.0
+        self.pay_for_defect(ledger, part, age)
+        penalty = self.failure_penalty * self.discount(env.now) if ending == "failed" else 0.0
         ledger.record(ENDINGS[ending], socket, age=age, cost=penalty, account="failure_cost")
         ledger.add(ending)
         ledger.add("cycles")
-        ledger.add("length", age)
+        ledger.add("length", age + part.time_stopped)
         price = self.reused_price if spare.is_reused else self.new_price
         return RemovedPart(socket, age, ending, part.age_at_defect, price)
 
@@ -127,6 +155,22 @@ class Crew:
             inspections += 1
             require_bounded(inspections)
             alarm = self.inspect(ledger, draws, part, age)
+            if self.downtimes.inspection:
+                self.pay_for_defect(ledger, part, age)
+                yield part.stop(age, self.downtimes.inspection)
+
+    def pay_for_defect(self, ledger: Ledger, part: FittedPart, age: float) -> None:
+        """Pay for the time that the part has run defective, from its last stop up to `age`."""
+        if self.cost_per_time_defective is None:
+            return
+        since = max(part.age_at_defect, part.age_at_restart)
+        if since >= age:
+            return
+        began_at = part.fitted_at + part.time_stopped + since
+        time_paid = self.discount(began_at) * float(discounted_duration(age - since, self.discount_rate))
+        cost = self.cost_per_time_defective * time_paid
+        ledger.record("ran defective", part.socket, age=age, cost=cost, account="defective_cost")
+        ledger.add("defective", age - since)
 
     def ask_policy(self, finding: Finding) -> Inspect | Replace:
         """The policy's next step, which must not lie in the past."""
@@ -146,9 +190,8 @@ class Crew:
         else:
             alarm = not draws.happens(inspection.miss_probability, "miss", part.socket)
         report = "alarm" if alarm else "passed"
-        ledger.record(
-            "inspected", part.socket, action=report, age=age, cost=inspection.cost, account="inspection_cost"
-        )
+        cost = inspection.cost * self.discount(part.env.now)
+        ledger.record("inspected", part.socket, action=report, age=age, cost=cost, account="inspection_cost")
         ledger.add("inspections")
         return alarm
 
@@ -167,4 +210,11 @@ def _reason_for_replacing(part: FittedPart, *, alarm: bool) -> str:
 def simulate_chunk(scenario: Inspection, chunk: Chunk) -> Columns:
     """Simulate one cycle for each lifecycle of the chunk."""
     crew = Crew(scenario, chunk.policy)
-    return simulate_each(crew.story, CYCLE_COLUMNS, chunk)
+    columns = list(CYCLE_COLUMNS)
+    if scenario.prices_defects:
+        columns += DEFECT_COLUMNS
+    if scenario.has_downtime:
+        columns.append("running")
+    if scenario.discount_rate:
+        columns.append("discounted_length")
+    return simulate_each(crew.story, columns, chunk)

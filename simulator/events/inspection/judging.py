@@ -46,20 +46,28 @@ class PartJudge:
         self.time_limit = time_limit
         self.disposal_cost = disposal_cost
 
-    def settle(self, ledger: Ledger, draws: Draws, part: RemovedPart, *, has_room: bool = True) -> bool:
+    def settle(
+        self, ledger: Ledger, draws: Draws, part: RemovedPart, *, has_room: bool = True, discount: float = 1.0
+    ) -> bool:
         """Pay for the cycle's spare, and for scrapping it if need be. Returns whether it is to be refurbished.
 
-        `has_room` says whether the workshop can take it.
+        `has_room` says whether the workshop can take it. Every cost is multiplied by `discount`.
         """
-        self.pay_for_misjudging(ledger, draws, part)
+        self.pay_for_misjudging(ledger, draws, part, discount=discount)
         judgement = self.judge(draws, part, has_room=has_room)
-        ledger.record("spare", part.socket, age=part.age, cost=judgement.price, account="spare_cost")
+        ledger.record(
+            "spare", part.socket, age=part.age, cost=discount * judgement.price, account="spare_cost"
+        )
         if judgement.refurbish:
             ledger.record("refurbished", part.socket, age=part.age, account="disposal_cost")
             ledger.add("refurbished")
         else:
             ledger.record(
-                "scrapped", part.socket, age=part.age, cost=self.disposal_cost, account="disposal_cost"
+                "scrapped",
+                part.socket,
+                age=part.age,
+                cost=discount * self.disposal_cost,
+                account="disposal_cost",
             )
             ledger.add("scrapped")
         return judgement.refurbish
@@ -87,12 +95,18 @@ class PartJudge:
             return Judgement(refurbish=True, price=part.price - rule.credit)
         return Judgement(refurbish=False, price=part.price)
 
-    def pay_for_misjudging(self, ledger: Ledger, draws: Draws, part: RemovedPart) -> None:
+    def pay_for_misjudging(
+        self, ledger: Ledger, draws: Draws, part: RemovedPart, *, discount: float = 1.0
+    ) -> None:
         """A major defect may be taken for a minor one. The part is scrapped all the same, at a further cost."""
         rule = self.rule
         if part.ending != "found_major" or not isinstance(rule, MinorDefect):
             return
         if not draws.happens(rule.major_accuracy, "judging major", part.socket):
             ledger.record(
-                "misjudged", part.socket, age=part.age, cost=rule.error_cost, account="disposal_cost"
+                "misjudged",
+                part.socket,
+                age=part.age,
+                cost=discount * rule.error_cost,
+                account="disposal_cost",
             )

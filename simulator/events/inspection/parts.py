@@ -55,13 +55,21 @@ class FittedPart:
         self.stages = stages
         self.socket = socket
         self.fitted_at = env.now
+        self.time_stopped = 0.0
+        self.age_at_restart = 0.0
         self.stage = GOOD
         self.age_at_defect = math.inf
         self.age_at_failure = math.inf
 
     def wait_until_age(self, age: float) -> simpy.Timeout:
-        """A timeout that ends when the part is this old."""
-        return wait_until(self.env, self.fitted_at + age)
+        """A timeout that ends when the part is this old, unless it is stopped before."""
+        return wait_until(self.env, self.fitted_at + self.time_stopped + age)
+
+    def stop(self, age: float, duration: float) -> simpy.Timeout:
+        """A timeout for which the part stands still at its present `age`."""
+        self.time_stopped += duration
+        self.age_at_restart = age
+        return self.env.timeout(duration)
 
     def wear_out(self, operation: simpy.Process) -> Steps[None]:
         """Pass through the stages, then fail and interrupt `operation`. Interrupt this to remove the part."""
@@ -69,8 +77,11 @@ class FittedPart:
         try:
             while True:
                 age += self.draw_time_in_stage()
-                # A hair early, so that in a tie the part changes before it is inspected or replaced.
-                yield self.wait_until_age(age / TIE)
+                stopped_before = None
+                while stopped_before != self.time_stopped:  # each stop puts the change off
+                    stopped_before = self.time_stopped
+                    # A hair early, so that in a tie the part changes before it is inspected or replaced.
+                    yield self.wait_until_age(age / TIE)
                 if self.stage == len(self.stages) - 1:
                     break
                 self.enter_next_stage(age)

@@ -12,7 +12,8 @@ from secondhand.interface.engine import Chunk, Columns
 from secondhand.models.decisions import fixed
 from secondhand.models.inspection import Inspection
 from secondhand.simulator.events.draws import Draws
-from secondhand.simulator.events.inspection.crew import CYCLE_COLUMNS, Crew
+from secondhand.simulator.events.inspection.crew import CYCLE_COLUMNS, DEFECT_COLUMNS, Crew
+from secondhand.simulator.events.inspection.judging import RemovedPart
 from secondhand.simulator.events.inspection.parts import SparePart
 from secondhand.simulator.events.ledger import Ledger
 from secondhand.simulator.events.processes import Steps, simulate_each
@@ -49,7 +50,7 @@ class Plant:
         self.draws = draws
         self.crew = crew
         self.stock = stock
-        self.typical_life = scenario.typical_life()
+        self.typical_cycle = scenario.typical_cycle()
         self.max_reuses = fixed(stock.max_reuses)
         self.parts_in_use = 0
         self.parts_scrapped = 0
@@ -101,31 +102,33 @@ class Plant:
         The socket runs on even then, as the others' last cycles still compete with it for spares.
         """
         # Sockets start out of step, each with a new part of its own.
-        yield self.env.timeout(self.typical_life * self.draws.uniform("start", socket))
+        yield self.env.timeout(self.typical_cycle * self.draws.uniform("start", socket))
         self.supplier.deliver(1)
+        removed = None
         while True:
             if self.env.now >= self.window.closes and not finished.triggered:
                 finished.succeed()
-            yield from self.run_cycle(socket)
+            removed = yield from self.run_cycle(socket, removed)
 
-    def run_cycle(self, socket: str) -> Steps[None]:
-        """Fetch a spare, use it, and send it to the workshop or scrap it."""
+    def run_cycle(self, socket: str, last_part: RemovedPart | None) -> Steps[RemovedPart]:
+        """Fetch a spare, fit it in place of the last part, use it, and send it to the workshop or scrap it."""
         env = self.env
         ledger = self.window.current_ledger()
         asked_at = env.now
         spare = yield from self.fetch_spare()
-        fitted_at = env.now
-        wait = fitted_at - asked_at
+        wait = env.now - asked_at
         if wait:
             self.record_stockout(ledger, socket, wait)
         ledger.add("reused" if spare.is_reused else "new_parts")
 
         self.parts_in_use += 1
+        if last_part:
+            yield from self.crew.replace(env, ledger, last_part)
         removed = yield from self.crew.run_cycle(
             env, ledger, self.draws, spare, socket=socket, count_shelf=self.shelf.count
         )
         self.parts_in_use -= 1
-        ledger.add("running", env.now - fitted_at)
+        ledger.add("running", removed.age)
         ledger.add("cycle_drift", self.drift_of_cycle(spare, asked_at, wait))
 
         has_room = spare.reuses < self.max_reuses and self.workshop.has_room()
@@ -134,6 +137,7 @@ class Plant:
             self.workshop.take_in(self.after_refurbishing(spare))
         else:
             self.parts_scrapped += 1
+        return removed
 
     def fetch_spare(self) -> Steps[SparePart]:
         """Take a part from the shelf, waiting if there is none, and order more if that leaves too few."""
@@ -163,7 +167,7 @@ class Plant:
         """
         each_reuse_matters = self.stock.life_kept_per_reuse < 1 or self.max_reuses < math.inf
         reuses = spare.reuses if each_reuse_matters else min(spare.reuses, 1)
-        score = reuses + wait / self.typical_life
+        score = reuses + wait / self.typical_cycle
         return score if asked_at >= self.window.middle else -score
 
     def close_accounts(self) -> None:
@@ -183,4 +187,5 @@ def simulate_chunk(scenario: Inspection, chunk: Chunk) -> Columns:
     def story(env: simpy.Environment, ledger: Ledger, draws: Draws) -> Steps[None]:
         return Plant(env, ledger, draws, scenario, crew).story()
 
-    return simulate_each(story, STOCK_COLUMNS, chunk)
+    columns = (*STOCK_COLUMNS, *DEFECT_COLUMNS) if scenario.prices_defects else STOCK_COLUMNS
+    return simulate_each(story, columns, chunk)
