@@ -25,6 +25,7 @@ class CostRate:
         self._scenario = scenario
         self._parts = list(fitted_parts(scenario, share).values())
         self.share = share
+        self.downtimes = scenario.downtimes
         self.timetable = Timetable(scenario)
         self.scales = TimeScales(self._parts)
         self.best = math.inf
@@ -33,7 +34,7 @@ class CostRate:
     def least_age(self) -> float:
         """Below this age the spares alone cost more than keeping every part for a typical life."""
         scenario = self._scenario
-        if self.has_downtime:
+        if any(self.downtimes):
             # Downtime keeps a cycle long however early the part comes out, so no age can be ruled out.
             return self.scales.negligible_age
         life = self.scales.shortest_median
@@ -51,11 +52,6 @@ class CostRate:
     def span_needed(self) -> float | None:
         """The age up to which inspections must go on if there is no replacement age; None if that is no help."""
         return span_needed(self._parts, self.timetable)
-
-    @property
-    def has_downtime(self) -> bool:
-        """Whether the machine ever stands still."""
-        return any(self._scenario.downtimes)
 
     @cached_property
     def _lower_bound(self) -> LowerBound:

@@ -7,7 +7,7 @@ import numpy as np
 
 from secondhand.analytic.inspection.cost_rate import CostRate
 from secondhand.analytic.inspection.count_search import CountSearch
-from secondhand.analytic.inspection.piece_search import BestInPiece, search_pieces
+from secondhand.analytic.inspection.piece_search import RATE_NOISE, BestInPiece, search_pieces
 from secondhand.analytic.inspection.regions import AllowedCounts, PolicyRegion, TimeRange, time_ranges
 from secondhand.analytic.inspection.timetable import PolicyArrays
 from secondhand.models.decisions import Setting, span
@@ -150,25 +150,39 @@ class PolicySearch:
             doubts.append("The search did not come to rest; a better policy may lie nearby.")
         if self._interval == "optimize" and self._has_shortest_interval(policy):
             doubts.append("The rate still falls as the interval shrinks; this is the shortest one searched.")
-        if self._age == "optimize" and policy.age < 1.01 * self._youngest:
+        if self._age == "optimize" and self._has_least_age(policy):
             doubts.append(
                 "The rate still falls as the replacement age shrinks; this is the least one searched."
             )
-        if self._cost_rate.has_downtime and doubts and policy.converged:
+        if any(self._cost_rate.downtimes) and doubts and policy.converged:
             doubts.append(
                 "Standing still costs less than running; count lost output in the prices of the work."
             )
         if self._interval == "optimize" and self._has_longest_interval(policy):
             doubts.append("The rate still falls as the interval grows; this is the longest one searched.")
-        if self._age == "optimize" and self._scales.endless and 0.99 * self._oldest < policy.age < math.inf:
+        if self._age == "optimize" and self._has_greatest_age(policy):
             doubts.append(
                 "Some parts never fail, so the rate falls on as the age grows; this is the greatest searched."
             )
         return doubts
 
+    def _has_least_age(self, policy: BestInPiece) -> bool:
+        """Whether the age is at the end of the search, or so short beside the downtime as to act like 0."""
+        return policy.age < max(1.01 * self._youngest, RATE_NOISE * self._cost_rate.downtimes.replacement)
+
+    def _has_greatest_age(self, policy: BestInPiece) -> bool:
+        if not self._scales.endless or math.isinf(policy.age):
+            return False
+        if policy.due == 0:
+            return self._is_beyond_horizon(policy.age)
+        return policy.age > 0.99 * self._oldest
+
+    def _is_beyond_horizon(self, time: float) -> bool:
+        """Out there the rate only rises or only falls, so what looks like a minimum is where the search ended."""
+        return time > 2 * self._scales.horizon
+
     def _has_longest_interval(self, policy: BestInPiece) -> bool:
-        """Beyond the horizon the rate only rises or only falls, so a minimum there is the end of the search."""
-        return self._scales.endless and math.isinf(policy.age) and policy.interval > 2 * self._scales.horizon
+        return self._scales.endless and math.isinf(policy.age) and self._is_beyond_horizon(policy.interval)
 
     def _has_shortest_interval(self, policy: BestInPiece) -> bool:
         if policy.due == 0:

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from secondhand.analytic import solve
+from secondhand.analytic.inspection.cost_rate import CostRate
+from secondhand.analytic.inspection.lower_bound import LowerBound
+from secondhand.analytic.inspection.timetable import PolicyArrays
 from secondhand.models import InputError, Inspection, Weibull, load
 
 INTERVAL = "inspection.interval"
@@ -147,6 +150,37 @@ def test_no_sampled_policy_is_better(changes):
         for path in sorted({INTERVAL, AGE} & set(found.decisions)):
             rival[path] = found.decisions[path] * np.exp(spread * rng.normal())
         assert found.objective <= solve(scenario.with_values(rival)).objective * (1 + 1e-7)
+
+
+DOWNTIMES = {"inspection.downtime": 0.05, "part.replacement_downtime": 2, "part.failure_downtime": 0.5}
+COSTLY_DEFECTS = {"part.cost_per_time_defective": 2}
+WIDER = {
+    "downtime": DOWNTIMES,
+    "costly defects": COSTLY_DEFECTS,
+    "discounting": {"discount_rate": 0.3},
+    "hidden": COSTLY_DEFECTS | {"part.defects": [{"dist": "never"}], "inspection.miss_probability": 0.2},
+    "all": DOWNTIMES | COSTLY_DEFECTS | {"discount_rate": 0.1, "inspection.false_alarm_probability": 0.05},
+}
+
+
+@pytest.mark.parametrize("name", WIDER)
+def test_dense_rivals_beat_neither_the_optimum_nor_their_lower_bounds(name):
+    opened = {INTERVAL: "optimize", COUNT: "optimize", AGE: "optimize"}
+    scenario = load("cone-crusher", WIDER[name] | opened)
+    cost_rate = CostRate(scenario, scenario.reused_share)
+    rng = np.random.default_rng(3)
+    rivals = 1000
+    interval = np.exp(rng.uniform(-3, 3, rivals))
+    age = np.exp(rng.uniform(-3, 3, rivals))
+    count = rng.integers(0, 15, rivals).astype(float)
+    age[:100] = np.inf
+    count[:300] = np.inf
+    with np.errstate(all="ignore"):
+        policies = PolicyArrays(interval, np.minimum(count, cost_rate.timetable.due_by(age, interval)), age)
+        rates = cost_rate(policies)
+        bounds = LowerBound(scenario, scenario.parts_in_use(), scenario.reused_share)(policies)
+    assert not (bounds > rates * (1 + 1e-6)).any()
+    assert solve(scenario).objective <= rates.min() * (1 + 1e-6)
 
 
 def test_an_optimum_that_runs_off_to_zero_says_so():
