@@ -4,6 +4,7 @@ import math
 
 from secondhand.interface import Estimator
 from secondhand.models.inspection import ENDINGS, Inspection, MinorDefect
+from secondhand.support import limits
 
 DRIFTS = {
     "cycle_drift": "The plant still drifts after the warm-up, so these are not long-run values; raise stock.warm_up.",
@@ -23,6 +24,12 @@ def _typical_life(scenario: Inspection) -> float:
         return life
     good_time = float(scenario.part.good.quantile(0.5))
     return good_time if math.isfinite(good_time) else 0.0
+
+
+def _can_fail(scenario: Inspection) -> bool:
+    """Whether some part has no stage that always lasts for ever, as that of a hidden failure does."""
+    parts = scenario.parts_in_use()
+    return any(all(stage.cdf(limits.MAGNITUDE) > 0 for stage in part.stages) for part in parts)
 
 
 def _long_defect(scenario: Inspection, life: float) -> float:
@@ -72,7 +79,7 @@ def estimators(scenario: Inspection) -> dict[str, Estimator]:
     for outcome in (*ENDINGS, "refurbished", "reused", "stockout"):
         found[f"{outcome}_share"] = Estimator(outcome, "cycles", jump=1)
     found |= {
-        "failure_rate": Estimator("failed", "length", jump=1, counts_failures=True),
+        "failure_rate": Estimator("failed", "length", jump=1, counts_failures=_can_fail(scenario)),
         "cycle_length": Estimator("length", "cycles", jump=life + longest_stop),
         "cycle_cost": Estimator("cost", "cycles", jump=largest_costs["cost"]),
         "defective_share": Estimator("defective", "length", jump=long_defect * cycles_lost),

@@ -63,6 +63,10 @@ def test_the_cheapest_cycle_of_a_hidden_failure():
     assert_routes_agree(HIDDEN, {"cycle_cost": best.fun})
 
 
+def test_failures_that_cannot_happen_are_not_too_few():
+    assert not simulate(HIDDEN, 5000, 1).notes
+
+
 @pytest.mark.parametrize("miss", [0, 0.6, 0.99])
 def test_the_best_interval_for_a_hidden_failure(miss):
     def cost_rate(interval):

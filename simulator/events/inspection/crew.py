@@ -190,7 +190,9 @@ class Crew:
         else:
             alarm = not draws.happens(inspection.miss_probability, "miss", part.socket)
         report = "alarm" if alarm else "passed"
-        cost = inspection.cost * self.discount(part.env.now)
+        cost = inspection.cost
+        if self.discount_rate:
+            cost *= self.discount(part.env.now)
         ledger.record("inspected", part.socket, action=report, age=age, cost=cost, account="inspection_cost")
         ledger.add("inspections")
         return alarm
