@@ -222,6 +222,10 @@ def test_a_slight_discount_changes_next_to_nothing():
     )
 
 
+def test_each_missed_defect_stops_the_machine_and_puts_off_what_follows():
+    assert_routes_agree(EVERYTHING.with_values({"discount_rate": 0.3, "inspection.downtime": 1}), runs=2000)
+
+
 def test_only_money_is_discounted():
     plain = solve(EVERYTHING).metrics
     found = solve(EVERYTHING.with_values({"discount_rate": 0.3})).metrics
