@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from secondhand.models.examples.lease import Lease
+
 from timing import SpeedRatio, milliseconds, per_second, race, require_close  # isort: skip
 
 import numpy as np
@@ -106,6 +108,53 @@ def engines() -> Iterator[SpeedRatio]:
     yield speed_ratio("the same", "drawing as many variates in NumPy", ours=batch, theirs=floor, target=0.5)
     yield speed_ratio(
         "SimPy engine, mechatronic", "the plain SimPy loop", ours=events, theirs=plain, target=0.6
+    )
+
+
+def plain_lease(runs: int, seed: int) -> float:
+    """The mean cost of the example `lease` for three users at a degree of 0.5, and nothing else."""
+    rng = random.Random(seed)
+    total = 0.0
+
+    def machine(env: simpy.Environment, users: int, degree: float, term: float) -> Any:
+        nonlocal total
+        age = 0.0
+        total += 900
+        for user in range(users):
+            if user:
+                total += 400 * degree**2
+                age *= 1 - degree
+            left = term
+            while (wait := 2 * ((age / 2) ** 2 + rng.expovariate(1)) ** 0.5 - age) <= left:
+                yield env.timeout(wait)
+                total += 100
+                age += wait
+                left -= wait
+            yield env.timeout(left)
+            age += left
+
+    for _ in range(runs):
+        env = simpy.Environment()
+        env.process(machine(env, 3, 0.5, 2.0))
+        env.run()
+    return total / runs
+
+
+def own_model() -> Iterator[SpeedRatio]:
+    """A user's `Lifecycle` beside the same process in bare SimPy."""
+    runs = 20_000
+    lease = Lease(users=3, degree=0.5)
+    timed = race(
+        {
+            "ours": lambda seed: simulate(lease, runs=runs, seed=seed, jobs=1).metrics["cost"],
+            "plain": lambda seed: plain_lease(runs, seed),
+        }
+    )
+    ours, plain = timed.values()
+    require_close("own model", ours.answer.mean, plain.answer, allowed=6 * ours.answer.se)
+    beside = "the same process in bare SimPy"
+    yield speed_ratio(
+        "own model, lease", beside, ours=ours.seconds / runs, theirs=plain.seconds / runs, target=0.5
     )
 
 
@@ -240,5 +289,5 @@ def two_workers() -> Iterator[SpeedRatio]:
 
 
 if __name__ == "__main__":
-    for speed in engines():
+    for speed in (*engines(), *own_model()):
         print(f"{speed.job}: {speed.ours}, {speed.ratio:.3g} times {speed.beside}")

@@ -1,10 +1,10 @@
 """Over many seeds: how often the 95% interval covers the formula's value, and how often the verdict is a false alarm.
 
-A number on the command line sets how many seeds each case gets.
+A number on the command line sets how many seeds each case gets, and words after it pick cases by their kind.
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,19 +12,39 @@ from timing import print_table  # isort: skip
 
 from secondhand.analytic import Solution, solve
 from secondhand.experiments.verdict import judge
-from secondhand.models import load
-from secondhand.simulator import simulate
+from secondhand.models import Distribution, Exponential, Gamma, Lifecycle, Scenario, load
+from secondhand.models.examples.lease import Lease
+from secondhand.simulator import Sim, simulate
 from secondhand.simulator.workers import in_order
 
 
 class CalibrationCase(NamedTuple):
-    """A bundled example with some changes, and how to simulate it."""
+    """A scenario, and how to simulate it."""
 
     kind: str
-    example: str
-    changes: dict[str, Any]
+    scenario: Scenario
     engine: str
     runs: int
+
+
+class Fire(Lifecycle):
+    """A loss that few lifecycles record, beside a cost that all do."""
+
+    probability: float
+    loss: Distribution = Gamma(shape=4, scale=250)
+
+    objective = "damage"
+
+    def process(self, sim: Sim) -> Any:
+        """One year."""
+        yield sim.env.timeout(1)
+        sim.record("served", cost=sim.draw("service", Exponential(scale=10)))
+        if sim.happens("fire", self.probability):
+            sim.record("burnt", damage=sim.draw("loss", self.loss))
+
+    def formula(self) -> dict[str, float]:
+        """The expected loss and cost."""
+        return {"damage": self.probability * self.loss.mean(), "cost": 10}
 
 
 class SeedOutcome(NamedTuple):
@@ -37,13 +57,17 @@ class SeedOutcome(NamedTuple):
 
 STOCK = {"inspection.interval": 0.95, "stock": {"sockets": 2, "warm_up": 30, "horizon": 100}}
 CASES = [
-    CalibrationCase("resale", "mechatronic", {}, "batch", 50_000),
+    CalibrationCase("resale", load("mechatronic"), "batch", 50_000),
     CalibrationCase("resale", "mechatronic", {}, "events", 1000),
     CalibrationCase("ownership", "haul-truck", {}, "batch", 3000),
     CalibrationCase("ownership", "haul-truck", {}, "events", 100),
     CalibrationCase("inspection (a rate)", "cone-crusher", {}, "batch", 50_000),
     CalibrationCase("inspection (a rate)", "cone-crusher", {}, "events", 1500),
-    CalibrationCase("stock (a rate)", "cone-crusher", STOCK, "events", 40),
+    CalibrationCase("stock (a rate)", load("cone-crusher", STOCK), "events", 40),
+    CalibrationCase("own model (a rate)", Lease(users=3, degree=0.5), "events", 500),
+    CalibrationCase("own model, recorded by 1 in 20", Fire(probability=0.05), "events", 1000),
+    CalibrationCase("own model, recorded by 1 in 200", Fire(probability=0.005), "events", 1000),
+    CalibrationCase("own model, recorded by 1 in 1,000", Fire(probability=0.001), "events", 1000),
 ]
 SEEDS = 4000
 LOOSE_RATE = 0.05
@@ -63,7 +87,7 @@ def try_seed(number: int, *, best: Solution, engine: str, runs: int, first_seed:
 
 def measure(case: CalibrationCase, *, seeds: int, first_seed: int) -> tuple[str, ...]:
     """A row of the table."""
-    best = solve(load(case.example, case.changes))
+    best = solve(case.scenario)
     task = partial(try_seed, best=best, engine=case.engine, runs=case.runs, first_seed=first_seed)
     outcomes = list(in_order(task, seeds, jobs=None))
     covered = sum(outcome.covered for outcome in outcomes)
@@ -79,12 +103,13 @@ def measure(case: CalibrationCase, *, seeds: int, first_seed: int) -> tuple[str,
     )
 
 
-def measure_all(seeds: int) -> Iterator[tuple[str, ...]]:
+def measure_all(seeds: int, words: Sequence[str]) -> Iterator[tuple[str, ...]]:
     """A row for each case. No two cases share a seed."""
     for number, case in enumerate(CASES):
-        yield measure(case, seeds=seeds, first_seed=number * seeds)
+        if not words or any(word in case.kind for word in words):
+            yield measure(case, seeds=seeds, first_seed=number * seeds)
 
 
 if __name__ == "__main__":
     seeds_per_case = int(sys.argv[1]) if len(sys.argv) > 1 else SEEDS
-    print_table(HEADER, measure_all(seeds_per_case))
+    print_table(HEADER, measure_all(seeds_per_case, sys.argv[2:]))

@@ -280,8 +280,8 @@ def weibull_fit() -> Iterator[SpeedRatio]:
     entry_ages = records["entry"].to_numpy(copy=True)
 
     def ours(_: int) -> list[float]:
-        # Each parameter is read from a fit of its own, so our time is that of two fits.
-        return [fit(records, dist="weibull").best.life[key] for key in ("scale", "shape")]
+        life = fit(records, dist="weibull").best.life
+        return [life["scale"], life["shape"]]
 
     def by_surpyval(_: int) -> Any:
         return surpyval.Weibull.fit(ages, c=censored, tl=entry_ages).params

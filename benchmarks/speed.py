@@ -10,6 +10,7 @@ import peers
 
 JOBS = [
     by_hand.engines,
+    by_hand.own_model,
     peers.series,
     peers.one_part,
     peers.renewal,

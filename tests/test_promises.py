@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -108,3 +109,25 @@ def test_a_kept_sweep_resumes(command):
     assert [table.loc[point, list(row)].to_dict() for point, row in enumerate(kept)] == [
         approx(row) for row in kept
     ]
+
+
+@pytest.mark.skipif(
+    sys.version_info[:2] != (3, 11), reason="the digest is of code as Python 3.11 compiles it"
+)
+def test_a_kept_sweep_of_a_users_model_resumes(command):
+    shutil.copytree(KEPT / "sweep-with-code", "sweep")
+    kept = json.loads(Path("sweep/points.jsonl").read_text())["row"]
+    words = [
+        "sweep",
+        "sweep/belt.py:Belt",
+        "--vary",
+        "age=1,2",
+        "--simulate",
+        "--runs",
+        100,
+        "--out",
+        "sweep",
+    ]
+    assert command(*words).status == 0
+    table = pd.read_csv("sweep/results.csv")
+    assert (len(table), table.loc[0, "simulated.cost"]) == (2, kept["simulated.cost"])

@@ -35,6 +35,21 @@ class Gompertz(sh.Distribution):
         return np.expm1(self.rate * np.asarray(age))
 
 
+class Belt(sh.Lifecycle):
+    life: sh.Distribution
+    age: sh.Decision = 2.0
+    spares: sh.IntDecision = 1
+
+    objective = "cost_rate"
+    rates = {"cost_rate": ("cost", "time")}
+
+    def process(self, sim: sh.Sim):
+        yield sim.env.timeout(min(sim.draw("life", self.life), self.age))
+        sim.record("replaced", cost=100 * self.spares)
+
+
+belt = Belt(life=life, age={"between": [1, 3]}, goal={"at_most": {"time": 2}})
+limit = sh.Tunable(lambda claim, limit: "repair", limit={"between": [0, 3]})
 cost: float = solve(by_objects).objective + sh.solve(by_table).metrics["claims"] + Gompertz(rate=1).mean()
 low: float = sh.simulate(by_dictionaries, runs=100, seed=1).objective.low
 points: int = len(sweep(truck, {"repair_cost": [1, 2]}))
