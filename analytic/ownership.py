@@ -4,10 +4,11 @@ With V the cost to go, by level i and age t, and c the repairs of one period:
     keep(i, t) = c(i, t) + discount · Σ_j transitions[i][j] · V'(j, t + 1)
     V(i, t) = min(keep(i, t), overhaul + keep(i − 1, t), replacement − salvage(i, t) + keep(0, 0))
 
-Arrays of states have a row for each level and a column for each age, in periods.
+Arrays of states have a row for each level and a column for each age, as the scenario lays them out.
 """
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,9 @@ import numpy as np
 from secondhand.analytic.numerics.integrals import stieltjes
 from secondhand.analytic.remaining_lives import RemainingLives
 from secondhand.interface.formulas import Optimum
-from secondhand.models.ownership import KEEP, OVERHAUL, REPLACE, Ownership, Plan
+from secondhand.models.ownership import KEEP, OVERHAUL, REPLACE, Ownership
 from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError, suggestion
 
 _ROUNDING = 1e-12
 
@@ -29,22 +31,47 @@ class _PeriodRepairs(NamedTuple):
     """Discounted to the start of the period."""
 
 
-def optimise(scenario: Ownership) -> Optimum:
-    """The plan with the least expected cost."""
-    repairs = _period_repairs(scenario)
-    salvage = scenario.salvage_values()
-    allowed = scenario.allowed()
-    discount = math.exp(-scenario.discount_rate * scenario.period_length)
-    discounted_transitions = discount * scenario.transition_matrix()
+def _factors(scenario: Ownership, weights: Mapping[str, float]) -> dict[str, float]:
+    """The factor of each metric, with that of the cost passed on to its parts."""
+    factors = dict.fromkeys(scenario.metrics(), 0.0)
+    if unknown := [name for name in weights if name not in factors]:
+        raise InputError(f"there is no metric {unknown[0]!r}; {suggestion(unknown[0], factors)}", "weights")
+    factors |= weights
+    for name in scenario.cost_parts():
+        factors[name] += factors["cost"]
+    return factors
 
-    actions = np.full((scenario.periods, len(scenario.levels), scenario.periods), KEEP, np.int8)
-    cost_to_go = -salvage
+
+def optimise(scenario: Ownership, weights: Mapping[str, float] | None = None) -> Optimum:
+    """The plan with the least expected cost, or the least sum of metrics with these `weights`, by name."""
+    factor = _factors(scenario, {"cost": 1.0} if weights is None else weights)
+    repairs = _period_repairs(scenario)
+    repair_cost = factor["repair_cost"] * repairs.cost
+    salvage = factor["salvage_credit"] * scenario.salvage_values()
+    overhaul_price = factor["overhaul_cost"] * _overhaul_price(scenario)
+    replacement_price = factor["replacement_cost"] * _replacement_price(scenario)
+    allowed = scenario.allowed()
+
+    discount = math.exp(-scenario.discount_rate * scenario.period_length)
+    transitions = scenario.transition_matrix()
+    weighs_counts = any(factor[name] for name in ("failures", "overhauls", "replacements"))
+    if weighs_counts:  # counts are not discounted, so all money is valued at the start
+        money_values = discount ** np.arange(scenario.periods + 1)
+    else:  # money is valued at each check, which keeps late choices clear under any discount
+        money_values = np.ones(scenario.periods + 1)
+        transitions = discount * transitions
+
+    actions = np.full((scenario.periods, *allowed[KEEP].shape), KEEP, np.int8)
+    cost_to_go = -money_values[-1] * salvage
     for period in reversed(range(scenario.periods)):
-        ages = slice(period + 1)
-        keep = repairs.cost[:, ages] + discounted_transitions @ cost_to_go[:, 1:]
+        ages = slice(scenario.first_column + period + 1)
+        money = money_values[period]
+        keep = money * repair_cost[:, ages] + transitions @ cost_to_go[:, 1:]
+        if weighs_counts:
+            keep += factor["failures"] * repairs.failures[:, ages]
         # Level 0 wraps round to the worst level here, but may not be overhauled.
-        overhaul = _overhaul_price(scenario) + np.roll(keep, 1, axis=0)
-        replace = _replacement_price(scenario) - salvage[:, ages] + keep[0, 0]
+        overhaul = money * overhaul_price + factor["overhauls"] + np.roll(keep, 1, axis=0)
+        replace = money * (replacement_price - salvage[:, ages]) + (factor["replacements"] + keep[0, 0])
 
         cost_to_go = keep
         chosen = actions[period, :, ages]
@@ -54,7 +81,7 @@ def optimise(scenario: Ownership) -> Optimum:
             better = allowed[action, :, ages] & cheaper
             cost_to_go = np.where(better, cost, cost_to_go)
             chosen[better] = action
-    return Optimum({"plan": Plan.from_actions(actions, scenario.reachable(actions))})
+    return Optimum({"plan": scenario.plan_of(actions)})
 
 
 def evaluate(scenario: Ownership) -> dict[str, float]:
@@ -65,10 +92,10 @@ def evaluate(scenario: Ownership) -> dict[str, float]:
     discounts = np.exp(-scenario.discount_rate * scenario.period_length * np.arange(scenario.periods + 1))
 
     total = dict.fromkeys(scenario.metrics(), 0.0)
-    probability = np.zeros((len(scenario.levels), 1))
-    probability[0, 0] = 1
+    probability = np.zeros((len(scenario.levels), scenario.first_column + 1))
+    probability[scenario.start.level, scenario.first_column] = 1
     for period, actions in enumerate(scenario.actions()):
-        ages = slice(period + 1)
+        ages = slice(scenario.first_column + period + 1)
         overhauled = probability * (actions[:, ages] == OVERHAUL)
         replaced = probability * (actions[:, ages] == REPLACE)
         running = probability * (actions[:, ages] == KEEP)
@@ -93,8 +120,8 @@ def evaluate(scenario: Ownership) -> dict[str, float]:
 
 
 def _period_repairs(scenario: Ownership) -> _PeriodRepairs:
-    ages = np.arange(scenario.periods) * scenario.period_length
-    whole_period = np.full(scenario.periods, scenario.period_length)
+    ages = scenario.ages_at_checks()
+    whole_period = np.full(len(ages), scenario.period_length)
     under_warranty = np.clip(scenario.warranty.length - ages, 0, scenario.period_length)
     discounting = (1.0, 0.0, scenario.discount_rate)
     failures = []

@@ -84,7 +84,8 @@ def _parts(annotation: Any) -> Iterator[Any]:
 def declarations(owner: type[Model]) -> dict[str, Declaration]:
     """The fields of one class, by key."""
     found = {}
-    for key, field in owner.model_fields.items():
+    for name, field in owner.model_fields.items():
+        key = field.alias or name
         parts = [*_parts(field.annotation), *field.metadata]
         types = [part for part in parts if isinstance(part, type)]
         dimensions = [part for part in parts if isinstance(part, Dimension)]

@@ -63,7 +63,8 @@ def keys_below(model, path):
     """Each key as (path, class, name). A table that has several forms carries its form in brackets."""
     for tag in {"dist", "form", "rule"} & set(model.model_fields):
         path += f"[{model.model_fields[tag].default}]"
-    for name, field in model.model_fields.items():
+    for attribute, field in model.model_fields.items():
+        name = field.alias or attribute
         yield f"{path}.{name}", model, name
         for table in tables_in(field.annotation):
             yield from keys_below(table, f"{path}.{name}")

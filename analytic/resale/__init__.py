@@ -3,7 +3,8 @@
 Everything here works on `Cases`: many variants of one scenario, a row each.
 
 - Expected values: `metrics` adds up the `cost_terms`, which come from `before_sale` and `claims`, and takes
-  their `averages` over random ages and usage. `scope` says which scenarios have a formula.
+  their `averages` over random ages and usage. `function_prices` adds the prices that are users' functions.
+  `scope` says which scenarios have a formula.
 - Best decisions: `optimiser` runs the `visit_count` search around the `policy_search`, which finds the best
   `upgrades` at each of its points.
 """

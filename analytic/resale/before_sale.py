@@ -28,15 +28,18 @@ def scrapping_components(cases: Cases) -> list[Component]:
 
 
 def purchase_and_screening(cases: Cases) -> dict[str, Array]:
-    """The price of the unit that is sold, and the cost of screening apart from repairs."""
-    price = _purchase_price(cases)
+    """The price of the unit that is sold, and the cost of screening apart from repairs.
+
+    A price that is a function is left out, as it takes another kind of average.
+    """
+    price = np.zeros(cases.count) if callable(cases.scenario.purchase) else purchase_price(cases)
     screening = cases.scenario.screening
     if screening is None:
         return {"purchase_cost": price, "screening_cost": np.zeros(cases.count)}
-    units_scrapped = np.expm1(_scrapping_hazard_at_end(cases))
+    scrapped = units_scrapped(cases)
     time_on_test = _over_all_attempts(cases, lambda _, times: np.ones_like(times))
-    fees = screening.fixed_cost * (1 + units_scrapped) + screening.cost_per_time * time_on_test
-    cost = np.where(cases.screening_time > 0, price * units_scrapped + fees, 0.0)
+    fees = screening.fixed_cost * (1 + scrapped) + screening.cost_per_time * time_on_test
+    cost = np.where(cases.screening_time > 0, price * scrapped + fees, 0.0)
     return {"purchase_cost": price, "screening_cost": cost}
 
 
@@ -59,7 +62,23 @@ def screening_repairs(component: Component, cases: Cases) -> dict[str, Array]:
     return {"screening_cost": mean_of(component.claim_cost) * repairs}
 
 
-def _purchase_price(cases: Cases) -> Array:
+def units_scrapped(cases: Cases) -> Array:
+    """How many units fail their screening, on average, before one passes."""
+    return np.asarray(np.expm1(_scrapping_hazard_at_end(cases)))
+
+
+def ages_in_purchase_price(cases: Cases) -> set[str]:
+    """The paths of the ages that the purchase price depends on."""
+    scenario = cases.scenario
+    if isinstance(scenario.purchase, float):
+        return set()
+    if isinstance(scenario.purchase, HazardPrice):
+        return {"past_age"} | {cases.age_path(component) for component in scenario.component}
+    return {"past_age"}
+
+
+def purchase_price(cases: Cases) -> Array:
+    """The price of one unit, once the cases hold a number for each age that it depends on."""
     scenario = cases.scenario
     if isinstance(scenario.purchase, float) or "purchase" in cases.values:
         return cases.get("purchase", scenario.purchase)

@@ -8,14 +8,16 @@ import numpy as np
 
 from secondhand.analytic.resale.averages import average_over
 from secondhand.analytic.resale.before_sale import (
+    ages_in_purchase_price,
     purchase_and_screening,
     scrapping_components,
     screening_repairs,
 )
 from secondhand.analytic.resale.cases import USAGE_RATE, Cases
 from secondhand.analytic.resale.claims import expected_claims
+from secondhand.analytic.resale.function_prices import expected_purchase
 from secondhand.models.distributions import mean_of
-from secondhand.models.resale import Block, Component, HazardPrice, Resale, upgrade_price
+from secondhand.models.resale import Block, Component, Resale, upgrade_price
 from secondhand.support.arrays import Array, quiet
 
 CLAIMS_ERROR = "error"
@@ -43,8 +45,10 @@ def before_sale_terms(cases: Cases) -> list[CostTerm]:
     """The terms that no upgrade changes: purchase and screening."""
     scenario = cases.scenario
     scrapping_ages = {cases.age_path(component) for component in scrapping_components(cases)}
-    inputs = scrapping_ages | _ages_in_purchase_price(cases)
+    inputs = scrapping_ages | ages_in_purchase_price(cases)
     terms = [CostTerm(purchase_and_screening, inputs, ("purchase_cost", "screening_cost"))]
+    if callable(scenario.purchase):  # it averages over the ages by itself
+        terms.append(CostTerm(expected_purchase, set(), ("purchase_cost", "screening_cost")))
     for component in scenario.component:
         if scenario.screening and component.repairable:
             inputs = scrapping_ages | {cases.age_path(component)}
@@ -53,7 +57,7 @@ def before_sale_terms(cases: Cases) -> list[CostTerm]:
 
 
 def block_term(cases: Cases, block: Block) -> CostTerm:
-    """The upgrades and claims of one component or group."""
+    """The upgrades and claims of one component or group, less the upgrades that a function prices."""
     claim_prices = _claim_prices(cases.scenario, block)
     inputs = {USAGE_RATE} | {cases.age_path(member) for member in block.members}
     outputs = (*claim_prices, "upgrade_cost", "warranty_cost", "claims", "no_claim_share", CLAIMS_ERROR)
@@ -109,15 +113,6 @@ def expected_outputs(cases: Cases, term: CostTerm, *, names: Sequence[str]) -> d
     return average_over(cases.random_inputs(term.inputs), term.evaluate, cases, names=names)
 
 
-def _ages_in_purchase_price(cases: Cases) -> set[str]:
-    scenario = cases.scenario
-    if isinstance(scenario.purchase, float):
-        return set()
-    if isinstance(scenario.purchase, HazardPrice):
-        return {"past_age"} | {cases.age_path(component) for component in scenario.component}
-    return {"past_age"}
-
-
 def _claim_prices(scenario: Resale, block: Block) -> dict[str, float]:
     """What one failure of the block costs on average, itself and through those that it induces, by metric."""
     prices = {f"{block.path}.warranty_cost": _mean_claim_cost(block.lead)}
@@ -139,7 +134,8 @@ def _upgrades_and_claims(block: Block, claim_prices: dict[str, float], cases: Ca
     for member in block.members:
         age = cases.past_age(member) + cases.screening_time
         degree = cases.degree(member)
-        upgrade_cost = upgrade_cost + upgrade_price(member.upgrade_cost, member.life, age, degree)
+        if not callable(member.upgrade_cost):
+            upgrade_cost = upgrade_cost + upgrade_price(member.upgrade_cost, member.life, age, degree)
         virtual_ages.append((1 - degree) * age)
 
     claims = expected_claims(cases, block, np.column_stack(virtual_ages))

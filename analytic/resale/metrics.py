@@ -5,6 +5,7 @@ import numpy as np
 from secondhand.analytic.numerics.integrals import TOLERANCE
 from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.cost_terms import CLAIMS_ERROR, combine, expected_total, linked_terms
+from secondhand.analytic.resale.function_prices import expected_sale, expected_upgrades
 from secondhand.support.arrays import Array, quiet
 from secondhand.support.errors import NoFormula
 
@@ -21,6 +22,7 @@ def expected_metrics(cases: Cases) -> dict[str, Array]:
 
     total_degree = np.sum([cases.degree(component) for component in scenario.component], axis=0)
     metrics["upgrade_cost"] = metrics["upgrade_cost"] + setup_cost(cases, total_degree)
+    metrics["upgrade_cost"] += expected_upgrades(cases, scenario.component)
     metrics["handling_cost"] = cases.get("handling_cost", scenario.handling_cost)
     metrics["maintenance_cost"] = maintenance_cost(cases)
     metrics["cost"] = np.sum([metrics[name] for name in scenario.cost_parts()], axis=0)
@@ -49,10 +51,12 @@ def maintenance_cost(cases: Cases) -> Array:
 
 
 def sale_price(cases: Cases, purchase: Array, total_degree: Array) -> Array:
-    """The expected price. It is linear in the purchase price, so the expected `purchase` serves."""
+    """The expected price. A form is linear in the purchase price, so the expected `purchase` serves."""
     if "sale" in cases.values:
         return cases.values["sale"]
     scenario = cases.scenario
     mean_degree = total_degree / len(scenario.component)
+    if callable(scenario.sale):
+        return expected_sale(cases, mean_degree)
     price = scenario.sale_price(purchase, cases.warranty_length, mean_degree)
     return np.full(total_degree.shape, price)

@@ -6,6 +6,7 @@ from secondhand.analytic.numerics.search import Axis, Minimum, axis_of, minimise
 from secondhand.analytic.resale.cases import SCREENING_DURATION, VISIT_COUNT, Cases
 from secondhand.analytic.resale.cost_terms import before_sale_terms, combine, expected_outputs
 from secondhand.analytic.resale.metrics import maintenance_cost
+from secondhand.analytic.resale.round_numbers import with_round_numbers
 from secondhand.analytic.resale.upgrades import best_upgrades
 from secondhand.models.decisions import Among, Between
 from secondhand.models.resale.ranges import screening_times, visit_timing
@@ -35,6 +36,8 @@ def policy_axes(cases: Cases) -> dict[str, Axis]:
         if len(decisions) > 2 and axis.continuous:
             # With its extra points near the ends, the grid would be too large.
             axis = Axis(np.linspace(axis.points[0], axis.points[-1], points + 2), continuous=True)
+        if path == "warranty.length" and callable(cases.scenario.sale):
+            axis = with_round_numbers(axis, widest_step=float(np.ptp(axis.points)) / (2 * points))
         axes[path] = axis
     return axes
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from secondhand.analytic.numerics.search import Axis
-from secondhand.analytic.resale.upgrade_problem import DEGREE_STEPS, UpgradeProblem
+from secondhand.analytic.resale.upgrade_problem import UpgradeProblem
 from secondhand.models.resale import Block
 from secondhand.support.arrays import Array
 
@@ -46,7 +46,7 @@ def best_on_lattice(problem: UpgradeProblem) -> Array:
         options = _options(problem, block)
         rows = np.repeat(np.arange(count), len(options))
         costs = problem.block_cost(block, rows, np.tile(options, (count, 1)))
-        cheapest = _add_block(cheapest, options, costs.reshape(count, len(options)))
+        cheapest = _add_block(cheapest, options, costs.reshape(count, len(options)), problem.steps)
         stages.append(_LatticeStage(problem.columns(block), options, cheapest.last_option))
 
     rows = np.repeat(np.arange(count), cheapest.cost.shape[1])
@@ -57,14 +57,14 @@ def best_on_lattice(problem: UpgradeProblem) -> Array:
     for stage in reversed(stages):
         chosen = stage.options[stage.best_option[np.arange(count), steps_left]]
         degrees[:, stage.columns] = chosen
-        steps_left = steps_left - _sum_in_steps(chosen)
+        steps_left = steps_left - _sum_in_steps(chosen, problem.steps)
     return degrees
 
 
-def _add_block(before: _CheapestBySum, options: Array, costs: Array) -> _CheapestBySum:
+def _add_block(before: _CheapestBySum, options: Array, costs: Array, steps_per_degree: int) -> _CheapestBySum:
     """Take in one more block, whose `costs` are by case and option."""
     count, sums_before = before.cost.shape
-    option_steps = _sum_in_steps(options)
+    option_steps = _sum_in_steps(options, steps_per_degree)
     shape = (count, sums_before + option_steps.max())
     after = _CheapestBySum(np.full(shape, np.inf), np.zeros(shape), np.zeros(shape, np.int16))
     for option, steps in enumerate(option_steps):
@@ -78,8 +78,8 @@ def _add_block(before: _CheapestBySum, options: Array, costs: Array) -> _Cheapes
     return after
 
 
-def _sum_in_steps(degrees: Array) -> Array:
-    return np.asarray(np.rint(degrees.sum(axis=1) * DEGREE_STEPS).astype(int))
+def _sum_in_steps(degrees: Array, steps_per_degree: int) -> Array:
+    return np.asarray(np.rint(degrees.sum(axis=1) * steps_per_degree).astype(int))
 
 
 def _options(problem: UpgradeProblem, block: Block) -> Array:
@@ -88,7 +88,9 @@ def _options(problem: UpgradeProblem, block: Block) -> Array:
     open_axes = [axis for axis in axes if len(axis.points) > 1]
     # The half keeps an exact root from being rounded down.
     affordable = int((_MOST_OPTIONS + 0.5) ** (1 / max(1, len(open_axes))))
-    points = min(DEGREE_STEPS + 1, affordable)
+    if problem.may_jump and all(len(axis.points) <= affordable for axis in axes):
+        return np.array(list(product(*(axis.points for axis in axes))))
+    points = min(problem.steps + 1, affordable)
     return np.array(list(product(*(_thinned(axis, points) for axis in axes))))
 
 

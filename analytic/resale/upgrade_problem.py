@@ -5,12 +5,17 @@ import numpy as np
 from secondhand.analytic.numerics.search import axis_of
 from secondhand.analytic.resale.cases import Cases, upgrade_path
 from secondhand.analytic.resale.cost_terms import block_term, expected_outputs
+from secondhand.analytic.resale.function_prices import expected_upgrades
 from secondhand.analytic.resale.metrics import sale_price, setup_cost
+from secondhand.analytic.resale.round_numbers import with_round_numbers
 from secondhand.models.resale import Block
 from secondhand.support.arrays import Array
 
 DEGREE_STEPS = 32
 """The grid of each degree has this many even steps."""
+
+_FINE_STEPS = 200
+"""And this many, if a function prices the degrees."""
 
 
 class UpgradeProblem:
@@ -21,6 +26,12 @@ class UpgradeProblem:
         self.cases = cases
         self.blocks = cases.scenario.blocks()
         self.axes = [axis_of(component.upgrade_options(), DEGREE_STEPS + 1) for component in components]
+        self.steps = DEGREE_STEPS
+        prices = [cases.scenario.sale, *(component.upgrade_cost for component in components)]
+        self.may_jump = any(callable(price) for price in prices)
+        if self.may_jump:
+            self.steps = _FINE_STEPS
+            self.axes = [with_round_numbers(axis, widest_step=1 / _FINE_STEPS) for axis in self.axes]
         self._purchase = purchase
         self._column_of = {component.name: column for column, component in enumerate(components)}
         self._terms = {block.path: block_term(cases, block) for block in self.blocks}
@@ -64,4 +75,6 @@ class UpgradeProblem:
         cases = self.cases.take(rows).with_values(dict(zip(paths, degrees.T, strict=True)))
         found = expected_outputs(cases, self._terms[block.path], names=("upgrade_cost", "warranty_cost"))
         cost = found["upgrade_cost"] + found["warranty_cost"]
+        if self.may_jump:
+            cost = cost + expected_upgrades(cases, block.members)
         return np.where(np.isnan(cost), np.inf, cost)

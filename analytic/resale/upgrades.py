@@ -3,22 +3,27 @@
 With a fixed sale price the cost separates by component (Wang, Xie and Li, 2019): one global search on each
 finds its best saving, and the savings together must pay for the set-up. A price that rewards the mean degree,
 or a group, couples the degrees. The best point of a lattice is then the start, and searches on one degree at
-a time polish it.
+a time polish it. Where a sale function jumps or bends, no one degree can move alone, so pairs of degrees also
+trade at a constant sum.
 """
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from secondhand.analytic.numerics.search import TIED, Minimum, minimise
+from secondhand.analytic.numerics.search import TIED, Axis, Minimum, minimise
 from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.upgrade_lattice import best_on_lattice
 from secondhand.analytic.resale.upgrade_problem import UpgradeProblem
 from secondhand.models.resale import Block, CobbDouglas
+from secondhand.models.resale.price_functions import SALE_SIGNATURE
 from secondhand.support.arrays import Array
 
 _MOST_ROUNDS = 100
 _CLEAR_GAIN = 10 * TIED
+_TRADE_SIZES = np.geomspace(1e-3, 1, 10)
+_TRADES = Axis(np.unique([*-_TRADE_SIZES, 0, *_TRADE_SIZES]), continuous=True)
 
 
 class _OpenDegree(NamedTuple):
@@ -59,10 +64,15 @@ def _open_degrees(problem: UpgradeProblem) -> list[_OpenDegree]:
     ]
 
 
+def _sale_function_takes_degree(cases: Cases) -> bool:
+    sale = cases.scenario.sale
+    return callable(sale) and "degree" in SALE_SIGNATURE.arguments(sale).names
+
+
 def _are_coupled(cases: Cases, open_degrees: list[_OpenDegree]) -> bool:
     """Whether the best value of one degree depends on another, the set-up cost apart."""
     sale = cases.scenario.sale
-    if isinstance(sale, CobbDouglas) and sale.upgrade_elasticity > 0:
+    if _sale_function_takes_degree(cases) or (isinstance(sale, CobbDouglas) and sale.upgrade_elasticity > 0):
         return len(open_degrees) > 1
     blocks = {degree.block.path for degree in open_degrees}
     return len(open_degrees) > len(blocks)
@@ -70,8 +80,12 @@ def _are_coupled(cases: Cases, open_degrees: list[_OpenDegree]) -> bool:
 
 def _improve_until_settled(problem: UpgradeProblem, degrees: Array, open_degrees: list[_OpenDegree]) -> bool:
     """Improve each degree in turn, in place, until a whole round gains nothing. Says whether one did."""
+    traders = []
+    if _sale_function_takes_degree(problem.cases):
+        traders = [degree for degree in open_degrees if problem.axes[degree.column].continuous]
     for _ in range(_MOST_ROUNDS):
         gained = [_improve(problem, degrees, degree) for degree in open_degrees]
+        gained += [_trade(problem, degrees, *pair) for pair in combinations(traders, 2)]
         if not any(gained):
             return True
     return False
@@ -97,3 +111,34 @@ def _improve(problem: UpgradeProblem, degrees: Array, degree: _OpenDegree) -> bo
     better = gain > TIED * np.abs(best.value)
     degrees[better, column] = best.point[better, 0]
     return bool((gain > _CLEAR_GAIN * np.abs(best.value)).any())
+
+
+def _trade(problem: UpgradeProblem, degrees: Array, taker: _OpenDegree, giver: _OpenDegree) -> bool:
+    """Move the best amount from one column of `degrees` to another. Says whether any case clearly gained."""
+    columns = [taker.column, giver.column]
+    lowest, highest = np.transpose([problem.axes[column].points[[0, -1]] for column in columns])
+    blocks = {degree.block.path: degree.block for degree in (taker, giver)}.values()
+
+    def traded(rows: Array, amounts: Array) -> Array:
+        trial = degrees[rows]
+        pair = trial[:, columns]
+        room_above = highest - pair
+        room_below = pair - lowest
+        least = -np.minimum(room_below[:, 0], room_above[:, 1])
+        most = np.minimum(room_above[:, 0], room_below[:, 1])
+        moves = np.outer(np.clip(amounts[:, 0], least, most), [1, -1])
+        trial[:, columns] = np.clip(pair + moves, lowest, highest)
+        return np.asarray(trial)
+
+    def cost(rows: Array, amounts: Array) -> Array:
+        trial = traded(rows, amounts)
+        return np.asarray(
+            sum(problem.block_cost(block, rows, trial[:, problem.columns(block)]) for block in blocks)
+        )
+
+    every_row = np.arange(len(degrees))
+    best = minimise(cost, [_TRADES], len(degrees))
+    gain = cost(every_row, np.zeros((len(degrees), 1))) - best.value
+    better = gain > _CLEAR_GAIN * np.abs(best.value)
+    degrees[better] = traded(every_row, best.point)[better]
+    return bool(better.any())

@@ -41,11 +41,14 @@ class OwnershipWording(Wording[Ownership]):
                 ("...", "", f"{len(rows) - _MOST_ROWS} more rows; a saved plan holds them all")
             ]
         lines = ["Keep the machine, except as listed. Periods and levels count from 0; ages are in periods."]
+        first_age = self.scenario.ages_in_periods()[self.scenario.first_column]
+        if first_age % 1:
+            rounded = f"{significant(first_age)} periods, counts as {math.ceil(first_age)}"
+            lines.append(f"Ages are rounded up: that of the first machine, {rounded}.")
         return Advice(lines, ("period", "level", "action"), rows, self._save_plan)
 
     def _save_plan(self, path: PathLike) -> None:
-        actions = self.scenario.actions()
-        Plan.from_actions(actions, self.scenario.reachable(actions)).to_csv(path)
+        self.scenario.plan_of(self.scenario.actions()).to_csv(path)
 
     def policy_type(self, decisions: Mapping[str, Any]) -> str:
         if "plan" not in decisions:
@@ -66,16 +69,29 @@ class OwnershipWording(Wording[Ownership]):
         actions = scenario.actions()
         reachable = scenario.reachable(actions)
         shown = np.where(reachable, actions, np.float32("nan"))
-        oldest = int(np.flatnonzero(reachable.any(axis=(0, 1)))[-1])
+        ages = scenario.planned_ages()
+        occurring = np.flatnonzero(reachable.any(axis=(0, 1)))
+        is_successor = occurring < scenario.first_column
+        tracks = [columns for columns in (occurring[is_successor], occurring[~is_successor]) if len(columns)]
         levels = min(len(scenario.levels), _MOST_LEVELS)
         period = printable(f"period (of {significant(scenario.period_length)} {scenario.unit('{time}')})")
         for level in range(levels):
             ax = page.add_subplot(math.ceil(levels / _PANELS_ACROSS), min(levels, _PANELS_ACROSS), level + 1)
-            cells = shown[:, level, : oldest + 1].T
-            colours = ListedColormap(_ACTION_COLOURS)
-            ax.imshow(
-                cells, colours, vmin=-0.5, vmax=2.5, origin="lower", aspect="auto", interpolation="none"
-            )
+            for columns in tracks:
+                cells = shown[:, level, columns[0] : columns[-1] + 1].T
+                extent = (-0.5, scenario.periods - 0.5, ages[columns[0]] - 0.5, ages[columns[-1]] + 0.5)
+                colours = ListedColormap(_ACTION_COLOURS)
+                ax.imshow(
+                    cells,
+                    colours,
+                    vmin=-0.5,
+                    vmax=2.5,
+                    origin="lower",
+                    aspect="auto",
+                    interpolation="none",
+                    extent=extent,
+                )
+            ax.set_ylim(ages[occurring].min() - 0.5, ages[occurring].max() + 0.5)
             ax.set(title=f"level {level}", xlabel=period, ylabel="age (periods)")
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
             ax.yaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,11 +1,14 @@
 """Resale's metrics are plain means. What each needs is its jump: the most that one rare event adds to it."""
 
+import numpy as np
+
 from secondhand.interface import Estimator
 from secondhand.models.decisions import fixed
 from secondhand.models.distributions import Distribution, quantile_of
 from secondhand.models.resale import Resale, upgrade_price
 
 _RARE = 1e-9
+_TAIL_LEVELS = np.geomspace(_RARE, 0.5, 16)
 
 
 def large(*amounts: float | Distribution | None) -> float:
@@ -18,12 +21,16 @@ def _prices(scenario: Resale, level: float) -> dict[str, float]:
     components = scenario.component
     ages = [quantile_of(scenario.age_of(component), level) for component in components]
     degrees = [fixed(component.upgrade) for component in components]
-    purchase = scenario.purchase_price(quantile_of(scenario.past_age, level), ages)
+    unit_age = quantile_of(scenario.past_age, level)
+    purchase = scenario.purchase_price(unit_age, ages)
+    screened = scenario.screening_time if scenario.has_price_function else 0.0
     upgrades = sum(
-        upgrade_price(component.upgrade_cost, component.life, age, degree)
+        upgrade_price(component.upgrade_cost, component.life, age + screened, degree)
         for component, age, degree in zip(components, ages, degrees, strict=True)
     )
-    sale = scenario.sale_price(purchase, fixed(scenario.warranty.length), sum(degrees) / len(degrees))
+    sale = scenario.sale_price(
+        purchase, fixed(scenario.warranty.length), sum(degrees) / len(degrees), age=unit_age
+    )
     return {"purchase_cost": float(purchase), "upgrade_cost": float(upgrades), "sale_price": float(sale)}
 
 
@@ -60,8 +67,11 @@ def _of_visits(scenario: Resale) -> float:
 
 
 def _of_rare_ages(scenario: Resale) -> dict[str, float]:
-    """One value of a discrete age may be rare, and have prices far from the others'."""
+    """One value of a discrete age may be rare, and have prices far from the others'. A function may jump anywhere."""
     ages = [scenario.past_age, *map(scenario.age_of, scenario.component)]
+    if scenario.has_price_function and any(isinstance(age, Distribution) for age in ages):
+        found = [_prices(scenario, level) for level in (*_TAIL_LEVELS, *(1 - _TAIL_LEVELS))]
+        return {name: float(np.ptp([prices[name] for prices in found])) for name in found[0]}
     if not any(isinstance(age, Distribution) and age.has_atoms for age in ages):
         return {}
     young = _prices(scenario, _RARE)
@@ -78,5 +88,6 @@ def estimators(scenario: Resale) -> dict[str, Estimator]:
     found = {name: Estimator(name, jump=jumps.get(name, 0.0)) for name in scenario.metrics()}
     found["claims"] = Estimator("claims", jump=1.0, counts_failures=True)
     if "profit" in found:
-        found["profit"] = Estimator("profit", jump=jumps["cost"], net_of="cost")
+        of_sale = jumps.get("sale_price", 0.0) if callable(scenario.sale) else 0.0
+        found["profit"] = Estimator("profit", jump=max(jumps["cost"], of_sale), net_of="cost")
     return found

@@ -21,6 +21,7 @@ from secondhand.models.distributions.fields import (
 )
 from secondhand.models.distributions.fitted import Fitted
 from secondhand.models.distributions.mixtures import Mixture, Subpopulation
+from secondhand.models.distributions.normal import Normal
 from secondhand.models.distributions.parametric import (
     Exponential,
     Gamma,
@@ -45,6 +46,7 @@ __all__ = [
     "Lognormal",
     "Mixture",
     "Never",
+    "Normal",
     "PowerHazard",
     "PowerLaw",
     "RandomCost",

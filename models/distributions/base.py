@@ -5,13 +5,17 @@ ratio of two survivals would be 0/0.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeGuard, TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from inspect import get_annotations
+from typing import Annotated, Any, ClassVar, Self, TypeGuard, TypeVar
 
 import numpy as np
+from pydantic import model_validator
 
 from secondhand.models.base import Model
 from secondhand.models.distributions.inversion import InverseTable, invert
+from secondhand.models.distributions.location import Shifted, shifted_class
+from secondhand.models.fields import Dimension, NonNegative
 from secondhand.support.arrays import Array, Values, array, quiet
 from secondhand.support.errors import InputError
 
@@ -50,6 +54,12 @@ class Distribution(Model):
     `kinks` if the density jumps. A subclass that changes the cumulative hazard of a family does not
     inherit the family's closed forms, as they no longer hold.
 
+    Parameters
+    ----------
+    location : float, default 0
+        Is added to every value, so that nothing fails before it. Every family takes it, and so does
+        your own, unless that declares a `location` of its own, which is then left to it.
+
     Examples
     --------
     >>> import numpy as np
@@ -62,10 +72,32 @@ class Distribution(Model):
     ...         return self.rate / self.growth * np.expm1(self.growth * np.asarray(age))
     >>> round(Gompertz(rate=1, growth=1).mean(), 5)
     0.59635
+    >>> round(Gompertz(rate=1, growth=1, location=2).mean(), 5)
+    2.59635
     """
+
+    location: Annotated[NonNegative, Dimension.VARIATE] = 0.0
+
+    _has_own_location: ClassVar[bool] = False
+    """Whether a subclass has taken the name `location` for a purpose of its own."""
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
+        cls._leave_own_location_alone()
+        cls._drop_stale_closed_forms()
+
+    @classmethod
+    def _leave_own_location_alone(cls) -> None:
+        for base in cls.__mro__[: cls.__mro__.index(Distribution)]:
+            is_declared = "location" in get_annotations(base)
+            if is_declared or "location" in vars(base):
+                cls._has_own_location = True
+                if not is_declared:  # a property or a method, which pydantic would take for a default
+                    cls.__annotations__["location"] = ClassVar[Any]
+                return
+
+    @classmethod
+    def _drop_stale_closed_forms(cls) -> None:
         definers = [
             base for base in cls.__mro__ if "cumulative_hazard" in vars(base) and base is not Distribution
         ]
@@ -76,6 +108,47 @@ class Distribution(Model):
         for name in _DERIVED:
             if not any(name in vars(base) for base in up_to_date):
                 setattr(cls, name, vars(Distribution)[name])
+
+    @model_validator(mode="after")
+    def _located(self) -> Self:
+        return self._follow_location() if self._shift or isinstance(self, Shifted) else self
+
+    def _follow_location(self) -> Self:
+        """Take the shifted class if there is a location, and the family's own if there is none."""
+        family = self._family if isinstance(self, Shifted) else type(self)
+        wanted = shifted_class(family) if self._shift else family
+        if wanted is not type(self):
+            object.__setattr__(self, "__class__", wanted)
+        return self
+
+    @property
+    def _shift(self) -> float:
+        return 0.0 if self._has_own_location else self.location
+
+    def _moved(self, distance: float) -> "Distribution":
+        """The distribution of values that are greater by `distance`."""
+        if self._has_own_location:
+            return _ShiftedPart(part=self, location=distance)
+        return self.model_copy(update={"location": self.location + distance})
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """An unchecked copy, which follows a change of its location."""
+        copied = super().model_copy(update=update, deep=deep)
+        vars(copied).pop("_unshifted", None)
+        return copied._follow_location()
+
+    @classmethod
+    def is_users_own(cls) -> bool:
+        """Whether no file can name the class. A file would take its own `location` for a shift."""
+        return cls._has_own_location or super().is_users_own()
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        arguments = dict(super().__repr_args__())
+        if not self._has_own_location:
+            del arguments["location"]
+        yield from arguments.items()
+        if self._shift:
+            yield "location", self.location
 
     def __hash__(self) -> int:
         # Formulas cache by distribution, and a user's may hold a list or an array.
@@ -204,10 +277,40 @@ class Distribution(Model):
         return [(1.0, self)]
 
 
+class _ShiftedPart(Distribution):
+    """Gives a location to a part of a mixture whose own `location` means something else."""
+
+    part: Distribution
+
+    def cumulative_hazard(self, age: Values) -> Array:
+        return self.part.cumulative_hazard(age)
+
+    def hazard(self, age: Values) -> Array:
+        return self.part.hazard(age)
+
+    def age_at(self, hazard: Values) -> Array:
+        return self.part.age_at(hazard)
+
+    def mean_residual_life(self, age: Values) -> Array:
+        return self.part.mean_residual_life(age)
+
+    @property
+    def upper(self) -> float:
+        return self.part.upper
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return self.part.kinks
+
+    @property
+    def has_atoms(self) -> bool:
+        return self.part.has_atoms
+
+
 Family = TypeVar("Family", bound=Distribution)
 
 
 def belongs_to(distribution: Distribution, family: type[Family]) -> TypeGuard[Family]:
-    """Whether the closed forms of `family` hold: a subclass that changes the hazard no longer belongs."""
+    """Whether the closed forms of `family` hold: not with a location, nor with a subclass's own hazard."""
     own = type(distribution)
     return isinstance(distribution, family) and own.cumulative_hazard is family.cumulative_hazard

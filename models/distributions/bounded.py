@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from secondhand.models.distributions.base import Distribution
+from secondhand.models.distributions.base import Distribution, belongs_to
 from secondhand.models.fields import Dimension, NonNegative, Positive
 from secondhand.support.arrays import Array, Values, array, quiet
 from secondhand.support.errors import InputError
@@ -148,7 +148,9 @@ class Discrete(Distribution):
 
     if TYPE_CHECKING:
 
-        def __init__(self, *, values: Sequence[float], weights: Sequence[float], dist: str = ...) -> None: ...
+        def __init__(
+            self, *, values: Sequence[float], weights: Sequence[float], location: float = ..., dist: str = ...
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _matched(self) -> Self:
@@ -163,7 +165,13 @@ class Discrete(Distribution):
         values = np.array(self.values)[possible]
         weights = np.array(self.weights)[possible]
         order = np.argsort(values)
-        return values[order], weights[order] / weights.sum()
+        return values[order] + self._shift, weights[order] / weights.sum()
+
+    def _moved(self, distance: float) -> Distribution:
+        # Formulas average over the atoms of a plain `Discrete` exactly.
+        if belongs_to(self, Discrete):
+            return self.model_copy(update={"values": tuple(value + distance for value in self.values)})
+        return super()._moved(distance)
 
     @quiet
     def _steps(self) -> tuple[Array, Array]:
@@ -211,6 +219,10 @@ class Never(Distribution):
     """A life without end: the sound majority, in a mixture where only a weak few fail."""
 
     dist: Literal["never"] = "never"
+
+    def _moved(self, distance: float) -> Distribution:
+        # Formulas know a plain `Never` by its class.
+        return self if belongs_to(self, Never) else super()._moved(distance)
 
     def cumulative_hazard(self, age: Values) -> Array:
         return np.zeros(np.shape(age))

@@ -10,6 +10,7 @@ from secondhand.models.base import Model, from_tagged_table, is_built_in
 from secondhand.models.distributions import bounded, parametric
 from secondhand.models.distributions.base import Distribution
 from secondhand.models.distributions.consistency import require_consistent
+from secondhand.models.distributions.normal import Normal
 from secondhand.models.distributions.scipy_adapter import FromScipy
 from secondhand.models.fields import Dimension, non_negative
 from secondhand.support.errors import InputError
@@ -19,6 +20,7 @@ DISTRIBUTIONS: dict[str, type[Model]] = {
     "gamma": parametric.Gamma,
     "exponential": parametric.Exponential,
     "lognormal": parametric.Lognormal,
+    "normal": Normal,
     "power_law": parametric.PowerLaw,
     "truncated_exponential": bounded.TruncatedExponential,
     "uniform": bounded.Uniform,

@@ -51,7 +51,7 @@ class Fitted(Distribution):
         return bool(np.linalg.eigvalsh(matrix).min() >= -1e-12 * np.abs(matrix).max())
 
     def plausible(self, rng: np.random.Generator) -> Distribution:
-        """One distribution that the data could as well have come from."""
+        """One `estimate` that the data could as well have come from."""
         centre = np.zeros(len(self.parameters))
         shifts = rng.multivariate_normal(centre, np.array(self.covariance), check_valid="ignore")
         return self._shifted(np.clip(shifts, -_LARGEST_SHIFT, _LARGEST_SHIFT))

@@ -94,7 +94,9 @@ class Mixture(Distribution):
 
     if TYPE_CHECKING:
 
-        def __init__(self, *, parts: Sequence[Subpopulation | Keys], dist: str = ...) -> None: ...
+        def __init__(
+            self, *, parts: Sequence[Subpopulation | Keys], location: float = ..., dist: str = ...
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _weights(self) -> Self:

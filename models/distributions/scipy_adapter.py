@@ -43,6 +43,9 @@ class FromScipy(Distribution):
         return "a SciPy distribution"
 
     def __repr__(self) -> str:
+        return f"{self._wrapped_in_words()} + {self.location}" if self.location else self._wrapped_in_words()
+
+    def _wrapped_in_words(self) -> str:
         if not hasattr(self.wrapped, "kwds"):
             return repr(self.wrapped)
         arguments = [

@@ -1,6 +1,7 @@
 """What an owner does at each check: a plan that lists it state by state, or a simple rule."""
 
 import csv
+import math
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
@@ -66,7 +67,7 @@ def _in_words(steps: Sequence[Step]) -> str:
 class Plan(Model):
     """An owner's action for each state that can occur. Printing it lists where the owner acts.
 
-    Periods, levels and ages (in periods) count from 0.
+    Periods, levels and ages (in periods) count from 0. A used machine's age is rounded up to whole periods.
 
     Parameters
     ----------
@@ -102,10 +103,10 @@ class Plan(Model):
             raise InputError(f"{problem}; give each age one action", "steps")
         return self
 
-    def action(self, period: int, level: int, age: int) -> Action:
+    def action(self, period: int, level: int, age: float) -> Action:
         """What to do after `period` periods, with a machine at `level` that is `age` periods old."""
         for step in self.steps:
-            if _check_of(step) == (period, level) and step.from_age <= age <= step.to_age:
+            if _check_of(step) == (period, level) and step.from_age <= math.ceil(age) <= step.to_age:
                 return step.action
         raise InputError(f"period {period}, level {level}, age {age} cannot occur under this plan")
 
@@ -130,17 +131,24 @@ class Plan(Model):
         return "\n".join([*lines, "otherwise: keep"]) if lines else "always keep"
 
     @classmethod
-    def from_actions(cls, actions: Array, reachable: Array) -> Self:
-        """From arrays by period, level and age: the index of each action, and which states can occur."""
+    def from_actions(cls, actions: Array, reachable: Array, *, last_ages: Array | None = None) -> Self:
+        """From arrays by period, level and age: the index of each action, and which states can occur.
+
+        `last_ages` gives the age that the last column stands for in each period, if that is not its index.
+        """
+        age_in_column = np.arange(actions.shape[2])
         steps = []
         for period, level in np.argwhere(reachable.any(axis=2)).tolist():
+            if last_ages is not None:
+                age_in_column[-1] = last_ages[period]
             by_age = actions[period, level]
             ages = np.flatnonzero(reachable[period, level])
             changes_so_far = np.cumsum(np.diff(by_age, prepend=by_age[0]) != 0)
             starts = np.flatnonzero(np.diff(changes_so_far[ages])) + 1
             for alike in np.split(ages, starts):
-                youngest = int(alike[0])
-                steps.append(Step(period, level, youngest, int(alike[-1]), ACTIONS[by_age[youngest]]))
+                youngest = int(age_in_column[alike[0]])
+                oldest = int(age_in_column[alike[-1]])
+                steps.append(Step(period, level, youngest, oldest, ACTIONS[by_age[alike[0]]]))
         return cls(steps=tuple(steps))
 
     def to_csv(self, path: PathLike) -> None:

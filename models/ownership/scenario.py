@@ -1,4 +1,8 @@
-"""The ownership scenario: at each check an owner keeps, overhauls or replaces a machine."""
+"""The ownership scenario: at each check an owner keeps, overhauls or replaces a machine.
+
+Arrays of states have a column for each age that a machine can have, and a period takes a machine to the next
+column. Columns 0 to `periods` are for machines bought new. A used first machine has further ones of its own.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -16,6 +20,8 @@ from secondhand.models.units import TIE
 from secondhand.support import limits
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, suggestion
+
+_OLDEST = 1e9  # in periods; beyond it, rounding eats into the length of one
 
 _COSTS = {
     "repair_cost": "repairs",
@@ -44,6 +50,13 @@ class Salvage(Model):
 
     by_level: tuple[Money, ...]
     kept_per_period: Fraction = 1.0
+
+
+class FirstMachine(Model):
+    """The machine that the owner has at the first check. Its age is in time units."""
+
+    age: Time = 0.0
+    level: Count = 0
 
 
 def _plan(raw: Any) -> Any:
@@ -80,6 +93,8 @@ class Ownership(Scenario):
         The cost of a failure out of warranty.
     overhaul, replacement : dict, optional
         The `cost` of each, if it is possible.
+    start : dict, optional
+        The `age` and the `level` of the first machine, if it is a used one.
     plan, period_length, discount_rate, warranty, salvage : optional
         As in the reference of scenario keys.
 
@@ -101,6 +116,7 @@ class Ownership(Scenario):
     discount_rate: Rate = 0.0
     levels: tuple[Life, ...] = Field(min_length=1, max_length=limits.LEVELS)
     transitions: tuple[tuple[Probability, ...], ...]
+    start: FirstMachine = FirstMachine()
     salvage: Salvage | None = None
     warranty: MakersWarranty = MakersWarranty(length=0)
     overhaul: Intervention | None = None
@@ -118,6 +134,7 @@ class Ownership(Scenario):
             plan: str | Plan | Rule | Keys = ...,
             period_length: float = ...,
             discount_rate: float = ...,
+            start: FirstMachine | Keys = ...,
             salvage: Salvage | Keys | None = ...,
             warranty: MakersWarranty | Keys = ...,
             overhaul: Intervention | Keys | None = ...,
@@ -144,8 +161,12 @@ class Ownership(Scenario):
         if self.periods**2 * count > limits.STATES:
             problem = f"periods² × levels is over the limit of {limits.STATES:,}"
             raise InputError(f"{problem}; use longer periods", "periods")
+        if self.start.level >= count:
+            raise InputError(f"must be at most {count - 1}, as the levels count from 0", "start.level")
+        if self.start.age > _OLDEST * self.period_length:
+            raise InputError(f"is over {_OLDEST:g} periods; check its unit", "start.age")
         for level, life in enumerate(self.levels):
-            failures = life.cumulative_hazard(self.periods * self.period_length)
+            failures = life.cumulative_hazard(self.start.age + self.periods * self.period_length)
             if life.has_atoms or not np.isfinite(failures):
                 raise InputError("needs a hazard that stays finite over the whole horizon", f"levels.{level}")
         return self
@@ -176,19 +197,40 @@ class Ownership(Scenario):
         return np.asarray(matrix / matrix.sum(axis=1, keepdims=True))
 
     def salvage_values(self) -> Array:
-        """What the machine sells for, by level and by age in periods."""
+        """What the machine sells for, by level and column."""
         sale = self.salvage or Salvage(by_level=(0.0,) * len(self.levels))
-        return np.outer(sale.by_level, sale.kept_per_period ** np.arange(self.periods + 1))
+        return np.outer(sale.by_level, sale.kept_per_period ** self.ages_in_periods())
 
-    def _ages(self) -> Array:
-        """The ages that a machine can have at a check, in time units."""
-        return np.arange(self.periods) * self.period_length
+    @property
+    def first_column(self) -> int:
+        """The column of the first machine at the first check."""
+        return self.periods + 1 if self.start.age else 0
+
+    def ages_in_periods(self) -> Array:
+        """The age in each column. They are whole numbers, unless the first machine's is not."""
+        from_new = np.arange(self.periods + 1)
+        if not self.start.age:
+            return from_new
+        first = self.start.age / self.period_length
+        if first / TIE <= round(first) <= first * TIE:
+            first = round(first)
+        return np.concatenate([from_new, first + from_new])
+
+    def planned_ages(self) -> Array:
+        """The age in each column as a plan lists it. Rounding up tells the first machine from all successors."""
+        return np.ceil(self.ages_in_periods()).astype(int)
+
+    def ages_at_checks(self) -> Array:
+        """The age in time units, in each column from which a period can start."""
+        ages = self.ages_in_periods() * self.period_length
+        ages[self.periods] = 0  # no check finds a machine this old, and its hazard need not be finite
+        return ages[:-1]
 
     def allowed(self) -> Array:
-        """Whether each action is open to the owner, by action, level and age in periods."""
+        """Whether each action is open to the owner, by action, level and column."""
         level = np.arange(len(self.levels))[:, None]
-        expired = self._ages() * TIE >= self.warranty.length
-        allowed = np.zeros((len(ACTIONS), len(self.levels), self.periods), bool)
+        expired = self.ages_at_checks() * TIE >= self.warranty.length
+        allowed = np.zeros((len(ACTIONS), len(self.levels), len(expired)), bool)
         allowed[KEEP] = True
         if self.overhaul:
             allowed[OVERHAUL] = expired & (level >= max(self.overhaul.from_level, 1))
@@ -197,21 +239,43 @@ class Ownership(Scenario):
         return allowed
 
     def actions(self) -> Array:
-        """The index of the action that the plan takes, by period, level and age in periods."""
-        shape = (self.periods, len(self.levels), self.periods)
+        """The index of the action that the plan takes, by period, level and column."""
+        shape = (self.periods, len(self.levels), self.first_column + self.periods)
         if isinstance(self.plan, Rule):
             return np.broadcast_to(self._actions_under(self.plan), shape)
         if not isinstance(self.plan, Plan):
             raise InputError("is still open; solve the scenario first", "plan")
         table = np.full(shape, UNPLANNED, np.int8)
+        first_column = self.first_column
+        first_age = int(self.planned_ages()[first_column])
         for step in self.plan.steps:
-            if step.period < self.periods and step.level < len(self.levels):
-                table[step.period, step.level, step.from_age : step.to_age + 1] = ACTIONS.index(step.action)
+            if step.period >= self.periods or step.level >= len(self.levels):
+                continue
+            by_column = table[step.period, step.level]
+            action = ACTIONS.index(step.action)
+            by_column[step.from_age : min(step.to_age + 1, self.periods)] = action
+            if step.from_age <= first_age + step.period <= step.to_age:
+                by_column[first_column + step.period] = action
         return table
+
+    def plan_of(self, actions: Array) -> Plan:
+        """The plan that lists `actions` for the states that can occur under them."""
+        reachable = self.reachable(actions)
+        if not self.start.age:
+            return Plan.from_actions(actions, reachable)
+        # The first machine is older than any successor, so it takes the columns beyond theirs.
+        periods = np.arange(self.periods)
+        own_columns = self.first_column + periods
+        shared = slice(self.first_column)
+        is_beyond = np.arange(self.first_column) > periods[:, None, None]
+        joined = np.where(is_beyond, actions[periods, :, own_columns][..., None], actions[..., shared])
+        occurs = reachable[..., shared].copy()
+        occurs[..., -1] = reachable[periods, :, own_columns]
+        return Plan.from_actions(joined, occurs, last_ages=self.planned_ages()[own_columns])
 
     def _actions_under(self, rule: Rule) -> Array:
         level = np.arange(len(self.levels))[:, None]
-        age = self._ages() * TIE
+        age = self.ages_at_checks() * TIE
         allowed = self.allowed()
         table = np.full(allowed[KEEP].shape, KEEP, np.int8)
         triggers = [  # replacement comes last, and so goes before overhaul
@@ -226,10 +290,10 @@ class Ownership(Scenario):
         return table
 
     def reachable(self, actions: Array) -> Array:
-        """Which states can occur under `actions`, by period, level and age in periods."""
+        """Which states can occur under `actions`, by period, level and column."""
         can_move = (self.transition_matrix() > 0).T.astype(np.float32)
         reached = np.zeros(actions.shape, bool)
-        reached[0, 0, 0] = True
+        reached[0, self.start.level, self.first_column] = True
         for period in range(self.periods - 1):
             before = reached[period]
             action = actions[period]
@@ -241,7 +305,8 @@ class Ownership(Scenario):
 
     def workload(self) -> float:
         """Counts the worst state that each period can see."""
-        failures = np.array([life.hazard_gained(self._ages(), self.period_length) for life in self.levels])
+        ages = self.ages_at_checks()
+        failures = np.array([life.hazard_gained(ages, self.period_length) for life in self.levels])
         return float(sum(1 + failures[reached].max() for reached in self.reachable(self.actions())))
 
     def require_finite(self) -> None:
@@ -251,12 +316,13 @@ class Ownership(Scenario):
         actions = self.actions()
         allowed = self.allowed()
         for period, reached in enumerate(self.reachable(actions)):
-            levels, ages = np.nonzero(reached)
-            taken = actions[period, levels, ages]
-            faulty = (taken == UNPLANNED) | ~allowed[taken, levels, ages]
+            levels, columns = np.nonzero(reached)
+            taken = actions[period, levels, columns]
+            faulty = (taken == UNPLANNED) | ~allowed[taken, levels, columns]
             if faulty.any():
                 first = np.argmax(faulty)
-                state = f"period {period}, level {levels[first]}, age {ages[first]}"
+                age = self.planned_ages()[columns[first]]
+                state = f"period {period}, level {levels[first]}, age {age}"
                 if taken[first] == UNPLANNED:
                     raise InputError(f'has no action for {state}; add one, or set plan = "optimize"', "plan")
                 raise InputError(f"may not {ACTIONS[taken[first]]} at {state}; change that step", "plan")

@@ -12,6 +12,7 @@ from secondhand.models.decisions import Among, Between, Domain, Setting, Written
 from secondhand.models.declarations import Label
 from secondhand.models.distributions import Amount, Life, RandomCost, RandomTime
 from secondhand.models.fields import Count, Dimension, Fraction, Name, Probability, Time
+from secondhand.models.resale.price_functions import PriceFunction
 from secondhand.models.resale.prices import ResidualLifeCost, UpgradeCost
 from secondhand.support.arrays import Values
 from secondhand.support.errors import InputError
@@ -52,8 +53,8 @@ class Component(Model):
         The cost of that remedy.
     upgrade : decision
         The fraction δ of its age x that an upgrade takes off, which leaves the virtual age (1 − δ)·x.
-    upgrade_cost : float or dict, optional
-        The price of the upgrade. It is needed if there can be one.
+    upgrade_cost : float, dict or callable, optional
+        The price of the upgrade: a number, a form, or a function f(age, degree). It is needed if there can be one.
     past_age, warranty_length, repair, repair_probability, replacement_cost, repair_time, induces : optional
         As in the reference of scenario keys.
 
@@ -90,7 +91,7 @@ class Component(Model):
             on_failure: str,
             claim_cost: Any,
             upgrade: Written = ...,
-            upgrade_cost: float | Keys | Model | None = ...,
+            upgrade_cost: float | Keys | Model | PriceFunction | None = ...,
             past_age: Any = ...,
             warranty_length: float | None = ...,
             repair: Repair | Keys | None = ...,

@@ -18,6 +18,13 @@ from secondhand.models.fields import (
     Time,
     non_negative,
 )
+from secondhand.models.resale.price_functions import (
+    PURCHASE_SIGNATURE,
+    SALE_SIGNATURE,
+    UPGRADE_SIGNATURE,
+    PriceFunction,
+    PriceSignature,
+)
 from secondhand.support.arrays import Array, Values, array, quiet
 from secondhand.support.errors import InputError
 
@@ -48,12 +55,17 @@ class PowerCost(Model):
 
 @quiet
 def upgrade_price(
-    cost: float | ResidualLifeCost | PowerCost | None, life: Distribution, age: Values, degree: Values
+    cost: float | ResidualLifeCost | PowerCost | PriceFunction | None,
+    life: Distribution,
+    age: Values,
+    degree: Values,
 ) -> Array:
     """The price of an upgrade of this degree at `age`. Degree 0 costs nothing."""
     degree = array(degree)
     if cost is None or not degree.any():
         return np.zeros(degree.shape)
+    if callable(cost):
+        return _upgrade_by_function(cost, age, degree)
     price: Values
     if isinstance(cost, ResidualLifeCost):
         exponent = cost.steepness * life.mean_residual_life(age) / age
@@ -63,6 +75,18 @@ def upgrade_price(
     else:
         price = cost
     return np.where(degree > 0, price, 0.0)
+
+
+def _upgrade_by_function(function: PriceFunction, age: Values, degree: Array) -> Array:
+    """The function is never asked about degree 0."""
+    if degree.all():
+        shape = np.broadcast(age, degree).shape
+        return np.full(shape, UPGRADE_SIGNATURE.price(function, age=age, degree=degree))
+    ages, degrees = np.broadcast_arrays(age, degree)
+    upgraded = degrees > 0
+    prices = np.zeros(degrees.shape)
+    prices[upgraded] = UPGRADE_SIGNATURE.price(function, age=ages[upgraded], degree=degrees[upgraded])
+    return prices
 
 
 class StraightLine(Model):
@@ -123,23 +147,29 @@ class CobbDouglas(Model):
         return array(self.markup * purchase * for_warranty * for_upgrade)
 
 
-def _number_or(*forms: type[Model]) -> PlainValidator:
+def _price(signature: PriceSignature, *forms: type[Model]) -> PlainValidator:
+    """Takes a number, one of the forms, or a function that fits the signature."""
     classes = {form.model_fields["form"].default: form for form in forms}
 
     def validate(raw: Any) -> Any:
         if isinstance(raw, Mapping | Model):
             return from_tagged_table(raw, "form", classes)
+        if callable(raw):
+            signature.arguments(raw)
+            return raw
         return non_negative(raw)
 
     return PlainValidator(validate)
 
 
 UpgradeCost = Annotated[
-    float | ResidualLifeCost | PowerCost, _number_or(ResidualLifeCost, PowerCost), Dimension.MONEY
-]
-Purchase = Annotated[
-    float | StraightLine | DecliningBalance | HazardPrice,
-    _number_or(StraightLine, DecliningBalance, HazardPrice),
+    float | ResidualLifeCost | PowerCost | PriceFunction,
+    _price(UPGRADE_SIGNATURE, ResidualLifeCost, PowerCost),
     Dimension.MONEY,
 ]
-Sale = Annotated[float | CobbDouglas, _number_or(CobbDouglas), Dimension.MONEY]
+Purchase = Annotated[
+    float | StraightLine | DecliningBalance | HazardPrice | PriceFunction,
+    _price(PURCHASE_SIGNATURE, StraightLine, DecliningBalance, HazardPrice),
+    Dimension.MONEY,
+]
+Sale = Annotated[float | CobbDouglas | PriceFunction, _price(SALE_SIGNATURE, CobbDouglas), Dimension.MONEY]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from secondhand.models.base import Keys, Model
@@ -11,12 +12,16 @@ from secondhand.models.distributions import Distribution, Fitted, RandomTime
 from secondhand.models.fields import Money, Rate
 from secondhand.models.resale import structure, workload
 from secondhand.models.resale.components import Block, Component, Group
+from secondhand.models.resale.price_functions import PURCHASE_SIGNATURE, SALE_SIGNATURE, PriceFunction
 from secondhand.models.resale.prices import CobbDouglas, HazardPrice, Purchase, Sale
 from secondhand.models.resale.warranty import Maintenance, Screening, Usage, Warranty
 from secondhand.models.scenario import Metric, Scenario
 from secondhand.support import limits
 from secondhand.support.arrays import Values, array
 from secondhand.support.errors import InputError
+
+_DEGREE_DECIMALS = 12
+"""A sale function may jump at some mean degree, so the order of adding the degrees up must not matter."""
 
 _COSTS = {
     "purchase_cost": "purchase",
@@ -43,8 +48,8 @@ class Resale(Scenario):
         Its length and terms.
     component : list of Component or dict
         What can fail.
-    purchase, sale : float or dict, optional
-        The prices, as numbers or as forms.
+    purchase, sale : float, dict or callable, optional
+        The prices: numbers, forms, or functions f(age) and f(purchase, warranty_length, degree).
     handling_cost, upgrade_setup_cost, discount_rate, screening, usage, maintenance, group : optional
         As in the reference of scenario keys.
 
@@ -82,8 +87,8 @@ class Resale(Scenario):
             handling_cost: float = ...,
             upgrade_setup_cost: float = ...,
             discount_rate: float = ...,
-            purchase: float | Keys | Model = ...,
-            sale: float | Keys | Model | None = ...,
+            purchase: float | Keys | Model | PriceFunction = ...,
+            sale: float | Keys | Model | PriceFunction | None = ...,
             screening: Screening | Keys | None = ...,
             usage: Usage | Keys | None = ...,
             maintenance: Maintenance | Keys | None = ...,
@@ -122,6 +127,12 @@ class Resale(Scenario):
     def has_downtime(self) -> bool:
         """Whether any repair takes time."""
         return any(component.repair_time for component in self.component)
+
+    @property
+    def has_price_function(self) -> bool:
+        """Whether any price is a function of the user's."""
+        upgrade_costs = [component.upgrade_cost for component in self.component]
+        return any(callable(price) for price in (self.purchase, self.sale, *upgrade_costs))
 
     def metrics(self) -> dict[str, Metric]:
         """The money by account and by component, and the claims, per unit sold."""
@@ -228,14 +239,23 @@ class Resale(Scenario):
         """What the dealer pays for a unit of this age."""
         if isinstance(self.purchase, float):
             return self.purchase
+        if callable(self.purchase):
+            return PURCHASE_SIGNATURE.price(self.purchase, age=age)
         if isinstance(self.purchase, HazardPrice):
             pairs = zip(self.component, component_ages, strict=True)
             hazard = sum(component.life.hazard(own_age) for component, own_age in pairs)
             return self.purchase.price(age, array(hazard))
         return self.purchase.price(age)
 
-    def sale_price(self, purchase: Values, warranty_length: Values, mean_degree: Values) -> Values:
-        """What the unit sells for; 0 if the scenario has no sale price."""
+    def sale_price(
+        self, purchase: Values, warranty_length: Values, mean_degree: Values, *, age: Values = np.nan
+    ) -> Values:
+        """What a unit that was bought at `age` sells for; 0 if the scenario has no sale price."""
+        if callable(self.sale):
+            degree = np.round(mean_degree, _DEGREE_DECIMALS)
+            return SALE_SIGNATURE.price(
+                self.sale, purchase=purchase, warranty_length=warranty_length, degree=degree, age=age
+            )
         if isinstance(self.sale, CobbDouglas):
             return self.sale.price(purchase, warranty_length, mean_degree)
         return self.sale or 0.0

@@ -12,19 +12,19 @@ from secondhand.support.arrays import Array, Values
 
 
 class MachineLanes:
-    """A machine in each lane, with its level, its age in periods, and its totals so far."""
+    """A machine in each lane, with its level, the column of its age, and its totals so far."""
 
     def __init__(self, scenario: Ownership, streams: Streams) -> None:
         self.scenario = scenario
         self.streams = streams
-        self.level = np.zeros(streams.size, int)
-        self.age = np.zeros(streams.size, int)
+        self.level = np.full(streams.size, scenario.start.level)
+        self.age = np.full(streams.size, scenario.first_column)
         self.totals = {name: np.zeros(streams.size) for name in scenario.metrics()}
 
         self.salvage_values = scenario.salvage_values()
         # From each level, the probability of moving to level 0, to level 1 or lower, and so on.
         self.wear_thresholds = np.cumsum(scenario.transition_matrix(), axis=1)[:, :-1]
-        self.age_in_time = np.arange(scenario.periods) * scenario.period_length
+        self.age_in_time = scenario.ages_at_checks()
         # Failures arrive on the clock of cumulative hazard. These say where a period and its cover end on it.
         time_covered = np.clip(scenario.warranty.length - self.age_in_time, 0, scenario.period_length)
         self.hazard_in_period = self._hazard_gained(scenario.period_length)
@@ -86,7 +86,7 @@ class MachineLanes:
         return math.exp(-self.scenario.discount_rate * self.scenario.period_length * period)
 
     def _hazard_gained(self, time: Values) -> Array:
-        """The hazard gained in `time` from the start of a period, by level and by age in periods."""
+        """The hazard gained in `time` from the start of a period, by level and column."""
         return np.array([life.hazard_gained(self.age_in_time, time) for life in self.scenario.levels])
 
     def _time_into_period(self, lanes: Array, hazard: Array) -> Array:

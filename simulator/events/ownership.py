@@ -21,7 +21,8 @@ class OwnedMachine:
     """What a check finds."""
 
     level: int = 0
-    periods_run: int = 0
+    column: int = 0
+    """Stands for its age in the scenario's tables."""
     recent_failures: int = 0
     """In the period just ended."""
 
@@ -35,14 +36,17 @@ class Owner:
         self.planned_actions = scenario.actions()
         self.allowed_actions = scenario.allowed()
         self.salvage_values = scenario.salvage_values()
+        self.ages_in_periods = [
+            int(age) if age % 1 == 0 else age for age in scenario.ages_in_periods().tolist()
+        ]
         self.samplers = [life.sampler() for life in scenario.levels]
         # From each level, the probability of moving to level 0, to level 1 or lower, and so on.
         cumulative = np.cumsum(scenario.transition_matrix(), axis=1)
         self.wear_thresholds = cumulative[:, :-1].tolist()
 
     def story(self, env: simpy.Environment, ledger: Ledger, draws: Draws) -> Steps[None]:
-        """Start with a new machine, check it and run it period by period, and sell it at the end."""
-        machine = OwnedMachine()
+        """Check the machine and run it period by period, and sell it at the end."""
+        machine = OwnedMachine(self.scenario.start.level, self.scenario.first_column)
         state = draws.policy_state()
         for period in range(self.scenario.periods):
             action = self.decide(period, machine, state)
@@ -60,12 +64,12 @@ class Owner:
     def decide(self, period: int, machine: OwnedMachine, state: PolicyState) -> Action:
         """What to do at a check."""
         level = machine.level
-        age = machine.periods_run
         if self.policy is None:
-            planned: Action = ACTIONS[self.planned_actions[period, level, age]]
+            planned: Action = ACTIONS[self.planned_actions[period, level, machine.column]]
             return planned
 
-        is_allowed = self.allowed_actions[:, level, age]
+        age = self.ages_in_periods[machine.column]
+        is_allowed = self.allowed_actions[:, level, machine.column]
         allowed = tuple(action for index, action in enumerate(ACTIONS) if is_allowed[index])
         periods_left = self.scenario.periods - period
         check = Check(period, periods_left, level, age, machine.recent_failures, allowed)
@@ -98,7 +102,7 @@ class Owner:
     def wear(self, draws: Draws, machine: OwnedMachine) -> None:
         """End a period: the machine is a period older, and moves to a random level."""
         machine.level = bisect_left(self.wear_thresholds[machine.level], draws.uniform("wear"))
-        machine.periods_run += 1
+        machine.column += 1
 
     def repair(self, ledger: Ledger, machine: OwnedMachine, age: float) -> None:
         """Pay for a failure at this age, at the maker's price while the warranty lasts."""
@@ -116,7 +120,7 @@ class Owner:
 
     def sell(self, ledger: Ledger, machine: OwnedMachine) -> None:
         """Take the salvage value, as a negative cost."""
-        value = self.salvage_values[machine.level, machine.periods_run]
+        value = self.salvage_values[machine.level, machine.column]
         self.pay(ledger, "sold", machine, cost=-value, account="salvage_credit")
 
     def buy_replacement(self, ledger: Ledger, old_machine: OwnedMachine) -> None:
@@ -144,7 +148,7 @@ class Owner:
 
     def age_of(self, machine: OwnedMachine) -> float:
         """The machine's age at its last check, in units of time."""
-        return machine.periods_run * self.scenario.period_length
+        return float(self.ages_in_periods[machine.column] * self.scenario.period_length)
 
 
 def simulate_chunk(scenario: Ownership, chunk: Chunk) -> Columns:

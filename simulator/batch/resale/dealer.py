@@ -53,7 +53,7 @@ def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
     costs = [columns[name] for name in scenario.cost_parts()]
     columns["cost"] = sum(sorted(costs, key=np.ndim))
     if scenario.sale is not None:
-        columns["sale_price"] = _sale_price(scenario, purchase_price)
+        columns["sale_price"] = _sale_price(scenario, purchase_price, past_ages.unit)
         columns["profit"] = columns["sale_price"] - columns["cost"]
     return columns
 
@@ -107,7 +107,7 @@ def _warranty_columns(sold: SoldUnits) -> Columns:
     }
 
 
-def _sale_price(scenario: Resale, purchase_price: Values) -> Values:
+def _sale_price(scenario: Resale, purchase_price: Values, age: Values) -> Values:
     degrees = [fixed(component.upgrade) for component in scenario.component]
     mean_degree = sum(degrees) / len(degrees)
-    return scenario.sale_price(purchase_price, fixed(scenario.warranty.length), mean_degree)
+    return scenario.sale_price(purchase_price, fixed(scenario.warranty.length), mean_degree, age=age)

@@ -107,7 +107,7 @@ class Dealer:
 
         purchase_price = float(scenario.purchase_price(age, component_ages))
         mean_degree = sum(self.degrees) / len(self.degrees)
-        sale_price = float(scenario.sale_price(purchase_price, self.terms.length, mean_degree))
+        sale_price = float(scenario.sale_price(purchase_price, self.terms.length, mean_degree, age=age))
         return Deal(purchase_price, upgrades, sale_price, ages_at_sale)
 
 
