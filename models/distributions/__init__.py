@@ -1,6 +1,12 @@
 """Distributions of lives and amounts."""
 
-from secondhand.models.distributions.base import Distribution, Sampler, belongs_to
+from secondhand.models.distributions.base import (
+    Distribution,
+    Sampler,
+    belongs_to,
+    location_of,
+    without_location,
+)
 from secondhand.models.distributions.bounded import (
     Discrete,
     Never,
@@ -58,7 +64,9 @@ __all__ = [
     "Weibull",
     "belongs_to",
     "distribution",
+    "location_of",
     "mean_of",
     "quantile_of",
     "require_unit_sum",
+    "without_location",
 ]

@@ -307,6 +307,17 @@ class _ShiftedPart(Distribution):
         return self.part.has_atoms
 
 
+def location_of(distribution: Distribution) -> float:
+    """How far the distribution is shifted; 0 if its `location` is a field of the user's own."""
+    return distribution._shift
+
+
+def without_location(distribution: Distribution) -> Distribution:
+    """The distribution before it was shifted."""
+    unshifted: Distribution = distribution._unshifted if isinstance(distribution, Shifted) else distribution
+    return unshifted
+
+
 Family = TypeVar("Family", bound=Distribution)
 
 

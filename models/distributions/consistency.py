@@ -5,9 +5,8 @@ The routes lean on different methods. If these conflict, each route answers for 
 
 import numpy as np
 
-from secondhand.models.distributions.base import Distribution
+from secondhand.models.distributions.base import Distribution, without_location
 from secondhand.models.distributions.inversion import by_bisection
-from secondhand.models.distributions.location import Shifted
 from secondhand.support.arrays import array, quiet
 from secondhand.support.errors import InputError
 
@@ -18,8 +17,7 @@ _TOLERANCE = 0.02  # room for a distribution that interpolates a table
 @quiet
 def require_consistent(distribution: Distribution) -> None:
     """Refuse a distribution one of whose methods plainly contradicts its cumulative hazard."""
-    if isinstance(distribution, Shifted):
-        distribution = distribution.model_copy(update={"location": 0.0})
+    distribution = without_location(distribution)
     if distribution.has_atoms:
         return
     ages = by_bisection(distribution.cumulative_hazard, -np.log1p(-_LEVELS))
