@@ -167,6 +167,22 @@ def wider_resale(seed):
     return Resale.from_table(table)
 
 
+def resale_with_own_ingredients(seed):
+    """With shifted and normal lives, and with functions for prices."""
+    dice = Dice(seed)
+    table = resale_table(dice)
+    for part in table["component"]:
+        normal = {"dist": "normal", "mean": dice.between(1, 4), "sd": 1.5}
+        part["life"] = dice.one_of(part["life"], normal) | {"location": dice.one_of(0, dice.between(0, 2))}
+        if dice.maybe():
+            part["upgrade_cost"] = lambda age, degree: 30 * degree * np.ceil(age)
+    if dice.maybe():
+        table["purchase"] = lambda age: 500 if age < 0.8 else 250
+    if dice.maybe():
+        table["sale"] = lambda purchase, degree: 40 * np.sqrt(purchase) + 100 * (degree > 0.3)
+    return Resale.from_table(table)
+
+
 def _make_group(dice, members):
     """The group's table. Its members are changed to have one remedy and one warranty, as a group must."""
     remedy = members[0]["on_failure"]
@@ -306,6 +322,14 @@ def ownership(seed, periods=None, levels=None):
         by_level = [90 / (1 + level) for level in range(levels)]
         table["salvage"] = {"by_level": by_level, "kept_per_period": 0.85}
     return Ownership.from_table(table)
+
+
+def used_ownership(seed):
+    """An ownership scenario that starts from a used machine, whose best level has a location."""
+    scenario = ownership(seed)
+    dice = Dice([seed, 1])
+    start = {"age": dice.one_of(dice.between(0, 4), 3), "level": dice.whole(0, len(scenario.levels) - 1)}
+    return scenario.with_values({"start": start, "levels.0.location": dice.one_of(0, dice.between(0, 2))})
 
 
 def _transitions(dice, levels):

@@ -12,6 +12,7 @@ from secondhand.models import InputError, NoFormula, load
 from secondhand.simulator import simulate
 
 DRAWS = [(drawn.resale, 30), (drawn.wider_resale, 40), (drawn.inspection, 30), (drawn.ownership, 12)]
+DRAWS += [(drawn.resale_with_own_ingredients, 8), (drawn.used_ownership, 6)]
 CASES = [
     pytest.param(draw, seed, id=f"{draw.__name__}-{seed}") for draw, count in DRAWS for seed in range(count)
 ]
