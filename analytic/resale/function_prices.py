@@ -52,7 +52,15 @@ def expected_upgrades(cases: Cases, components: Sequence[Component]) -> Array:
         ages = set()
         if "age" in UPGRADE_SIGNATURE.arguments(component.upgrade_cost).names:
             ages = {cases.age_path(component)}
-        total += average_across_jumps(cases.random_inputs(ages), partial(_upgrade, component, ages), cases)
+        inputs = cases.random_inputs(ages)
+        price = partial(_upgrade, component, ages)
+        if not inputs:
+            total += price(cases)
+            continue
+        # A search asks for the same upgrade under many warranties.
+        settings = np.column_stack([cases.degree(component), cases.screening_time])
+        _, distinct, places = np.unique(settings, axis=0, return_index=True, return_inverse=True)
+        total += average_across_jumps(inputs, price, cases.take(distinct))[places.ravel()]
     return total
 
 

@@ -22,8 +22,8 @@ from secondhand.support.arrays import Array
 
 _MOST_ROUNDS = 100
 _CLEAR_GAIN = 10 * TIED
-_TRADE_SIZES = np.geomspace(1e-3, 1, 10)
-_TRADES = Axis(np.unique([*-_TRADE_SIZES, 0, *_TRADE_SIZES]), continuous=True)
+_MOVE_SIZES = np.geomspace(1e-3, 1, 6)
+_MOVES = Axis(np.unique([*-_MOVE_SIZES, 0, *_MOVE_SIZES]), continuous=True)
 
 
 class _OpenDegree(NamedTuple):
@@ -83,16 +83,23 @@ def _improve_until_settled(problem: UpgradeProblem, degrees: Array, open_degrees
     traders = []
     if _sale_function_takes_degree(problem.cases):
         traders = [degree for degree in open_degrees if problem.axes[degree.column].continuous]
+    # The fine lattice has already seen the whole range of these.
+    well_placed = {degree.column for degree in traders if not degree.block.is_group}
     for _ in range(_MOST_ROUNDS):
-        gained = [_improve(problem, degrees, degree) for degree in open_degrees]
+        gained = [
+            _improve(problem, degrees, degree, nearby=degree.column in well_placed) for degree in open_degrees
+        ]
         gained += [_trade(problem, degrees, *pair) for pair in combinations(traders, 2)]
         if not any(gained):
             return True
     return False
 
 
-def _improve(problem: UpgradeProblem, degrees: Array, degree: _OpenDegree) -> bool:
-    """Set one column of `degrees` to its best, the others as they are. Says whether any case clearly gained."""
+def _improve(problem: UpgradeProblem, degrees: Array, degree: _OpenDegree, *, nearby: bool = False) -> bool:
+    """Set one column of `degrees` to its best, the others as they are. Says whether any case clearly gained.
+
+    With `nearby`, the search is dense only around the present degree.
+    """
     block, column = degree
     block_columns = problem.columns(block)
     member = block_columns.index(column)
@@ -105,8 +112,18 @@ def _improve(problem: UpgradeProblem, degrees: Array, degree: _OpenDegree) -> bo
         cost = problem.block_cost(block, rows, block_degrees)
         return np.asarray(cost - problem.revenue(rows, sum_of_others[rows] + trial))
 
-    best = minimise(net_cost, [problem.axes[column]], len(degrees))
-    present = net_cost(np.arange(len(degrees)), degrees[:, [column]])
+    axis = problem.axes[column]
+    every_row = np.arange(len(degrees))
+
+    def moved(rows: Array, moves: Array) -> Array:
+        return np.asarray(np.clip(degrees[rows, column, None] + moves, axis.points[0], axis.points[-1]))
+
+    if nearby:
+        best = minimise(lambda rows, moves: net_cost(rows, moved(rows, moves)), [_MOVES], len(degrees))
+        best = best._replace(point=moved(every_row, best.point))
+    else:
+        best = minimise(net_cost, [axis], len(degrees))
+    present = net_cost(every_row, degrees[:, [column]])
     gain = present - best.value
     better = gain > TIED * np.abs(best.value)
     degrees[better, column] = best.point[better, 0]
@@ -137,7 +154,7 @@ def _trade(problem: UpgradeProblem, degrees: Array, taker: _OpenDegree, giver: _
         )
 
     every_row = np.arange(len(degrees))
-    best = minimise(cost, [_TRADES], len(degrees))
+    best = minimise(cost, [_MOVES], len(degrees))
     gain = cost(every_row, np.zeros((len(degrees), 1))) - best.value
     better = gain > _CLEAR_GAIN * np.abs(best.value)
     degrees[better] = traded(every_row, best.point)[better]
