@@ -12,7 +12,7 @@ from secondhand.analytic.resale.cases import USAGE_RATE, Cases, upgrade_path
 from secondhand.models.decisions import is_open
 from secondhand.models.distributions import Distribution, location_of
 from secondhand.models.resale import Component
-from secondhand.support.arrays import Array
+from secondhand.support.arrays import Array, Values
 
 
 class AgePieces(NamedTuple):
@@ -53,7 +53,7 @@ def onset_cuts(cases: Cases, path: str) -> list[Array]:
 
 def _cuts_of(cases: Cases, component: Component, location: float) -> list[Array]:
     scenario = cases.scenario
-    wear = cases.warranty_length_of(component)
+    wear: Values = cases.warranty_length_of(component)
     if scenario.usage and not cases.random_inputs({USAGE_RATE}):
         wear = scenario.warranty.cover(wear, cases.usage_rate) * scenario.usage.pace(cases.usage_rate)
     # From the second of these, the part or one of its spares reaches the location just as the cover ends.
