@@ -9,7 +9,7 @@ SplitMix64 (Steele, Lea and Flood, 2014), whose output at any position is a hash
 """
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import chain, count
 
@@ -29,7 +29,9 @@ _SECOND_MULTIPLIER = np.uint64(0x94D049BB133111EB)
 _POSITION_BITS = 32  # each unit has a stretch of 2^32 positions to itself
 _FRACTION_BITS = 52  # of a float
 _FIRST_BLOCK = 8  # variates made for all units at once; most lifecycles need no more
-_LATER_BLOCK = 128  # variates made at a time for a unit that does
+_SECOND_BLOCK = 32  # made for a band of neighbouring units at once, when one of them does
+_BAND = 32
+_LATER_BLOCK = 128  # made at a time for one unit
 
 
 def _mix(bits: Array) -> Array:
@@ -56,6 +58,7 @@ class CommonStream:
         self.first = first
         self.key = np.uint64(key)
         self._drawn = np.zeros(size, np.int64)
+        self._band: tuple[int, Array] | None = None
 
     def __call__(self, lanes: Array) -> Array:
         """The next variate of each of these lanes."""
@@ -66,7 +69,7 @@ class CommonStream:
         """All of one unit's variates, from its first."""
         start = unit * _FIRST_BLOCK
         first_block = self._first_blocks[start : start + _FIRST_BLOCK]
-        return chain(first_block, self._later_blocks(unit))
+        return chain(first_block, chain.from_iterable(self._later_blocks(unit)))
 
     def generator(self, unit: int) -> np.random.Generator:
         """A NumPy generator at the start of this unit's numbers. It serves until another unit's is asked for."""
@@ -88,11 +91,22 @@ class CommonStream:
         positions = np.arange(1, _FIRST_BLOCK + 1)
         return self._variates_at(units[:, None], positions).data.cast("B").cast("d")
 
-    def _later_blocks(self, unit: int) -> Iterator[float]:
+    def _second_block(self, unit: int) -> "memoryview[float]":
+        band, place = divmod(unit, _BAND)
+        if self._band is None or self._band[0] != band:
+            units = np.arange(band * _BAND, min((band + 1) * _BAND, len(self._drawn)))
+            positions = np.arange(_FIRST_BLOCK + 1, _FIRST_BLOCK + _SECOND_BLOCK + 1)
+            self._band = (band, self._variates_at(units[:, None], positions))
+        _, blocks = self._band
+        block: memoryview[float] = blocks[place].data
+        return block
+
+    def _later_blocks(self, unit: int) -> Iterator[Iterable[float]]:
         """The rest of a unit's variates. They are made in blocks, as NumPy is slow one at a time."""
-        for start in count(_FIRST_BLOCK + 1, _LATER_BLOCK):
+        yield self._second_block(unit)
+        for start in count(_FIRST_BLOCK + _SECOND_BLOCK + 1, _LATER_BLOCK):
             positions = np.arange(start, start + _LATER_BLOCK)
-            yield from self._variates_at(np.array([unit]), positions).tolist()
+            yield self._variates_at(np.array([unit]), positions).tolist()
 
     def _variates_at(self, units: Array, positions: Array) -> Array:
         """The variates of these units at these positions, which count from 1."""

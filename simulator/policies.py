@@ -262,7 +262,7 @@ class _CheckFields(NamedTuple):
     period: int
     periods_left: int
     level: int
-    age: int
+    age: float
     recent_failures: int
     allowed: tuple[Action, ...]
 
@@ -278,8 +278,8 @@ class Check(_CheckFields, Situation):
         The number of periods to come, with the one that is about to start.
     level : int
         The machine's level of wear, where 0 is the best.
-    age : int
-        The machine's age, in periods.
+    age : int or float
+        The machine's age, in periods. It is whole, unless the machine started at a fractional age.
     recent_failures : int
         The number of failures in the period just ended.
     allowed : tuple of str

@@ -18,12 +18,13 @@ from secondhand.analytic.inspection.precision import Precision
 from secondhand.analytic.numerics.accuracy import beyond_accuracy, negligible_probability
 from secondhand.analytic.numerics.panels import Panels, cut_into_panels
 from secondhand.analytic.numerics.tanh_sinh import BLOCK, integrate_panels, tanh_sinh_rule
-from secondhand.models.distributions import Distribution
+from secondhand.models.distributions import Distribution, location_of, without_location
 from secondhand.support.arrays import Array
 
 _NARROW = 12  # a feature this many times narrower than its cell gets panels of its own
 _LEAST_REACH = 3
 _MOST_REACH = 6
+_ROUNDING = 1e-15
 
 
 class DefectState(NamedTuple):
@@ -120,6 +121,10 @@ def _integrate_block(
     discount_rate: float,
 ) -> Array:
     """The integrals by quantity and owner."""
+    parts = good.parts_by_weight()
+    if any(location_of(part) for _, part in parts):
+        settings = (defect, cells, owners, precision, limit, discount_rate)
+        return np.asarray(sum(weight * _integrate_from_location(part, *settings) for weight, part in parts))
     marks = landmarks(good)
     good_cuts = marks.cuts
     defect_cuts = defect.cuts
@@ -146,6 +151,60 @@ def _integrate_block(
         if np.isnan(integrals).any():
             raise beyond_accuracy()
     return integrals
+
+
+def _integrate_from_location(
+    good: Distribution,
+    defect: Defect,
+    cells: Cells,
+    owners: int,
+    precision: Precision,
+    limit: float | None,
+    discount_rate: float,
+) -> Array:
+    """As `_integrate_block`, with ages counted from the location, so that a pole there keeps its digits."""
+    location = location_of(good)
+    settings = (owners, precision, limit, discount_rate)
+    beyond = [
+        _integrate_block(without_location(good), defect, some, *settings)
+        for some in _cells_beyond(cells, location)
+        if len(some.owner)
+    ]
+    integrals = np.zeros((len(_units(landmarks(good), cells, limit)), owners))
+    integrals += math.exp(-discount_rate * location) * sum(beyond)
+
+    # Until the location, every part is good.
+    time = np.clip(location - cells.starts, 0, cells.width[:, None])
+    if discount_rate:
+        time = np.exp(-discount_rate * cells.starts) * -np.expm1(-discount_rate * time) / discount_rate
+    integrals[0] += np.bincount(cells.owner, weights=(cells.weights * time).sum(axis=1), minlength=owners)
+    return integrals
+
+
+def _cells_beyond(cells: Cells, location: float) -> tuple[Cells, Cells]:
+    """In time since the location: the cells that begin after it, and the rest of those that hold it."""
+    starts = cells.starts - location
+    starts[np.abs(starts) < _ROUNDING * location] = 0
+    is_later = starts >= 0
+    # An earlier cell keeps its column, on which the looks depend, but weighs nothing.
+    later = cells._replace(
+        starts=np.where(is_later, starts, starts.max(axis=1, keepdims=True)),
+        weights=np.where(is_later, cells.weights, 0.0),
+    )
+
+    ends = starts + cells.width[:, None]
+    rows, columns = np.nonzero(~is_later & (ends > _ROUNDING * location))
+    first_cell_seen = np.minimum(np.arange(cells.lags.shape[1]), starts.shape[1] - 1)
+    split = Cells(
+        owner=cells.owner[rows],
+        width=ends[rows, columns],
+        starts=np.zeros((len(rows), 1)),
+        weights=cells.weights[rows, columns, None],
+        lags=cells.lags[rows],
+        needed=np.where(first_cell_seen <= columns[:, None], cells.needed[rows], 0.0),
+    )
+    has_later = is_later.any(axis=1)
+    return Cells(*(field[has_later] for field in later)), split
 
 
 def _units(good: Landmarks, cells: Cells, limit: float | None) -> Array:

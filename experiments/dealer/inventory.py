@@ -1,5 +1,6 @@
 """A table of units whose columns override a scenario, and the best decisions for each unit."""
 
+from secondhand.analytic import solve
 import math
 from collections.abc import Collection, Iterator, Mapping
 from functools import partial
@@ -91,9 +92,8 @@ class Inventory:
             raise self._at_row(row, error) from None
 
     def _at_row(self, row: int, error: InputError) -> InputError:
-        if (
-            isinstance(error, NoFormula) and error.key != "warranty.length"
-        ):  # any other is the scenario's fault
+        # A formula that any other key rules out is the scenario's fault, and not the row's.
+        if isinstance(error, NoFormula) and error.key != "warranty.length":
             mend = "do without it"
             declared = declared_at(self.scenario, error.key)
             if declared and declared.takes(Repair):
@@ -106,6 +106,8 @@ class Inventory:
 
     def _varying_freely(self) -> dict[str, Array]:
         """The columns in which the rows of one batch may differ."""
+        if self.scenario.goal:  # only the objective can be optimised for many units at once
+            return {}
         numeric = {path: values for path, values in self.values.items() if values.dtype.kind == "f"}
         complete = {path for path, values in numeric.items() if not np.isnan(values).any()}
         # Components' remedies decide which upgrades may vary freely, so a column of words rules that out.
@@ -149,10 +151,26 @@ class Inventory:
             yield outcome
 
 
+def _solve_for_goal(batch: Batch) -> SolvedBatch:
+    """The rows of such a batch are all alike."""
+    scenario = batch.scenario
+    best = solve(scenario)
+    results = {path: best.decisions[path] for path in scenario.open_decisions()} | dict(best.metrics)
+    aim = scenario.aim()
+    if not aim.is_objective:
+        results["goal"] = best.goal
+    if aim.limits:
+        results["within_limits"] = not aim.broken(best.metrics)
+    columns = {name: np.full(len(batch.rows), value) for name, value in results.items()}
+    return SolvedBatch(batch, columns, best.converged)
+
+
 def _solve(batch: Batch, with_metrics: bool) -> SolvedBatch:
     scenario = batch.scenario
     solved = SolvedBatch(batch, {}, converged=True)
-    if with_metrics or scenario.open_decisions():
+    if scenario.goal and (with_metrics or scenario.open_decisions()):
+        solved = _solve_for_goal(batch)
+    elif with_metrics or scenario.open_decisions():
         found = solve_units(scenario, batch.values, len(batch.rows), with_metrics=with_metrics)
         solved = SolvedBatch(batch, found.values, found.converged)
     if not all(np.isfinite(values).all() for values in solved.results.values()):

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from building import part, unit
 from pytest import approx
@@ -129,3 +130,18 @@ def test_given_decisions_that_break_a_limit_are_called_out(command):
         "solve", "lease", "--set", "users=2", "--set", "degree=0", "--set", "goal.at_most.claims=3"
     )
     assert "is BROKEN" in found.out
+
+
+def test_quotes_and_forecasts_follow_the_goal():
+    machine = unit(
+        part(upgrade="optimize", upgrade_cost={"form": "power", "scale": 500}),
+        time_unit="year",
+        goal={"at_most": {"claims": 0.5}},
+    )
+    # A unit of virtual age v has v/2 + 1/4 claims, so the limit asks for v = 1/2.
+    quotes = sh.quote(machine, pd.DataFrame({"past_age": [0.2, 1, 2]}))
+    assert quotes["component.part.upgrade"].tolist() == approx([0, 0.5, 0.75], abs=1e-4)
+    sales = pd.DataFrame({"sold": ["2026-06-30"] * 100, "past_age": 2})
+    assert sh.forecast(machine, sales, "2026-06-30", 200, seed=1).total["claims"] == approx(50, abs=2)
+    with pytest.raises(sh.InputError, match=r"no policy has claims at most 0\.5"):
+        sh.quote(machine, pd.DataFrame({"warranty.length": [1, 3]}))

@@ -1,7 +1,9 @@
 """Running a user's process once for each lifecycle of a chunk."""
 
+from types import GeneratorType
+from itertools import chain
 import math
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +37,7 @@ def _run(model: Lifecycle, sim: Sim) -> int:
     steps = model.process(sim)
     if steps is None:  # it has no `yield`, so no time passes
         return 0
-    if not isinstance(steps, Generator):
+    if not isinstance(steps, GeneratorType):
         raise ModelError(f"must yield SimPy events, but it returned {steps!r:.40}", "process")
     env = sim.env
     process = env.process(steps)
@@ -67,7 +69,7 @@ def _explained(error: Exception, model: Lifecycle, seed: int, lifecycle: int) ->
 
 
 def _by_name(rows: Sequence[Mapping[str, float]]) -> dict[str, Array]:
-    names = dict.fromkeys(name for row in rows for name in row)
+    names = dict.fromkeys(chain.from_iterable(rows))
     return {name: np.array([row.get(name, 0.0) for row in rows], float) for name in names}
 
 
@@ -77,7 +79,7 @@ def simulate_lifecycles(model: Lifecycle, chunk: Chunk) -> Recorded:
     all_totals = []
     all_areas = []
     for number in range(chunk.size):
-        sim = Sim(simpy.Environment(), shared, number, keeps_log=chunk.log is not None)
+        sim = Sim(simpy.Environment(), shared, number, None if chunk.log is None else [])
         try:
             _run(model, sim)
         except Exception as error:
@@ -96,7 +98,7 @@ def usual_events(model: Lifecycle) -> float:
     counts: list[Any] = []
     while len(counts) < _TRIAL_LIFECYCLES and sum(counts) < _ENOUGH_TRIAL_EVENTS:
         try:
-            counts.append(_run(model, Sim(simpy.Environment(), shared, len(counts), keeps_log=False)))
+            counts.append(_run(model, Sim(simpy.Environment(), shared, len(counts), None)))
         except Exception as error:
             # A search avoids what is too slow, but must not step round a fault.
             counts.append(model.most_events if isinstance(first_cause(error), NeverEnds) else 0)

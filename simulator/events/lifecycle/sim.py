@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
 _MOST_SAMPLERS = 1000
 
+LoggedEvent = tuple[float, str, dict[str, float]]
+"""Its time, its name and its amounts."""
+
 
 class NeverEnds(ModelError):
     """A lifecycle goes on and on."""
@@ -141,13 +144,11 @@ class Sim:
         "env",
     )
 
-    def __init__(
-        self, env: "simpy.Environment", shared: SharedByChunk, number: int, *, keeps_log: bool
-    ) -> None:
+    def __init__(self, env: "simpy.Environment", shared: SharedByChunk, number: int, log: list[LoggedEvent] | None) -> None:
         self.env = env
         self._shared = shared
         self._number = number
-        self._log: list[tuple[float, str, dict[str, float]]] | None = [] if keeps_log else None
+        self._log = log
         self._variates: dict[str, Iterator[float]] = {}
         self._generators: dict[str, np.random.Generator] = {}
         self._totals: dict[str, float] = {}
@@ -162,13 +163,16 @@ class Sim:
 
     def draw(self, name: str, distribution: Any, age: float = 0) -> float:
         """The further life from `age`; or, from age 0, any amount of this distribution."""
-        sampler = self._shared.samplers.get(id(distribution)) or self._shared.add_sampler(distribution)
-        variate = next(self._variates.get(name) or self._open(name), None)
-        if variate is None:
-            raise NeverEnds.after(f"draws of {name!r}", self._shared.most_events)
         if not age >= 0:
             raise ModelError(f"draws {name!r} from an age of {age!r}; it must be 0 or more", "process")
-        return sampler(age, variate)
+        try:
+            sampler = self._shared.samplers[id(distribution)]
+        except KeyError:
+            sampler = self._shared.add_sampler(distribution)
+        # A loop takes the next variate more quickly than a call of `next` does.
+        for variate in self._variates[name] if name in self._variates else self._open(name):
+            return sampler(age, variate)
+        raise NeverEnds.after(f"draws of {name!r}", self._shared.most_events)
 
     def happens(self, name: str, probability: float) -> bool:
         """True with this probability."""
@@ -191,14 +195,15 @@ class Sim:
         """Add to the metrics of these names, and to the event log. A lifecycle that never records one has 0."""
         totals = self._totals
         largest = self._shared.largest
-        for name, amount in amounts.items():
+        for name in amounts:
+            amount = amounts[name]
             try:
-                is_usual = -largest[name] <= amount <= largest[name]
+                is_usual = abs(amount) <= largest[name]
             except (KeyError, TypeError):
                 is_usual = False
             if not is_usual:
                 self._shared.note_amount(event, name, amount)
-            totals[name] = totals.get(name, 0.0) + amount
+            totals[name] = totals[name] + amount if name in totals else amount + 0.0
         if self._log is not None:
             self._log.append((float(self.env.now), str(event), amounts))
         self._records_left -= 1
@@ -223,7 +228,7 @@ class Sim:
         if self._log is not None:
             self._log.clear()
 
-    def _outcome(self) -> tuple[dict[str, float], dict[str, float], list[Any]]:
+    def _outcome(self) -> tuple[dict[str, float], dict[str, float], list[LoggedEvent]]:
         """The totals with the time, the areas under the levels, and the events. Nothing counts after this."""
         now = self.env.now
         totals = self._totals
