@@ -17,3 +17,4 @@ NEVER_ENDING = 1e-5  # the chance that a renewing warranty goes on for ever
 LOGGED_EVENTS = 5_000_000
 SAMPLED_VALUES = 200_000_000
 RUNS = 10**12
+STATES_UNDER_LIMITS = 50_000

@@ -1,6 +1,5 @@
 """A table of units whose columns override a scenario, and the best decisions for each unit."""
 
-from secondhand.analytic import solve
 import math
 from collections.abc import Collection, Iterator, Mapping
 from functools import partial
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from secondhand.analytic import solve
 from secondhand.analytic.resale.units import paths_by_unit, solve_units
 from secondhand.experiments.dealer.overrides import (
     column_values,
@@ -151,15 +151,17 @@ class Inventory:
             yield outcome
 
 
-def _solve_for_goal(batch: Batch) -> SolvedBatch:
+def _solve_for_goal(batch: Batch, with_metrics: bool) -> SolvedBatch:
     """The rows of such a batch are all alike."""
     scenario = batch.scenario
     best = solve(scenario)
-    results = {path: best.decisions[path] for path in scenario.open_decisions()} | dict(best.metrics)
+    results = {path: best.decisions[path] for path in scenario.open_decisions()}
     aim = scenario.aim()
-    if not aim.is_objective:
+    if with_metrics:
+        results |= best.metrics
+    if with_metrics and not aim.is_objective:
         results["goal"] = best.goal
-    if aim.limits:
+    if with_metrics and aim.limits:
         results["within_limits"] = not aim.broken(best.metrics)
     columns = {name: np.full(len(batch.rows), value) for name, value in results.items()}
     return SolvedBatch(batch, columns, best.converged)
@@ -169,7 +171,7 @@ def _solve(batch: Batch, with_metrics: bool) -> SolvedBatch:
     scenario = batch.scenario
     solved = SolvedBatch(batch, {}, converged=True)
     if scenario.goal and (with_metrics or scenario.open_decisions()):
-        solved = _solve_for_goal(batch)
+        solved = _solve_for_goal(batch, with_metrics)
     elif with_metrics or scenario.open_decisions():
         found = solve_units(scenario, batch.values, len(batch.rows), with_metrics=with_metrics)
         solved = SolvedBatch(batch, found.values, found.converged)

@@ -29,7 +29,7 @@ class OwnershipKind(Kind[Ownership], scenario=Ownership):
     def formulas(self) -> Formulas:
         from secondhand.analytic import ownership as analytic
 
-        return Formulas(analytic.evaluate, analytic.optimise)
+        return Formulas(analytic.evaluate, analytic.optimise, analytic.optimise_goal)
 
     def estimators(self) -> dict[str, Estimator]:
         scenario = self.scenario

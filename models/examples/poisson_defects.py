@@ -10,7 +10,7 @@ from simpy.events import ProcessGenerator
 import secondhand as sh
 
 
-class Plant(sh.Lifecycle):
+class PoissonDefects(sh.Lifecycle):
     """Defects arise as a Poisson process. Each ends in a breakdown, unless an inspection finds it first."""
 
     interval: sh.Decision = {"between": [1, 60]}

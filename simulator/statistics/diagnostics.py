@@ -11,6 +11,7 @@ from secondhand.simulator.statistics.moments import Moments
 
 FEWEST_RUNS = 30
 _FEWEST_EVENTS = 20
+_ROUNDING = 1e-12
 
 
 def too_few_runs(runs: int) -> list[str]:
@@ -28,7 +29,7 @@ def _rare_and_heavy(moments: Moments, estimators: Mapping[str, Estimator], joint
     for (name, estimator), mean, extreme in zip(estimators.items(), joint.means, joint.extremes, strict=True):
         position = moments.position(estimator.column)
         scatter = moments.scatter[position, position]
-        if not scatter:
+        if scatter <= moments.count * (_ROUNDING * moments.mean[position]) ** 2:
             if estimator.counts_failures and mean == 0 and not estimator.never_met:
                 rare.append(name)
         elif scatter < _FEWEST_EVENTS * estimator.jump**2 and extreme > 1 / _FEWEST_EVENTS:

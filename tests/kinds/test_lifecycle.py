@@ -9,7 +9,7 @@ from pytest import approx
 
 import secondhand as sh
 from secondhand.models.examples.lease import Lease
-from secondhand.models.examples.poisson_defects import Plant
+from secondhand.models.examples.poisson_defects import PoissonDefects
 
 LEASE = Lease(users=3, degree=0.5)
 
@@ -146,6 +146,10 @@ def test_the_log_and_the_samples_add_up_to_the_estimates():
     assert set(result.log["event"]) == {"bought", "repaired", "upgraded"}
 
 
+def test_a_length_that_varies_only_by_rounding_raises_no_doubt():
+    assert sh.simulate(Lease(users=2, degree=0.3, term=1.7), 200, seed=1).notes == ()
+
+
 def test_precision_sets_the_runs():
     objective = sh.simulate(LEASE, seed=1, precision=0.005).objective
     assert 0.002 < objective.margin / objective.mean <= 0.005
@@ -253,7 +257,7 @@ def test_a_file_never_holds_a_model(tmp_path):
 
 
 def test_a_second_engine_is_set_against_the_first():
-    class NoFormula(Plant):
+    class NoFormula(PoissonDefects):
         formula = None
 
     class Miscounts(NoFormula):

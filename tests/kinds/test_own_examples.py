@@ -9,7 +9,7 @@ from pytest import approx
 import secondhand as sh
 from secondhand.models.examples.gamma_wear import GammaWear
 from secondhand.models.examples.lease import Lease
-from secondhand.models.examples.poisson_defects import Plant
+from secondhand.models.examples.poisson_defects import PoissonDefects
 from secondhand.models.examples.repair_bench import RepairBench
 from secondhand.models.io.examples import model_examples
 
@@ -54,9 +54,9 @@ def test_poisson_defects_against_christers_closed_form():
     breakdowns = 0.2 * (10 - 20 * (1 - math.exp(-0.5)))
     cost = 150 + 50 * (2 - breakdowns) + 500 * breakdowns
     expected = {"breakdowns": breakdowns, "found": 2 - breakdowns, "cost_rate": cost / 10}
-    formula = sh.solve(Plant(interval=10)).metrics
+    formula = sh.solve(PoissonDefects(interval=10)).metrics
     assert {name: formula[name] for name in expected} == approx(expected)
-    assert_simulation_gives(Plant(interval=10), expected, 4000)
+    assert_simulation_gives(PoissonDefects(interval=10), expected, 4000)
 
 
 def test_gamma_wear_with_exponential_steps():

@@ -1,9 +1,9 @@
 """Running a user's process once for each lifecycle of a chunk."""
 
-from types import GeneratorType
-from itertools import chain
 import math
 from collections.abc import Mapping, Sequence
+from itertools import chain
+from types import GeneratorType
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -144,7 +144,9 @@ class Sim:
         "env",
     )
 
-    def __init__(self, env: "simpy.Environment", shared: SharedByChunk, number: int, log: list[LoggedEvent] | None) -> None:
+    def __init__(
+        self, env: "simpy.Environment", shared: SharedByChunk, number: int, log: list[LoggedEvent] | None
+    ) -> None:
         self.env = env
         self._shared = shared
         self._number = number

@@ -23,7 +23,7 @@ from secondhand.support.errors import InputError, suggestion
 _ROUNDING = 1e-12
 
 
-class _PeriodRepairs(NamedTuple):
+class PeriodRepairs(NamedTuple):
     """What one period brings on average, by the state in which the machine runs."""
 
     failures: Array
@@ -45,11 +45,11 @@ def _factors(scenario: Ownership, weights: Mapping[str, float]) -> dict[str, flo
 def optimise(scenario: Ownership, weights: Mapping[str, float] | None = None) -> Optimum:
     """The plan with the least expected cost, or the least sum of metrics with these `weights`, by name."""
     factor = _factors(scenario, {"cost": 1.0} if weights is None else weights)
-    repairs = _period_repairs(scenario)
+    repairs = period_repairs(scenario)
     repair_cost = factor["repair_cost"] * repairs.cost
     salvage = factor["salvage_credit"] * scenario.salvage_values()
-    overhaul_price = factor["overhaul_cost"] * _overhaul_price(scenario)
-    replacement_price = factor["replacement_cost"] * _replacement_price(scenario)
+    overhaul_cost = factor["overhaul_cost"] * overhaul_price(scenario)
+    replacement_cost = factor["replacement_cost"] * replacement_price(scenario)
     allowed = scenario.allowed()
 
     discount = math.exp(-scenario.discount_rate * scenario.period_length)
@@ -70,8 +70,8 @@ def optimise(scenario: Ownership, weights: Mapping[str, float] | None = None) ->
         if weighs_counts:
             keep += factor["failures"] * repairs.failures[:, ages]
         # Level 0 wraps round to the worst level here, but may not be overhauled.
-        overhaul = money * overhaul_price + factor["overhauls"] + np.roll(keep, 1, axis=0)
-        replace = money * (replacement_price - salvage[:, ages]) + (factor["replacements"] + keep[0, 0])
+        overhaul = money * overhaul_cost + factor["overhauls"] + np.roll(keep, 1, axis=0)
+        replace = money * (replacement_cost - salvage[:, ages]) + (factor["replacements"] + keep[0, 0])
 
         cost_to_go = keep
         chosen = actions[period, :, ages]
@@ -86,7 +86,7 @@ def optimise(scenario: Ownership, weights: Mapping[str, float] | None = None) ->
 
 def evaluate(scenario: Ownership) -> dict[str, float]:
     """Every metric of the scenario's plan, by following the probability of each state forwards."""
-    repairs = _period_repairs(scenario)
+    repairs = period_repairs(scenario)
     salvage = scenario.salvage_values()
     transitions = scenario.transition_matrix()
     discounts = np.exp(-scenario.discount_rate * scenario.period_length * np.arange(scenario.periods + 1))
@@ -106,8 +106,8 @@ def evaluate(scenario: Ownership) -> dict[str, float]:
         total["overhauls"] += overhauled.sum()
         total["replacements"] += replaced.sum()
         total["failures"] += (running * repairs.failures[:, ages]).sum()
-        total["overhaul_cost"] += discount * _overhaul_price(scenario) * overhauled.sum()
-        total["replacement_cost"] += discount * _replacement_price(scenario) * replaced.sum()
+        total["overhaul_cost"] += discount * overhaul_price(scenario) * overhauled.sum()
+        total["replacement_cost"] += discount * replacement_price(scenario) * replaced.sum()
         total["salvage_credit"] -= discount * (replaced * salvage[:, ages]).sum()
         total["repair_cost"] += discount * (running * repairs.cost[:, ages]).sum()
 
@@ -119,7 +119,8 @@ def evaluate(scenario: Ownership) -> dict[str, float]:
     return total
 
 
-def _period_repairs(scenario: Ownership) -> _PeriodRepairs:
+def period_repairs(scenario: Ownership) -> PeriodRepairs:
+    """The expected repairs of one period, in each state."""
     ages = scenario.ages_at_checks()
     whole_period = np.full(len(ages), scenario.period_length)
     under_warranty = np.clip(scenario.warranty.length - ages, 0, scenario.period_length)
@@ -133,12 +134,14 @@ def _period_repairs(scenario: Ownership) -> _PeriodRepairs:
         uncovered = discounted - covered
         failures.append(number)
         costs.append(scenario.warranty.repair_cost * covered + scenario.repair_cost * uncovered)
-    return _PeriodRepairs(np.array(failures), np.array(costs))
+    return PeriodRepairs(np.array(failures), np.array(costs))
 
 
-def _overhaul_price(scenario: Ownership) -> float:
+def overhaul_price(scenario: Ownership) -> float:
+    """0 if there are no overhauls."""
     return scenario.overhaul.cost if scenario.overhaul else 0.0
 
 
-def _replacement_price(scenario: Ownership) -> float:
+def replacement_price(scenario: Ownership) -> float:
+    """0 if there are no replacements."""
     return scenario.replacement.cost if scenario.replacement else 0.0
