@@ -4,12 +4,24 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from secondhand.interface.display import (
+    NOT_CONVERGED,
+    decision_sections,
+    decisions_text,
+    goal_label,
+    limit_by_formula,
+    metric_label,
+    short_name,
+)
+from secondhand.models.goal import Limit
 from secondhand.models.scenario import Scenario
+from secondhand.support.display import Display, Displayed, Section, counted, one_line
 from secondhand.support.errors import NoFormula
+from secondhand.support.formatting import significant
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Displayed):
     """The best decisions by formula, and their expected results.
 
     Attributes
@@ -65,3 +77,44 @@ class Solution:
         """Raise `NoFormula` unless the formula gives all of these."""
         if missing := [name for name in names if name not in self.metrics]:
             raise NoFormula(f"{missing[0]} (the formula gives {', '.join(self.metrics)})")
+
+    def _goal_if_given(self) -> float | None:
+        """The goal's weighted sum, unless it is just the objective or a user's formula leaves part of it out."""
+        aim = self.scenario.aim()
+        if aim.is_objective or not aim.weights.keys() <= self.metrics.keys():
+            return None
+        return aim.value(self.metrics)
+
+    def _broken_limits(self) -> list[Limit]:
+        given = [limit for limit in self.scenario.aim().limits if limit.metric in self.metrics]
+        return [limit for limit in given if not limit.is_met_by(self.metrics[limit.metric])]
+
+    def __repr__(self) -> str:
+        facts = [decisions_text(self.decisions)]
+        if self.scenario.objective in self.metrics:
+            facts.append(f"{short_name(self.scenario.objective)} {significant(self.objective, 6)}")
+        if (goal := self._goal_if_given()) is not None:
+            facts.append(f"goal {significant(goal, 6)}")
+        if self._broken_limits():
+            facts.append("a limit is BROKEN")
+        if not self.converged:
+            facts.append("NOT converged")
+        return one_line("Solution", *facts, counted(len(self.notes), "note"))
+
+    def _display(self) -> Display:
+        scenario = self.scenario
+        rows = [(metric_label(scenario, name), significant(value, 6)) for name, value in self.metrics.items()]
+        if (goal := self._goal_if_given()) is not None:
+            rows.insert(0, (goal_label(scenario.aim()), significant(goal, 6)))
+        lines = []
+        warnings = [] if self.converged else [NOT_CONVERGED]
+        for limit in scenario.aim().limits:
+            if limit.metric not in self.metrics:
+                warnings.append(f"The limit of {limit} is not checked, as the formula does not give it.")
+            elif limit in self._broken_limits():
+                warnings.append(limit_by_formula(limit, self.metrics[limit.metric]))
+            else:
+                lines.append(limit_by_formula(limit, self.metrics[limit.metric]))
+        results = Section("By formula", lines, ("metric", "expected value"), rows)
+        sections = [*decision_sections(scenario, self.decisions, {}), results]
+        return Display(sections, warnings, [*self.notes, *scenario.cautions()])

@@ -20,8 +20,8 @@ from secondhand.support.options import with_flags
 if TYPE_CHECKING:
     import pandas as pd
 
-    from secondhand.experiments.reporting.sections import Section
     from secondhand.models.scenario import Scenario
+    from secondhand.support.display import Section
 
 
 def _console() -> Console:

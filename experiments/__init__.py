@@ -9,8 +9,10 @@ if TYPE_CHECKING:
     from secondhand.experiments.dealer.forecasts import forecast as forecast
     from secondhand.experiments.dealer.quotes import quote as quote
     from secondhand.experiments.optimization.search import optimize as optimize
+    from secondhand.experiments.reporting.frames import to_latex as to_latex
     from secondhand.experiments.reporting.report import write_report as write_report
     from secondhand.experiments.studies.reproduction import reproduce as reproduce
+    from secondhand.experiments.sweeps.figure import plot_sweep as plot_sweep
     from secondhand.experiments.sweeps.roots import break_even as break_even
     from secondhand.experiments.sweeps.roots import iso_cost as iso_cost
     from secondhand.experiments.sweeps.sweep import sweep as sweep
@@ -25,8 +27,10 @@ else:
             "dealer.forecasts": ["forecast"],
             "dealer.quotes": ["quote"],
             "optimization.search": ["optimize"],
+            "reporting.frames": ["to_latex"],
             "reporting.report": ["write_report"],
             "studies.reproduction": ["reproduce"],
+            "sweeps.figure": ["plot_sweep"],
             "sweeps.roots": ["break_even", "iso_cost"],
             "sweeps.sweep": ["sweep"],
             "validation": ["validate"],

@@ -5,14 +5,17 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from secondhand.experiments.optimization.decide import settle, setup_of
+from secondhand.interface.display import metric_label, short_name
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import Paired, simulate_together, simulators_for
+from secondhand.simulator.display import confidence_text, estimate_text, is_broken, limits_text
 from secondhand.simulator.runner import choose_seed
 from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.statistics.diagnostics import too_few_runs
 from secondhand.simulator.statistics.estimators import Estimate
 from secondhand.simulator.statistics.goals import LimitCheck, least_confidence
 from secondhand.simulator.workers import Execution, Progress
+from secondhand.support.display import Display, Displayed, Section, counted, one_line
 from secondhand.support.errors import InputError, naming
 
 if TYPE_CHECKING:
@@ -34,7 +37,7 @@ class Rank(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     """Contenders from best to worst.
 
     Attributes
@@ -75,6 +78,23 @@ class Comparison:
         if self.limits:
             frame["limits_confidence"] = [least_confidence(self.limits[name]) for name in names]
         return frame
+
+    def __repr__(self) -> str:
+        best, second, *_ = self.ranking
+        return one_line(
+            "Comparison",
+            f"best of {len(self.ranking)} is {short_name(best.name)!r}",
+            f"{short_name(self.scenario.objective)} {estimate_text(best.objective)}",
+            f"goal {estimate_text(self.goals[best.name])}" if self.goals else "",
+            limits_text(self.limits.get(best.name, ())),
+            f"{short_name(second.name)!r} is behind by {estimate_text(second.behind)}",
+            counted(len(self.notes), "note"),
+        )
+
+    def _display(self) -> Display:
+        broken = [name for name, checks in self.limits.items() if any(map(is_broken, checks))]
+        warnings = [f"A limit is BROKEN by: {'; '.join(broken)}."] if broken else []
+        return Display([comparison_section(self)], warnings, self.notes)
 
 
 def _named(entries: Mapping[str, Contender] | Sequence[Contender]) -> dict[str, Setup]:
@@ -183,4 +203,26 @@ def compare(
         tuple(notes),
         goals,
         limits,
+    )
+
+
+def comparison_section(comparison: Comparison) -> Section:
+    """A ranking as a table."""
+    scenario = comparison.scenario
+    best, *others = comparison.ranking
+    how = f"{comparison.runs:,} runs each on the {comparison.engine} engine, seed {comparison.seed}"
+    lines = [f"{how}; 95% intervals."]
+    if close := [rank.name for rank in others if rank.behind.low <= 0 <= rank.behind.high]:
+        lines.append(f"Too close to tell from {best.name}: {'; '.join(close)}.")
+    for name, checks in comparison.limits.items():
+        lines += [f"{name}: the limit of {check.limit} {confidence_text(check)}." for check in checks]
+    rows = []
+    for rank in comparison.ranking:
+        goal = [estimate_text(comparison.goals[rank.name])] if comparison.goals else []
+        behind = ["", ""] if rank is best else [estimate_text(rank.behind), f"{rank.variance_saved:.0%}"]
+        rows.append((rank.name, estimate_text(rank.objective), *goal, *behind))
+    label = metric_label(scenario, scenario.objective)
+    goal = [f"goal: {scenario.aim()}"] if comparison.goals else []
+    return Section(
+        "Ranking, best first", lines, ("", label, *goal, "behind the best", "variance saved"), rows
     )

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from secondhand.experiments.answer import Answer
 from secondhand.experiments.optimization.decide import formula_values, settle, setup_of
+from secondhand.experiments.reporting.displayed import checked_results, summary, warnings_of
+from secondhand.experiments.reporting.documents import notes_of
 from secondhand.experiments.verdict import FALSE_ALARM_RATE, Verdict, require_testable, verdict_on
 from secondhand.models.scenario import Scenario
 from secondhand.simulator import Result, simulate
@@ -12,13 +15,16 @@ from secondhand.simulator.runner import choose_seed
 from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.simulators import covering
 from secondhand.simulator.workers import Execution, Progress
+from secondhand.support.display import Display, Displayed, one_line
+from secondhand.support.errors import InputError
+from secondhand.support.illustrations import Drawn, Target, named
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class Validation:
+class Validation(Displayed):
     """The routes side by side.
 
     Attributes
@@ -58,6 +64,34 @@ class Validation:
         frame["allowed_gap"] = [gap.allowed if gap else float("nan") for gap in tested]
         frame["agree"] = [not (gap and gap.too_large) for gap in tested]
         return frame
+
+    def _as_answer(self) -> Answer:
+        simulation = dict(self.simulation)
+        return Answer(
+            self.scenario,
+            self.scenario,
+            {},
+            analytic=self.analytic,
+            simulation=simulation,
+            verdict=self.verdict,
+        )
+
+    def __repr__(self) -> str:
+        return one_line("Validation", *summary(self._as_answer()))
+
+    def _display(self) -> Display:
+        answer = self._as_answer()
+        return Display(checked_results(answer), warnings_of(answer), notes_of(answer))
+
+    def plot(self, figure: str = "agreement", *, ax: Target = None) -> Drawn:
+        """Draw each estimate's gap from what it was tested against, on `ax` or a new figure. Returns the Axes."""
+        from secondhand.experiments.reporting.figures import agreement
+
+        if self.verdict is None:
+            raise InputError(
+                "only one route applies, so there is no agreement to draw; give `expected=` values"
+            )
+        return named(figure, {"agreement": lambda: agreement(self._as_answer())}).plot(ax)
 
 
 def validate(

@@ -17,7 +17,9 @@ from scipy import special
 
 from secondhand.simulator.result import Result
 from secondhand.support.arrays import Array, quiet
+from secondhand.support.display import Display, Displayed, Section, counted, one_line
 from secondhand.support.errors import InputError, ModelError, require_probability, suggestion
+from secondhand.support.formatting import significant, with_margin
 
 FALSE_ALARM_RATE = 0.001
 
@@ -42,7 +44,7 @@ class Gap(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(Displayed):
     """The outcome of the test: all its `gaps`, and the rate at which chance alone fails it."""
 
     gaps: tuple[Gap, ...]
@@ -66,6 +68,42 @@ class Verdict:
     def smallest_gap(self, metric: str) -> float:
         """The smallest error in this metric that the test would more likely than not have found."""
         return min(gap.allowed for gap in self.gaps if gap.metric == metric)
+
+    def warnings(self) -> list[str]:
+        """A sentence that the routes disagree, and one for each gap; none if they agree."""
+        if self.agree:
+            return []
+        once_in = 1 / self.false_alarm_rate
+        lines = [
+            f"The routes DISAGREE: do not act on these figures. Chance does this once in {once_in:,.0f} runs."
+        ]
+        for gap in self.disagreements:
+            seen = f"{gap.engine} gives {significant(gap.found, 6)} against {significant(gap.expected, 6)}"
+            lines.append(
+                f"{gap.metric}: {seen}; chance explains a gap of up to {significant(gap.allowed, 2)}."
+            )
+        return lines
+
+    def __repr__(self) -> str:
+        outcome = f"the routes agree on {counted(len(self.metrics), 'metric')}"
+        if failed := dict.fromkeys(gap.metric for gap in self.disagreements):
+            outcome = f"the routes DISAGREE on {', '.join(failed)}"
+        return one_line("Verdict", outcome, f"false-alarm rate {self.false_alarm_rate:g}")
+
+    def _display(self) -> Display:
+        header = ("metric", "engine", "expected", "found ± gap allowed", "agree")
+        rows = [
+            (
+                gap.metric,
+                gap.engine,
+                significant(gap.expected, 6),
+                with_margin(gap.found, gap.allowed),
+                "NO" if gap.too_large else "yes",
+            )
+            for gap in self.gaps
+        ]
+        lines = [f"The routes agree (false-alarm rate {self.false_alarm_rate:g})."] if self.agree else []
+        return Display([Section("Verdict", lines, header, rows, words=2)], self.warnings()[:1])
 
 
 class _Trial(NamedTuple):

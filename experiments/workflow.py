@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from secondhand.analytic import Solution, solve
-from secondhand.experiments.answer import Answer
 from secondhand.experiments.margins import margins_of, rivals_of
 from secondhand.experiments.optimization.decide import formula_values, nearest_policy, settle
 from secondhand.experiments.optimization.search import Choice, search
+from secondhand.experiments.reporting.displayed import DisplayedAnswer
 from secondhand.experiments.uncertainty import carry_through
 from secondhand.experiments.verdict import verdict_on
 from secondhand.models.fit_error import fitted_lives
@@ -19,10 +19,10 @@ from secondhand.simulator.workers import Execution, Progress
 from secondhand.support.errors import NoFormula
 
 
-def _answer(asked: Setup, best: Solution | Choice) -> Answer:
+def _answer(asked: Setup, best: Solution | Choice) -> DisplayedAnswer:
     taken = asked.taken_over()
     decisions = {path: value for path, value in best.decisions.items() if path not in taken}
-    answer = Answer(asked.scenario, best.scenario, decisions, best.converged, list(best.notes))
+    answer = DisplayedAnswer(asked.scenario, best.scenario, decisions, best.converged, list(best.notes))
     answer.asked_policy = asked.policy
     if isinstance(best, Choice):
         answer.candidates = best.candidates
@@ -57,7 +57,7 @@ def _simulate(
         return stop.result
 
 
-def by_formula(scenario: Scenario) -> Answer:
+def by_formula(scenario: Scenario) -> DisplayedAnswer:
     """The answer of the `solve` command."""
     best = solve(scenario)
     best.require_metrics([scenario.objective, *scenario.aim().metrics])
@@ -76,7 +76,7 @@ def by_simulation(
     engine: str | None,
     precision: float | None,
     log: bool,
-) -> Answer:
+) -> DisplayedAnswer:
     """The answer of the `simulate` command: one engine, with any open decisions settled first."""
     answer = _answer(setup, settle(setup, execution, runs=runs))
     result = _simulate(answer.setup, execution, runs=runs, engine=engine, precision=precision, log=log)
@@ -84,7 +84,7 @@ def by_simulation(
     return answer
 
 
-def _decide(asked: Setup, execution: Execution, runs: int | None, shortfall: float | None) -> Answer:
+def _decide(asked: Setup, execution: Execution, runs: int | None, shortfall: float | None) -> DisplayedAnswer:
     """The decisions, and the formula's values for them if it has any."""
     solution = None
     obstacle = None if asked.policy is None else "a policy of your own"
@@ -114,7 +114,7 @@ def run(
     policy: Policy | None = None,
     log: bool = False,
     progress: Progress | None = None,
-) -> Answer:
+) -> DisplayedAnswer:
     """Find the best decisions, simulate them on every engine that covers them, and test whether the routes agree.
 
     The decisions come from the formulas or, where there is none, from simulation.

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from secondhand.models.declarations import declared_at
 from secondhand.models.scenario import Scenario
 from secondhand.support.files import PathLike
 from secondhand.support.formatting import short_text, significant
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from secondhand.support.illustrations import Illustration
 
 S = TypeVar("S", bound=Scenario)
 
@@ -42,14 +40,6 @@ class Advice:
     header: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     save: Callable[[PathLike], None] | None = None
-
-
-class Illustration(NamedTuple):
-    """A figure for the report. Its height is in inches."""
-
-    caption: str
-    height: float
-    draw: Callable[["Figure"], None]
 
 
 class Timelines(NamedTuple):
@@ -98,7 +88,7 @@ class Wording(Generic[S]):
         return []
 
     def illustrations(self) -> list[Illustration]:
-        """Figures of the kind's own for the report."""
+        """Figures of the kind's own, for the report and for `plot`."""
         return []
 
     def timelines(self) -> Timelines:

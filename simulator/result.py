@@ -6,14 +6,25 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
 from secondhand.interface import Estimator
+from secondhand.interface.display import short_name
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.chunks import Summary
+from secondhand.simulator.display import (
+    PARTIAL,
+    estimate_rows,
+    estimate_text,
+    is_broken,
+    limit_by_simulation,
+    limits_text,
+)
 from secondhand.simulator.simulators import Simulator
 from secondhand.simulator.statistics import goals
 from secondhand.simulator.statistics.diagnostics import doubts
 from secondhand.simulator.statistics.estimators import Estimate, JointEstimate, estimate
 from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
+from secondhand.support.display import Display, Displayed, Section, counted, one_line
+from secondhand.support.illustrations import Drawn, Target
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +38,7 @@ def _was_given(columns: Sequence[str], summary: Summary) -> bool:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Displayed):
     """The estimates of one simulation.
 
     Attributes
@@ -130,6 +141,59 @@ class Result:
         import pandas as pd
 
         return pd.DataFrame(list(self.metrics.values()), index=pd.Index(list(self.metrics), name="metric"))
+
+    def _headline(self) -> list[str]:
+        facts = [f"{short_name(self.scenario.objective)} {estimate_text(self.objective)}"]
+        if self.goal and not self.scenario.aim().is_objective:
+            facts.append(f"goal {estimate_text(self.goal)}")
+        return [*facts, limits_text(self.limits), "PARTIAL" if self.partial else ""]
+
+    def _how(self) -> str:
+        return f"{self.runs:,} runs on the {self.engine} engine, seed {self.seed}"
+
+    def __repr__(self) -> str:
+        return one_line("Result", *self._headline(), self._how(), counted(len(self.notes), "note"))
+
+    def _display(self) -> Display:
+        lines = [f"{self._how()}. Margins are 95% intervals."]
+        lines += [limit_by_simulation(check) for check in self.limits if not is_broken(check)]
+        warnings = [PARTIAL] if self.partial else []
+        warnings += [limit_by_simulation(check) for check in self.limits if is_broken(check)]
+        rows = estimate_rows(self.scenario, self.metrics, self.goal)
+        section = Section("By simulation", lines, ("metric", "estimate"), rows)
+        return Display([section], warnings, [*self.notes, *self.scenario.cautions()])
+
+    def plot(
+        self,
+        figure: str | None = None,
+        *,
+        ax: Target = None,
+        panel: str | None = None,
+        confidence: float = 0.95,
+    ) -> Drawn:
+        """Draw the distribution of the cost, or the first lifecycles' events.
+
+        Parameters
+        ----------
+        figure : str, optional
+            "distribution", which needs `risk=True`, or "timelines", which needs `log=True`.
+        ax : Axes, optional
+            Where to draw; by default, a new figure of pyplot's.
+        panel : str, optional
+            Another of the `spreads` than the cost.
+        confidence : float
+            For the quantile that is marked.
+
+        Returns
+        -------
+        Axes
+        """
+        from secondhand.simulator.charts import result_figure
+
+        found = result_figure(
+            figure, self.scenario, spreads=self.spreads, log=self.log, runs=self.runs, confidence=confidence
+        )
+        return found.plot(ax, panel)
 
 
 class Interrupted(KeyboardInterrupt):

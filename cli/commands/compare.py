@@ -30,8 +30,8 @@ def compare(
     """Rank scenarios, values or policies on common random numbers."""
     from secondhand import experiments, simulator
     from secondhand.cli import inputs, terminal
+    from secondhand.experiments.comparison import comparison_section
     from secondhand.experiments.reporting.documents import comparison_document
-    from secondhand.experiments.reporting.sections import comparison_section
 
     varied = inputs.variations(vary)
     policies = {"": None} | {text: inputs.policy_with(text, settings) for text in policy or ()}

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -19,9 +20,12 @@ from secondhand.simulator.batch.resale.future_claims import future_claims
 from secondhand.simulator.runner import checked_runs, choose_seed
 from secondhand.simulator.workers import Progress
 from secondhand.support.arrays import Array
+from secondhand.support.display import Display, Displayed, Section, counted, one_line
 from secondhand.support.errors import InputError, OptionError, require_probability
 from secondhand.support.files import PathLike, printable
-from secondhand.support.plotting import COLOURS, drawing, save_figure
+from secondhand.support.formatting import significant
+from secondhand.support.illustrations import Drawn, Illustration, Target
+from secondhand.support.plotting import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,10 +35,11 @@ MOST_HISTORIES = 100_000
 
 _USUAL_UNIT_HISTORIES = 2e7
 _MOST_TICKS = 9
+_INCHES_PER_TICK = 1.0
 
 
 @dataclass(frozen=True)
-class Forecast:
+class Forecast(Displayed):
     """The claims that are still to come on units already sold.
 
     Attributes
@@ -60,17 +65,43 @@ class Forecast:
     currency: str
     notes: tuple[str, ...]
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the claims and their cost by month, into a .png, .svg or .pdf file."""
-        with drawing(8, 5.2) as page:
-            top, bottom = page.subplots(2, sharex=True)
-            self._draw(top, "claims", "number")
-            self._draw(bottom, "cost", self.currency or "money")
-            top.set_title(f"Warranty claims after {self.as_of} on {self.units:,} units sold")
-            top.legend()
-            save_figure(page, path)
+    def __repr__(self) -> str:
+        money = f"{significant(self.reserve)} {self.currency}".strip()
+        return one_line(
+            "Forecast",
+            f"{significant(self.total['claims'])} claims after {self.as_of} on {self.units:,} units",
+            f"reserve {money} at {100 * self.confidence:g}%",
+            counted(len(self.notes), "note"),
+        )
 
-    def _draw(self, ax: "Axes", name: str, unit: str) -> None:
+    def _display(self) -> Display:
+        names = ["claims", "claims_low", "claims_high", "cost", "cost_low", "cost_high"]
+        periods: list[dict[Any, Any]] = [
+            *self.months.to_dict("records"),
+            {"month": "all to come", **self.total},
+        ]
+        rows = [[period["month"], *(significant(period[name], 3) for name in names)] for period in periods]
+        header = ("month", "claims", "from", "to", f"cost ({self.currency or 'money'})", "from", "to")
+        level = f"{100 * self.confidence:g}%"
+        lines = [
+            f"Claims after {self.as_of} on {self.units:,} units sold, with {level} prediction intervals.",
+            f"A reserve of {significant(self.reserve)} covers their cost with {level} confidence.",
+        ]
+        return Display([Section("Forecast", lines, header, rows)], notes=self.notes)
+
+    def plot(self, path: PathLike | None = None, *, ax: Target = None, panel: str | None = None) -> Drawn:
+        """Draw the panels "claims" and "cost" by month, or one `panel`.
+
+        They go into a .png, .svg or .pdf file at `path`, or on `ax`, or else on a new figure of pyplot's.
+        Without a `path`, it returns the axes.
+        """
+        units = {"claims": "number", "cost": self.currency or "money"}
+        panels = {name: partial(self._draw, name, unit) for name, unit in units.items()}
+        title = f"Warranty claims after {self.as_of} on {self.units:,} units sold"
+        figure = Illustration("forecast", panels, height=5.2, width=8, title=title, share_x=True)
+        return figure.save_or_plot(path, ax, panel)
+
+    def _draw(self, name: str, unit: str, ax: "Axes") -> None:
         x = np.arange(len(self.months))
         low = self.months[f"{name}_low"]
         high = self.months[f"{name}_high"]
@@ -78,10 +109,13 @@ class Forecast:
         ax.bar(x, high - low, width=1, bottom=low, color=COLOURS[5], alpha=0.4, label=interval)
         ax.plot(x, self.months[name], ".-", label="expected")
         ax.set(ylabel=printable(f"{name} per month ({unit})"), ylim=(0, None))
-        shown = x[:: math.ceil(len(x) / _MOST_TICKS)]
+        inches = ax.bbox.width / ax.figure.dpi
+        ticks = min(math.ceil(inches / _INCHES_PER_TICK), _MOST_TICKS)
+        shown = x[:: math.ceil(len(x) / ticks)]
         ax.set_xticks(shown, self.months["month"].iloc[shown])
         ax.set_xlabel(f"month (the first counts only its days after {self.as_of})")
-        ax.label_outer()
+        if name == "claims":
+            ax.legend()
 
 
 def _days_per_unit(scenario: Scenario, given: float | None) -> float:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from secondhand.experiments.optimization.display import choice_display, choice_summary
 from secondhand.experiments.optimization.scoring import UNUSABLE, Scoring, SimulatedScore
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
@@ -21,6 +22,7 @@ from secondhand.simulator.runner import choose_seed
 from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.simulators import Simulator
 from secondhand.simulator.workers import Execution, Progress, in_order
+from secondhand.support.display import Display, Displayed
 from secondhand.support.errors import InputError, ModelError, require_probability
 from secondhand.support.local_search import FINE, LocalSearch, Point
 
@@ -36,7 +38,7 @@ _CONFIRMING_TO_FINAL_RUNS = 5
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(Displayed):
     """The winner of a search by simulation.
 
     Attributes
@@ -68,6 +70,12 @@ class Choice:
     def setup(self) -> Setup:
         """The scenario and the policy together."""
         return Setup(self.scenario, self.policy)
+
+    def __repr__(self) -> str:
+        return choice_summary(self.setup, self.decisions, self.confirmation, self.converged, self.notes)
+
+    def _display(self) -> Display:
+        return choice_display(self.setup, self.decisions, self.confirmation, self.converged, self.notes)
 
 
 class _Search:

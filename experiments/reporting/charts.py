@@ -1,30 +1,25 @@
-"""The report's figures. Each function draws on the axes that it is given."""
+"""The panels of an answer's figures. Each function draws on the axes that it is given."""
 
 import math
+import textwrap
 from itertools import cycle
-from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from secondhand.experiments.answer import Answer
 from secondhand.experiments.reporting.profiles import Profile
 from secondhand.experiments.reporting.sections import money_parts, money_unit
-from secondhand.interface.kind import kind_of
-from secondhand.simulator import Result, simulate
 from secondhand.support.files import printable
 from secondhand.support.formatting import axis_label, significant
-from secondhand.support.plotting import COLOURS
+from secondhand.support.plotting import BESIDE, COLOURS
 
 MOST_BARS = 14
 MOST_METRICS = 30
 
 _BLUE = COLOURS[0]
 _RED = COLOURS[1]
-_BLACK = COLOURS[6]
-_BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
 
 
 def objective_label(answer: Answer) -> str:
@@ -53,10 +48,12 @@ def draw_profile(ax: Axes, answer: Answer, profile: Profile) -> None:
     if math.isfinite(profile.chosen) and profile.chosen in profile.values:
         ax.plot(profile.chosen, y[profile.values.index(profile.chosen)], "*", color=_RED, ms=13)
     chosen = significant(profile.chosen, 3) if math.isfinite(profile.chosen) else "the dashed line"
-    ax.set_title(f"chosen: {chosen}", fontsize=9)
+    within = " within the limits" if answer.scenario.aim().limits else ""
+    ax.set_title(f"chosen{within}: {chosen}", fontsize=9)
     if not profile.continuous and (x[finite] % 1 == 0).all():
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_xlabel(axis_label(answer.wording.short_name(profile.path), answer.scenario.unit_at(profile.path)))
+    ax.set_ylabel(textwrap.fill(printable(objective_label(answer)), 32))
 
 
 def draw_money(ax: Axes, answer: Answer) -> None:
@@ -69,25 +66,9 @@ def draw_money(ax: Axes, answer: Answer) -> None:
         values[MOST_BARS - 1 :] = [sum(values[MOST_BARS - 1 :])]
     bars = ax.barh(range(len(values)), values, tick_label=[printable(f"{label:.40}") for label in labels])
     ax.bar_label(bars, [significant(value) for value in values], padding=3)
-    ax.invert_yaxis()
+    ax.yaxis.set_inverted(True)
     ax.margins(x=0.12)
     ax.set_xlabel(axis_label("cost", money_unit(answer)))
-
-
-def draw_cost_distribution(ax: Axes, result: Result, confidence: float) -> None:
-    """A histogram of the cost of a run, with its mean and a high quantile."""
-    cost = result.spreads["cost"]
-    run_name = kind_of(result.scenario).wording().run_name
-    values, probabilities = cost.points()
-    mean = float(values @ probabilities)
-    high = cost.quantile(confidence)
-    edge = max(cost.quantile(0.9995), high)
-    ax.hist(np.minimum(values, edge), 50, weights=100 * probabilities)
-    ax.axvline(mean, color=_BLACK, label=f"mean: {significant(mean)}")
-    ax.axvline(high, color=_RED, ls="--", label=f"{100 * confidence:g}% cost at most {significant(high)}")
-    ax.set_xlabel(axis_label(f"cost per {run_name}", result.scenario.unit("{money}")))
-    ax.set_ylabel(f"share of {run_name}s (%)")
-    ax.legend()
 
 
 def draw_agreement(ax: Axes, answer: Answer) -> None:
@@ -104,39 +85,7 @@ def draw_agreement(ax: Axes, answer: Answer) -> None:
             x = [(gap.found - gap.expected) / gap.allowed for gap in own]
             ax.plot(x, [names.index(gap.metric) for gap in own], marker, label=engine, mfc="none", mew=1.5)
     ax.set_yticks(range(len(names)), [printable(f"{name:.45}") for name in names])
-    ax.invert_yaxis()
+    ax.yaxis.set_inverted(True)
     reference = "formula" if answer.analytic else f"{next(iter(answer.simulation))} engine"
     ax.set_xlabel(f"estimate less the {reference} (in units of the gap allowed)")
-    ax.legend(**_BESIDE)
-
-
-def timeline_events(answer: Answer, seed: int) -> pd.DataFrame:
-    """A few fresh runs' events, with the `line` that each is drawn on."""
-    wording = answer.wording
-    wanted = wording.timelines()
-    log = simulate(wanted.scenario, wanted.runs, seed, jobs=1, policy=answer.policy, log=True).log
-    assert log is not None
-    log = log[~log["event"].isin(wording.minor_events)]
-    if not wanted.subjects:
-        return log.assign(line=[f"lifecycle {number + 1}" for number in log["lifecycle"]])
-    log = log[(log["lifecycle"] == 0) & log["subject"].isin(wanted.subjects)]
-    return log.assign(line=log["subject"])
-
-
-def draw_timelines(ax: Axes, answer: Answer, events: pd.DataFrame) -> None:
-    """The `timeline_events`, with a mark for each sort of event."""
-    heights = {line: height for height, line in enumerate(dict.fromkeys(events["line"]))}
-    for line, height in heights.items():
-        times = events.loc[events["line"] == line, "time"]
-        ax.plot([times.min(), times.max()], [height, height], color="#BBBBBB", zorder=0)
-    styles = zip(cycle("osD^vP*Xh<>"), cycle(COLOURS[:7]))
-    for (event, alike), (marker, colour) in zip(events.groupby("event", sort=False), styles, strict=False):
-        size = 4 if len(alike) > 8 * len(heights) else 7
-        label = " " + printable(event)
-        ax.plot(
-            alike["time"], alike["line"].map(heights), marker, color=colour, mfc="none", ms=size, label=label
-        )
-    ax.set_yticks(range(len(heights)), [printable(line) for line in heights])
-    ax.invert_yaxis()
-    ax.set_xlabel(axis_label("time", answer.scenario.unit("{time}")))
-    ax.legend(**_BESIDE)
+    ax.legend(**BESIDE)

@@ -3,20 +3,11 @@
 from typing import Any
 
 from secondhand.experiments.answer import Answer
+from secondhand.interface.display import limit_by_formula
 from secondhand.models.goal import Limit
+from secondhand.simulator.display import limit_by_simulation
 from secondhand.simulator.statistics.goals import LimitCheck
-from secondhand.support.formatting import significant, with_margin
-
-_SURE = 0.999
-
-
-def confidence_text(check: LimitCheck) -> str:
-    """How sure simulation is of a limit, in words that follow the limit itself."""
-    estimate = with_margin(check.estimate.mean, check.estimate.margin)
-    sureness = max(check.confidence, 1 - check.confidence)
-    how_sure = f"over {_SURE:.1%}" if sureness > _SURE else f"{sureness:.1%}"
-    outcome = "holds" if check.confidence >= 0.5 else "is BROKEN"
-    return f"{outcome} with {how_sure} confidence: simulation gives {estimate}"
+from secondhand.support.formatting import significant
 
 
 def _checks(answer: Answer) -> dict[Limit, LimitCheck]:
@@ -31,17 +22,18 @@ def goal_lines(answer: Answer) -> list[str]:
         verb = "minimise" if aim.sign > 0 else "maximise"
         value = significant(aim.value(answer.metrics), 6 if answer.is_by_formula else 4)
         lines.append(f"The goal, to {verb} {aim}, comes to {value}.")
-    checks = _checks(answer)
-    analytic = answer.analytic or {}
-    for limit in aim.limits:
-        if limit.metric in analytic:
-            outcome = "holds" if limit.is_met_by(analytic[limit.metric]) else "is BROKEN"
-            lines.append(
-                f"The limit of {limit} {outcome}: the formula gives {significant(analytic[limit.metric], 6)}."
-            )
-        else:
-            lines.append(f"The limit of {limit} {confidence_text(checks[limit])}.")
-    return lines
+    return lines + [_limit_line(answer, limit) for limit in aim.limits]
+
+
+def _limit_line(answer: Answer, limit: Limit) -> str:
+    if answer.analytic and limit.metric in answer.analytic:
+        return limit_by_formula(limit, answer.analytic[limit.metric])
+    return limit_by_simulation(_checks(answer)[limit])
+
+
+def broken_limits(answer: Answer) -> list[str]:
+    """A sentence for each limit that the answer does not meet."""
+    return [_limit_line(answer, limit) for limit in answer.scenario.aim().broken(answer.metrics)]
 
 
 def limit_document(check: LimitCheck) -> dict[str, Any]:

@@ -57,7 +57,8 @@ def _margins(answer: Answer) -> list[str]:
     return lines
 
 
-def _error_of_fits(answer: Answer, uncertainty: Uncertainty) -> list[str]:
+def error_of_fits(answer: Answer, uncertainty: Uncertainty) -> list[str]:
+    """What the error of fitted lives does to the objective and to the decisions."""
     objective = answer.scenario.objective
     between = f"between {significant(uncertainty.low)} and {significant(uncertainty.high)}"
     lines = [f"Allowing for the error of the fitted lives, the {objective} lies {between} (95%)."]
@@ -90,5 +91,5 @@ def outcome(answer: Answer) -> list[str]:
         lines.append(f"The decisions were chosen{aim} among {answer.candidates} simulated policies.")
         lines.append("They were then simulated again, on fresh random numbers, for these figures.")
     if answer.uncertainty:
-        lines += _error_of_fits(answer, answer.uncertainty)
+        lines += error_of_fits(answer, answer.uncertainty)
     return lines

@@ -84,10 +84,11 @@ def _profile(answer: Answer, path: str, domain: Domain) -> Profile:
     return Profile(path, domain, list(objectives), list(objectives.values()), chosen, grid.continuous)
 
 
-def profiles(answer: Answer) -> list[Profile]:
-    """For the decisions that were open or, if none was, for those that were given."""
+def profiles(answer: Answer, only: str | None = None) -> list[Profile]:
+    """For the decisions that were open or, if none was, for those that were given; or for `only` one."""
     found = []
-    for path in list(answer.asked_setup.open_decisions() or answer.decisions)[:_MOST_PROFILES]:
+    paths = [only] if only else list(answer.asked_setup.open_decisions() or answer.decisions)
+    for path in paths[:_MOST_PROFILES]:
         domain = answer.setup.domain_at(path)
         if domain:
             with suppress(InputError):  # a given decision may have no range to move in

@@ -2,35 +2,26 @@
 
 import base64
 import io
-import math
 import platform
 import shlex
-from collections.abc import Callable, Sequence
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
 from jinja2 import Environment
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from secondhand.experiments.answer import Answer
-from secondhand.experiments.reporting import charts
+from secondhand.experiments.reporting import figures
 from secondhand.experiments.reporting.documents import notes_of
-from secondhand.experiments.reporting.profiles import Profile, profiles
-from secondhand.experiments.reporting.sections import MONEY, OUTCOME, VERDICT, Section, money_parts, sections
+from secondhand.experiments.reporting.sections import MONEY, OUTCOME, VERDICT, sections
 from secondhand.experiments.sweeps.cells import without_addresses
-from secondhand.interface.wording import Illustration
 from secondhand.models.io.scenario_files import dumps, python_objects
-from secondhand.simulator import Result
-from secondhand.simulator.simulators import covering
+from secondhand.support.display import Section
 from secondhand.support.errors import InputError
 from secondhand.support.files import PathLike, printable, write_text
+from secondhand.support.illustrations import Illustration
 from secondhand.support.plotting import drawing
 
-_WIDTH = 8.5
-_PANELS_ACROSS = 3
 _LIFECYCLES = "Lifecycles"
 
 
@@ -52,79 +43,21 @@ class Rerun(NamedTuple):
 
 def _picture(illustration: Illustration) -> Picture:
     image = io.BytesIO()
-    with drawing(_WIDTH, illustration.height) as page:
+    with drawing(illustration.width, illustration.height) as page:
         illustration.draw(page)
         page.savefig(image, format="png", dpi=160)
     return Picture(illustration.caption, base64.b64encode(image.getvalue()).decode())
 
 
-def _one_panel(caption: str, height: float, draw: Callable[[Axes], None]) -> Illustration:
-    return Illustration(caption, height, lambda page: draw(page.subplots()))
-
-
-def _draw_profiles(answer: Answer, curves: Sequence[Profile], page: Figure) -> None:
-    columns = min(len(curves), _PANELS_ACROSS)
-    rows = math.ceil(len(curves) / columns)
-    for number, profile in enumerate(curves, 1):
-        charts.draw_profile(page.add_subplot(rows, columns, number), answer, profile)
-    page.supylabel(charts.objective_label(answer), fontsize=9)
-
-
-def _of_decisions(answer: Answer) -> list[Illustration]:
-    found = answer.wording.illustrations()
-    if curves := profiles(answer):
-        how = "by formula" if answer.is_by_formula else "in short simulations"
-        height = 0.4 + 2.6 * math.ceil(len(curves) / _PANELS_ACROSS)
-        found.append(
-            Illustration(
-                f"Each decision moved by itself, {how}.", height, partial(_draw_profiles, answer, curves)
-            )
-        )
-    return found
-
-
-def _of_money(answer: Answer) -> list[Illustration]:
-    bars = min(len(money_parts(answer)), charts.MOST_BARS)
-    if not bars:
-        return []
-    return [
-        _one_panel(
-            "The parts of the expected cost.", 1 + 0.3 * bars, partial(charts.draw_money, answer=answer)
-        )
-    ]
-
-
-def _of_lifecycles(answer: Answer, result: Result, confidence: float) -> list[Illustration]:
-    found = []
-    if "cost" in result.spreads:
-        caption = f"The spread of cost over {result.runs:,} simulated {answer.wording.run_name}s."
-        draw = partial(charts.draw_cost_distribution, result=result, confidence=confidence)
-        found.append(_one_panel(caption, 3, draw))
-    if covering(answer.setup, log=True):
-        events = charts.timeline_events(answer, result.seed)
-        if len(events):
-            draw = partial(charts.draw_timelines, answer=answer, events=events)
-            found.append(_one_panel(answer.wording.timelines().caption, 3.4, draw))
-    return found
-
-
-def _of_verdict(answer: Answer) -> list[Illustration]:
-    if answer.verdict is None:
-        return []
-    height = 1.2 + 0.22 * min(len(answer.metrics), charts.MOST_METRICS)
-    caption = "Each estimate's gap from what it was tested against."
-    return [_one_panel(caption, height, partial(charts.draw_agreement, answer=answer))]
-
-
-def _pictures(answer: Answer, result: Result, confidence: float) -> dict[str, list[Picture]]:
+def _pictures(answer: Answer, confidence: float) -> dict[str, list[Picture]]:
     """The figures, by the title of the section that they follow."""
-    illustrations = {
-        OUTCOME: _of_decisions(answer),
-        MONEY: _of_money(answer),
-        _LIFECYCLES: _of_lifecycles(answer, result, confidence),
-        VERDICT: _of_verdict(answer),
+    illustrations: dict[str, list[Illustration | None]] = {
+        OUTCOME: [*figures.of_kind(answer), figures.profile(answer)],
+        MONEY: [figures.money(answer)],
+        _LIFECYCLES: [figures.distribution(answer, confidence), figures.timelines(answer)],
+        VERDICT: [figures.agreement(answer)],
     }
-    return {title: [_picture(item) for item in items] for title, items in illustrations.items()}
+    return {title: [_picture(item) for item in items if item] for title, items in illustrations.items()}
 
 
 def _rerun(answer: Answer) -> Rerun:
@@ -175,7 +108,7 @@ def write_report(
     """
     if not isinstance(answer, Answer) or answer.sharpest is None:
         raise InputError("must be what `run` gave, as the page shows its simulations", "answer")
-    pictures = _pictures(answer, answer.sharpest, confidence)
+    pictures = _pictures(answer, confidence)
     found = sections(answer, confidence, sales)
     if pictures[_LIFECYCLES]:
         before = [index for index, section in enumerate(found) if section.title in (OUTCOME, MONEY)]

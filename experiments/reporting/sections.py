@@ -1,37 +1,18 @@
 """An answer as sections of words and tables. The terminal and the report show the same ones."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 from secondhand.experiments.answer import Answer
-from secondhand.experiments.comparison import Comparison
-from secondhand.experiments.reporting.goals import confidence_text
 from secondhand.experiments.reporting.outcome import outcome
 from secondhand.experiments.reporting.risk import Risk, risk_of
 from secondhand.experiments.verdict import Verdict
-from secondhand.simulator.statistics.estimators import Estimate
+from secondhand.interface.display import NOT_CONVERGED
+from secondhand.simulator.display import estimate_text
 from secondhand.simulator.tunable import PREFIX
-from secondhand.support.formatting import short_text, significant, with_margin
+from secondhand.support.display import Section
+from secondhand.support.formatting import short_text, significant
 
 OUTCOME = "What to expect"
 MONEY = "Where the money goes"
 VERDICT = "Verdict"
-
-
-class Section(NamedTuple):
-    """Some sentences and a table under a title."""
-
-    title: str
-    lines: Sequence[str] = ()
-    header: Sequence[str] = ()
-    rows: Sequence[Sequence[str]] = ()
-    words: int = 1
-    """How many of the table's first columns hold words."""
-
-
-def estimate_text(estimate: Estimate) -> str:
-    """An estimate as its mean ± the margin of its interval."""
-    return with_margin(estimate.mean, estimate.margin)
 
 
 def _decisions(answer: Answer) -> Section:
@@ -46,7 +27,7 @@ def _decisions(answer: Answer) -> Section:
         tuned = f", with {', '.join(settings)}" if settings else ""
         lines.append(f"Your own policy decides the rest{tuned}.")
     if not answer.converged:
-        lines.append("The search did not converge, so a better policy may exist.")
+        lines.append(NOT_CONVERGED)
     title = "Recommendation" if answer.asked_setup.open_decisions() else "Policy, as given"
     return Section(title, lines, advice.header, advice.rows, words=len(advice.header))
 
@@ -88,7 +69,8 @@ def _shown_metrics(answer: Answer, suspect: set[str]) -> list[str]:
     return shown
 
 
-def _routes(answer: Answer) -> Section:
+def routes_section(answer: Answer) -> Section:
+    """Each metric by every route. An estimate that failed the test is marked."""
     scenario = answer.scenario
     failed = {(gap.metric, gap.engine) for gap in answer.verdict.disagreements} if answer.verdict else set()
     rows = []
@@ -127,17 +109,6 @@ def _risk(answer: Answer, risk: Risk) -> Section:
     return Section("Risk", lines)
 
 
-def _disagreement(verdict: Verdict) -> list[str]:
-    once_in = 1 / verdict.false_alarm_rate
-    lines = [
-        f"The routes DISAGREE: do not act on these figures. Chance does this once in {once_in:,.0f} runs."
-    ]
-    for gap in verdict.disagreements:
-        seen = f"{gap.engine} gives {significant(gap.found, 6)} against {significant(gap.expected, 6)}"
-        lines.append(f"{gap.metric}: {seen}; chance explains a gap of up to {significant(gap.allowed, 2)}.")
-    return lines
-
-
 def _agreement(answer: Answer, verdict: Verdict) -> list[str]:
     engines = {1: "the simulation", 2: "both engines"}.get(len(answer.simulation), "all engines")
     routes = f"The formula and {engines}" if answer.analytic else engines.capitalize()
@@ -151,37 +122,18 @@ def _agreement(answer: Answer, verdict: Verdict) -> list[str]:
     return [*lines, f"A gap in {name} above {significant(smallest, 2)}{relative} would have shown."]
 
 
+def verdict_section(answer: Answer) -> Section:
+    """What the test of the routes found; empty if there was none."""
+    verdict = answer.verdict
+    if verdict is None:
+        return Section(VERDICT)
+    return Section(VERDICT, _agreement(answer, verdict) if verdict.agree else verdict.warnings())
+
+
 def sections(answer: Answer, confidence: float = 0.95, sales: int | None = None) -> list[Section]:
     """All that there is to say of an answer, in order."""
     found = [_decisions(answer), Section(OUTCOME, outcome(answer)), _money(answer)]
     if risk := risk_of(answer, confidence, sales):
         found.append(_risk(answer, risk))
-    found.append(_routes(answer))
-    if verdict := answer.verdict:
-        found.append(
-            Section(VERDICT, _agreement(answer, verdict) if verdict.agree else _disagreement(verdict))
-        )
+    found += [routes_section(answer), verdict_section(answer)]
     return [section for section in found if section.lines or section.rows]
-
-
-def comparison_section(comparison: Comparison) -> Section:
-    """A ranking as a table."""
-    scenario = comparison.scenario
-    best, *others = comparison.ranking
-    how = f"{comparison.runs:,} runs each on the {comparison.engine} engine, seed {comparison.seed}"
-    lines = [f"{how}; 95% intervals."]
-    if close := [rank.name for rank in others if rank.behind.low <= 0 <= rank.behind.high]:
-        lines.append(f"Too close to tell from {best.name}: {'; '.join(close)}.")
-    for name, checks in comparison.limits.items():
-        lines += [f"{name}: the limit of {check.limit} {confidence_text(check)}." for check in checks]
-    rows = []
-    for rank in comparison.ranking:
-        goal = [estimate_text(comparison.goals[rank.name])] if comparison.goals else []
-        behind = ["", ""] if rank is best else [estimate_text(rank.behind), f"{rank.variance_saved:.0%}"]
-        rows.append((rank.name, estimate_text(rank.objective), *goal, *behind))
-    unit = scenario.unit(scenario.metric(scenario.objective).unit)
-    label = f"{scenario.objective} ({unit})" if unit else scenario.objective
-    goal = [f"goal: {scenario.aim()}"] if comparison.goals else []
-    return Section(
-        "Ranking, best first", lines, ("", label, *goal, "behind the best", "variance saved"), rows
-    )

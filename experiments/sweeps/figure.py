@@ -1,7 +1,10 @@
 """A sweep's figure: lines for one varied path, and for two a map with the zones of like decisions."""
 
+import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -10,19 +13,21 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
-from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from secondhand.interface.kind import kind_of
+from secondhand.models.base import plain
 from secondhand.models.declarations import declared_at
-from secondhand.simulator.setup import Setup
+from secondhand.models.scenario import Scenario
+from secondhand.simulator.setup import Policy, Setup
 from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError, suggestion
 from secondhand.support.files import PathLike, printable
 from secondhand.support.formatting import axis_label, short_text
-from secondhand.support.plotting import COLOURS, drawing, save_figure
+from secondhand.support.illustrations import Draw, Drawn, Illustration, Target
+from secondhand.support.plotting import BESIDE, COLOURS
 
 _ZONE_COLOURS = (*COLOURS[:6], COLOURS[7], "#332288", "#882255", "#44AA99", "#999933")
 _OTHER_ZONES = "#BBBBBB"
@@ -95,16 +100,22 @@ class SweepChart:
                 continue
             title = declared.key if declared and declared.entry else path
             line = declared.entry if declared and declared.entry else path
-            panels.setdefault(axis_label(title, self.scenario.unit_at(path)), {})[line] = path
+            panels.setdefault(title, {})[line] = path
         return panels
 
-    def draw_objective(self, ax: Axes) -> Array:
-        """The objective against the one varied path. Returns each point's place along the axis."""
+    def _places(self, ax: Axes) -> Array:
+        """Label the axis of the one varied path. Returns each point's place along it."""
         (path,) = self.sizes
         x = self.column(path)
         if np.isnan(x).any():
             x = np.arange(len(self.frame))
             ax.set_xticks(x, [short_text(value) for value in self.frame[path]])
+        ax.set_xlabel(self.label(path))
+        return x
+
+    def draw_objective(self, ax: Axes) -> None:
+        """The objective against the one varied path."""
+        x = self._places(ax)
         order = np.argsort(x, kind="stable")
         name = self.judged_by
         marker = "." if len(x) <= _MOST_MARKERS else ""
@@ -119,10 +130,12 @@ class SweepChart:
                 ax.plot(x[failed], mean[failed], **_DISAGREEMENT)
             ax.legend()
         ax.set_ylabel(textwrap.fill(self.objective_label, 28))
-        return x
 
-    def draw_decisions(self, ax: Axes, x: Array, lines: Mapping[str, str]) -> None:
+    def draw_decisions(self, title: str, lines: Mapping[str, str], ax: Axes) -> None:
         """Some decisions against the varied path. A word such as "never" is a mark along the top."""
+        x = self._places(ax)
+        unit = self.scenario.unit_at(next(iter(lines.values())))
+        ax.set_ylabel(textwrap.fill(axis_label(title, unit), 28))
         order = np.argsort(x, kind="stable")
         for (name, path), marker in zip(lines.items(), cycle("os^vDP*X")):
             style: Any = {"marker": marker if len(x) <= _MOST_MARKERS else "", "ms": 6, "mfc": "none"}
@@ -135,17 +148,7 @@ class SweepChart:
             if domain and domain.integer:
                 ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         if 1 < len(ax.lines) <= _MOST_IN_LEGEND:
-            ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-
-    def draw_lines(self, page: Figure) -> None:
-        """For one varied path: the objective, and below it the decisions."""
-        panels = self.panels()
-        top, *others = axes = page.subplots(1 + len(panels), sharex=True, squeeze=False)[:, 0]
-        x = self.draw_objective(top)
-        for ax, (title, lines) in zip(others, panels.items(), strict=True):
-            self.draw_decisions(ax, x, lines)
-            ax.set_ylabel(textwrap.fill(title, 28))
-        axes[-1].set_xlabel(self.label(next(iter(self.sizes))))
+            ax.legend(**BESIDE)
 
     def _mark_axis(self, axis: Axis, path: str, values: "pd.Series[Any]") -> None:
         shown = np.arange(0, len(values), int(np.ceil(len(values) / _MOST_TICKS)))
@@ -178,35 +181,112 @@ class SweepChart:
         self.draw_cells(ax, _numbers(codes), cmap=ListedColormap(colours), vmin=-0.5, vmax=len(names) + 0.5)
         if zones.nunique() > len(names):
             names.append("others")
+        ax.set_title("Zones of like decisions")
         labels = [" " + textwrap.fill(printable(f"{name:.150}"), 70) for name in names]
         return [Patch(color=colour, label=label) for colour, label in zip(colours, labels, strict=False)]
 
-    def mark_disagreements(self, ax: Axes) -> list[Line2D]:
-        """Crosses on a map where the routes disagree. Returns the entry for a legend, if there are any."""
+    def draw_map(self, ax: Axes) -> None:
+        """The objective over two varied paths, with crosses where the routes disagree."""
+        image = self.draw_cells(ax, self.objective(), cmap="cividis")
+        ax.figure.colorbar(image, ax=ax, label=self.objective_label)
+        ax.set_title("Under the best decisions")
         across, up = np.nonzero(self.disagreeing().reshape(*self.sizes.values()))
-        return ax.plot(across, up, **_DISAGREEMENT) if len(across) else []
+        if len(across):
+            ax.legend(handles=ax.plot(across, up, **_DISAGREEMENT), frameon=True)
 
-    def draw_maps(self, page: Figure) -> None:
-        """For two varied paths: the objective, and beside it the zones."""
-        left, right = page.subplots(1, 2)
-        page.colorbar(self.draw_cells(left, self.objective(), cmap="cividis"), label=self.objective_label)
-        left.set_title("Under the best decisions")
-        handles = [*self.draw_zones(right), *self.mark_disagreements(left)]
-        page.legend(handles=handles, loc="outside lower center", ncols=2)
-        right.set_title("Zones of like decisions")
+    def illustration(self) -> Illustration:
+        """For one varied path, the objective and below it the decisions. For two, its map and the zones."""
+        held = [f"{name} = {short_text(self.frame[name].iloc[0])}" for name in self.held]
+        title = f"At {', '.join(held)}" if held else ""
+        if len(self.sizes) > 1:
+            maps: dict[str, Draw] = {"objective": self.draw_map, "zones": self.draw_zones}
+            return Illustration("sweep", maps, height=5.4, width=11, title=title, across=2)
+        panels: dict[str, Draw] = {"objective": self.draw_objective}
+        panels |= {name: partial(self.draw_decisions, name, lines) for name, lines in self.panels().items()}
+        return Illustration("sweep", panels, height=1 + 2 * len(panels), width=7.5, title=title, share_x=True)
 
 
 def draw_sweep(example: Setup, frame: pd.DataFrame, sizes: Mapping[str, int], path: PathLike) -> None:
     """Draw a sweep's table into a file."""
-    chart = SweepChart(example, frame, sizes)
-    as_lines = len(chart.sizes) == 1
-    size = (7.5, 3 + 2 * len(chart.panels())) if as_lines else (11, 5.4)
-    with drawing(*size) as page:
-        if as_lines:
-            chart.draw_lines(page)
-        else:
-            chart.draw_maps(page)
-        if chart.held:
-            held = [f"{name} = {short_text(chart.frame[name].iloc[0])}" for name in chart.held]
-            page.suptitle(printable(f"At {', '.join(held)}"))
-        save_figure(page, path)
+    SweepChart(example, frame, sizes).illustration().save(path)
+
+
+def _on_grid(frame: pd.DataFrame, varied: Sequence[str]) -> tuple[pd.DataFrame, dict[str, int]]:
+    """A row for every combination of the varied values, whatever was sorted or left out, and their numbers."""
+    levels = {}
+    positions = []
+    for path in varied:
+        is_numeric = pd.api.types.is_numeric_dtype(frame[path])
+        codes, levels[path] = pd.factorize(frame[path], sort=is_numeric, use_na_sentinel=False)
+        positions.append(codes)
+    sizes = {path: len(values) for path, values in levels.items()}
+    points = pd.Index(np.ravel_multi_index(positions, list(sizes.values())))
+    if points.has_duplicates:
+        raise InputError(
+            f"has several rows for the same {' and '.join(varied)}; draw one sweep at a time", "table"
+        )
+    grid = frame.set_axis(points).reindex(range(math.prod(sizes.values())))
+    for path, codes in zip(varied, np.unravel_index(grid.index, list(sizes.values())), strict=True):
+        grid[path] = np.asarray(levels[path])[codes]
+    return grid, sizes
+
+
+def _varied_paths(table: pd.DataFrame, varied: Sequence[str] | None) -> list[str]:
+    paths = [varied] if isinstance(varied, str) else list(varied or table.attrs.get("varied", ()))
+    if not paths:
+        raise InputError("is needed, as this table does not say which of its columns were varied", "varied")
+    if unknown := [path for path in paths if path not in table]:
+        mend = suggestion(unknown[0], map(str, table.columns))
+        raise InputError(f"the table has no column {unknown[0]!r}; {mend}", "varied")
+    return paths
+
+
+def plot_sweep(
+    table: pd.DataFrame,
+    scenario: Scenario,
+    *,
+    ax: Target = None,
+    panel: str | None = None,
+    policy: Policy | None = None,
+    varied: Sequence[str] | None = None,
+) -> Drawn:
+    """Draw a sweep's figure: lines for one varied path, and maps for two. Further paths stay at one value.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `sweep` gave, or some of its rows.
+    scenario : Scenario
+        The one that was swept. It gives the units, and says which decisions were open.
+    ax : Axes or sequence of Axes, optional
+        Where to draw; by default, a new figure of pyplot's. One Axes takes the first panel.
+    panel : str, optional
+        The one panel to draw: "objective"; a decision, for one varied path; or "zones", for two.
+    policy : callable, optional
+        The policy that was swept, if there was one.
+    varied : list of str, optional
+        The varied paths, for a table that has lost its `attrs`, such as one read from a file.
+
+    Returns
+    -------
+    Axes, or an array of them for several panels
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> scenario = sh.load("mechatronic")
+    >>> table = sh.sweep(scenario, {"past_age": [500, 2000]})
+    >>> with sh.drawing() as figure:
+    ...     sh.plot_sweep(table, scenario, ax=figure.subplots()).get_xlabel()
+    'past_age (h)'
+    """
+    if not isinstance(table, pd.DataFrame) or table.empty:
+        raise InputError("must be the DataFrame that `sweep` gave, with at least one row", "table")
+    grid, sizes = _on_grid(table, _varied_paths(table, varied))
+    example = Setup(scenario, policy)
+    with suppress(InputError):  # a value such as a distribution is only text in the table
+        example = example.with_values({path: plain(table[path].iloc[0]) for path in sizes})
+    chart = SweepChart(example, grid, sizes)
+    if chart.judged_by not in table and f"simulated.{chart.judged_by}" not in table:
+        raise InputError(f"has no column {chart.judged_by!r}; give the scenario that was swept", "table")
+    return chart.illustration().plot(ax, panel)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from secondhand.experiments.sweeps import folder as sweep_folder
 from secondhand.experiments.sweeps.cells import cell
+from secondhand.experiments.sweeps.columns import column_roles
 from secondhand.experiments.sweeps.folder import PointRow
 from secondhand.experiments.sweeps.points import Points
 from secondhand.models.base import plain
@@ -62,6 +63,7 @@ def _table(points: Points, rows: Mapping[int, PointRow]) -> pd.DataFrame:
     last = [name for name in _LAST_COLUMNS if name in frame or name == "error"]
     frame = frame.reindex(columns=first + last)
     frame.attrs["seed"] = points.seed
+    frame.attrs.update(column_roles(points.first_sound(), points.vary, frame.columns))
     return frame
 
 

@@ -1,6 +1,7 @@
 """Fitted models drawn against the non-parametric estimate."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,8 +12,9 @@ from secondhand.fielddata.records.samples import Histories, Lifetimes, Sample
 from secondhand.models.units import DAYS_IN
 from secondhand.support.arrays import Array
 from secondhand.support.errors import OptionError
-from secondhand.support.files import PathLike, printable
-from secondhand.support.plotting import COLOURS, drawing, save_figure
+from secondhand.support.files import printable
+from secondhand.support.illustrations import Illustration
+from secondhand.support.plotting import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,19 +38,20 @@ _COLOUR_OF = {
 }
 
 
-def draw_fits(groups: list[GroupFits], time_unit: str, path: PathLike) -> None:
-    """Save a figure with a panel for each group that has a fit."""
+def fits_figure(groups: list[GroupFits], time_unit: str, *, whole: bool) -> Illustration:
+    """A panel for each group that has a fit. There is a limit to them if it is to be drawn `whole` on one page."""
     fitted = [group for group in groups if group.fits]
-    if len(fitted) > _MOST_PANELS:
+    if whole and len(fitted) > _MOST_PANELS:
         raise OptionError(f"a figure holds {_MOST_PANELS} groups at most, not {len(fitted)}", "plot")
     across = math.ceil(math.sqrt(len(fitted)))
     down = math.ceil(len(fitted) / across)
-    width = max(7, 4.8 * across)
-    height = max(4.2, 3.4 * down)
-    with drawing(width, height) as figure:
-        for place, group in enumerate(fitted, 1):
-            _draw_group(figure.add_subplot(down, across, place), group, time_unit)
-        save_figure(figure, path)
+    panels = {
+        "all" if group.name is None else group.name: partial(_draw_group, group=group, time_unit=time_unit)
+        for group in fitted
+    }
+    return Illustration(
+        "fits", panels, height=max(4.2, 3.4 * down), width=max(7, 4.8 * across), across=across
+    )
 
 
 def expected_claims(fit: Fit, histories: Histories, ages: Array) -> Array:

@@ -1,6 +1,7 @@
 """One fitted model, and the fits of one group."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,6 +10,8 @@ from secondhand.fielddata.estimation.parameters import life_table
 from secondhand.fielddata.records.samples import Histories, Sample
 from secondhand.models.distributions import Distribution, distribution
 from secondhand.models.io.toml import inline
+from secondhand.support.display import Display, Displayed, Section, one_line
+from secondhand.support.formatting import with_interval
 
 _PRINTED_DIGITS = 7
 _PATHS_IN_MIXTURE = {"shape": "parts.0.shape", "scale": "parts.0.scale", "share": "parts.0.weight"}
@@ -28,7 +31,7 @@ def group_entry(group: str | None) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Displayed):
     """One model at the maximum of its likelihood, as `fit` finds it.
 
     Attributes
@@ -136,6 +139,30 @@ class Fit:
             paths = [_PATHS_IN_MIXTURE[name] for name in paths]
         size = len(paths)
         return {"parameters": paths, "covariance": [row[:size] for row in self.covariance[:size]]}
+
+    def _in_words(self) -> str:
+        values = [f"{name} {with_interval(*estimate)[0]}" for name, estimate in self.parameters.items()]
+        return f"{self.model}, {', '.join(values)}, AIC {self.aic:.2f}"
+
+    def __repr__(self) -> str:
+        return one_line("Fit", self._in_words(), "" if self.group is None else f"group {self.group:.40}")
+
+    def _display(self) -> Display:
+        return Display([fits_section([self], [] if self.group is None else [f"Group {self.group}."])])
+
+
+def fits_section(fits: Sequence[Fit], lines: Sequence[str]) -> Section:
+    """A row for each parameter. Its interval is not symmetric, so both ends are given."""
+    rows = []
+    for fit in fits:
+        model = fit.model
+        scores = [f"{fit.log_likelihood:.2f}", f"{fit.aic:.2f}"]
+        for name, estimate in fit.parameters.items():
+            rows.append([model, name, *with_interval(*estimate), *scores])
+            model = ""
+            scores = ["", ""]
+    header = ("model", "parameter", "estimate", "95% from", "to", "ln L", "AIC")
+    return Section("", lines, header, rows, words=2)
 
 
 def _finite_or_none(value: float) -> float | None:

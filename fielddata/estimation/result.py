@@ -1,16 +1,19 @@
 """What `fit` returns, and the saved form that a scenario reads."""
 
 import json
+import os
 from dataclasses import dataclass
 from typing import Any
 
-from secondhand.fielddata.estimation.fits import Fit, GroupFits, group_entry
+from secondhand.fielddata.estimation.fits import Fit, GroupFits, fits_section, group_entry
 from secondhand.models.io.linked_files import FIT_FORMAT
+from secondhand.support.display import Display, Displayed, counted, one_line
 from secondhand.support.files import PathLike, require_writable, write_text
+from secondhand.support.illustrations import Drawn, Target
 
 
 @dataclass(frozen=True)
-class FitResult:
+class FitResult(Displayed):
     """The models that `fit` fitted, ranked by AIC within each group.
 
     Attributes
@@ -91,15 +94,45 @@ class FitResult:
         require_writable(path, self.inputs)
         write_text(path, json.dumps(self.as_table(), indent=2, allow_nan=False) + "\n")
 
-    def plot(self, path: PathLike) -> None:
+    def plot(self, path: PathLike | None = None, *, ax: Target = None, panel: str | None = None) -> Drawn:
         """Draw the fits against the Kaplan-Meier or Turnbull estimate, or the mean cumulative count.
 
         Parameters
         ----------
-        path : path
-            A .png, .svg or .pdf file. It gets a panel for each group, of which there may be 36.
-        """
-        from secondhand.fielddata.estimation.figure import draw_fits
+        path : path, optional
+            A .png, .svg or .pdf file to draw into. It gets a panel for each group, of which there may be 36.
+        ax : Axes or sequence of Axes, optional
+            Where to draw; by default, a new figure of pyplot's. One Axes takes the first panel.
+        panel : str, optional
+            The one group to draw.
 
-        require_writable(path, self.inputs)
-        draw_fits(self.groups, self.time_unit, path)
+        Returns
+        -------
+        Axes, an array of them for several panels, or None with a `path`
+        """
+        from secondhand.fielddata.estimation.figure import fits_figure
+
+        if isinstance(path, str | os.PathLike):
+            require_writable(path, self.inputs)
+        figure = fits_figure(self.groups, self.time_unit, whole=panel is None and ax is None)
+        return figure.save_or_plot(path, ax, panel)
+
+    def __repr__(self) -> str:
+        facts = [counted(len(self.fits), "fit")]
+        if len(self.groups) > 1:
+            facts.append(counted(len(self.groups), "group"))
+        elif self.fits:
+            facts.append(f"best is {self.best._in_words()}")
+        if failed := sum(len(group.failed) for group in self.groups):
+            facts.append(f"{failed} failed")
+        return one_line("FitResult", *facts, counted(len(self.notes), "note"))
+
+    def _display(self) -> Display:
+        sections = []
+        for group in self.groups:
+            name = "" if group.name is None else f"{group.name}: "
+            unit = f"; time unit: {self.time_unit}" if self.time_unit else ""
+            lines = [f"{name}{group.units:,} units, {group.failures:,} failures{unit}."]
+            lines += [f"{model} failed: {reason.rstrip('.')}." for model, reason in group.failed.items()]
+            sections.append(fits_section(group.fits, lines))
+        return Display(sections, notes=self.notes)

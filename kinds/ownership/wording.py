@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from secondhand.interface import Advice, Wording
-from secondhand.interface.wording import Illustration
 from secondhand.models.ownership import ACTIONS, Ownership, Plan
+from secondhand.support.arrays import Array
 from secondhand.support.files import PathLike, printable
 from secondhand.support.formatting import significant
+from secondhand.support.illustrations import Illustration
 from secondhand.support.plotting import COLOURS
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
 
 _MOST_ROWS = 30
 _MOST_LEVELS = 12
@@ -57,46 +60,40 @@ class OwnershipWording(Wording[Ownership]):
         return " and ".join(used) or "keep"
 
     def illustrations(self) -> list[Illustration]:
-        rows = math.ceil(min(len(self.scenario.levels), _MOST_LEVELS) / _PANELS_ACROSS)
-        return [Illustration("The plan, in every state that can occur.", 0.6 + 2.6 * rows, self._draw_plan)]
+        actions = self.scenario.actions()
+        shown = np.where(self.scenario.reachable(actions), actions, np.float32("nan"))
+        levels = range(len(self.scenario.levels))
+        rows = math.ceil(min(len(levels), _MOST_LEVELS) / _PANELS_ACROSS)
+        plan = Illustration(
+            "plan",
+            {f"level {level}": partial(self._draw_level, shown, level) for level in levels},
+            height=0.6 + 2.6 * rows,
+            caption="The plan, in every state that can occur.",
+            across=_PANELS_ACROSS,
+            most_panels=_MOST_LEVELS,
+        )
+        return [plan]
 
-    def _draw_plan(self, page: "Figure") -> None:
+    def _draw_level(self, actions: Array, level: int, ax: "Axes") -> "list[Artist]":
         from matplotlib.colors import ListedColormap
         from matplotlib.patches import Patch
         from matplotlib.ticker import MaxNLocator
 
         scenario = self.scenario
-        actions = scenario.actions()
-        reachable = scenario.reachable(actions)
-        shown = np.where(reachable, actions, np.float32("nan"))
-        ages = scenario.planned_ages()
-        occurring = np.flatnonzero(reachable.any(axis=(0, 1)))
-        is_successor = occurring < scenario.first_column
-        tracks = [columns for columns in (occurring[is_successor], occurring[~is_successor]) if len(columns)]
-        levels = min(len(scenario.levels), _MOST_LEVELS)
         period = printable(f"period (of {significant(scenario.period_length)} {scenario.unit('{time}')})")
-        for level in range(levels):
-            ax = page.add_subplot(math.ceil(levels / _PANELS_ACROSS), min(levels, _PANELS_ACROSS), level + 1)
-            for columns in tracks:
-                cells = shown[:, level, columns[0] : columns[-1] + 1].T
-                extent = (-0.5, scenario.periods - 0.5, ages[columns[0]] - 0.5, ages[columns[-1]] + 0.5)
-                colours = ListedColormap(_ACTION_COLOURS)
-                ax.imshow(
-                    cells,
-                    colours,
-                    vmin=-0.5,
-                    vmax=2.5,
-                    origin="lower",
-                    aspect="auto",
-                    interpolation="none",
-                    extent=extent,
-                )
-            ax.set_ylim(ages[occurring].min() - 0.5, ages[occurring].max() + 0.5)
-            ax.set(title=f"level {level}", xlabel=period, ylabel="age (periods)")
-            ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-            ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-        handles = [
+        style: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "none"}
+        ages = scenario.planned_ages()
+        occurring = np.flatnonzero(np.isfinite(actions).any(axis=(0, 1)))
+        is_successor = occurring < scenario.first_column
+        for columns in filter(len, (occurring[is_successor], occurring[~is_successor])):
+            cells = actions[:, level, columns[0] : columns[-1] + 1].T
+            extent = (-0.5, scenario.periods - 0.5, ages[columns[0]] - 0.5, ages[columns[-1]] + 0.5)
+            ax.imshow(cells, ListedColormap(_ACTION_COLOURS), vmin=-0.5, vmax=2.5, extent=extent, **style)
+        ax.set_ylim(ages[occurring].min() - 0.5, ages[occurring].max() + 0.5)
+        ax.set(title=f"level {level}", xlabel=period, ylabel="age (periods)")
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+        entries = [
             Patch(color=colour, label=action) for colour, action in zip(_ACTION_COLOURS, ACTIONS, strict=True)
         ]
-        handles.append(Patch(fc="white", ec="grey", label="cannot occur"))
-        page.legend(handles=handles, loc="outside lower center", ncols=4)
+        return [*entries, Patch(fc="white", ec="grey", label="cannot occur")]

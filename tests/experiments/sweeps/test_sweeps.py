@@ -62,8 +62,9 @@ def test_a_failed_point_keeps_its_reason_and_the_rest_go_on(tmp_path):
 
 
 def test_simulation_shares_the_false_alarm_rate_among_the_points(monkeypatch):
-    rates, judge = [], points.judge
-    monkeypatch.setattr(points, "judge", lambda *arguments: rates.append(arguments[2]) or judge(*arguments))
+    rates = []
+    judge = points.verdict_on
+    monkeypatch.setattr(points, "verdict_on", lambda *given: rates.append(given[2]) or judge(*given))
     table = sweep(load("appliance"), {"past_age": [2, 2, 3, 4]}, simulate=True, runs=5000, seed=1)
     assert (rates, table["agree"].all()) == ([0.001 / 4] * 4, True)
     assert table["simulated.profit"][0] != table["simulated.profit"][1]

@@ -1,0 +1,127 @@
+"""The figures of one simulation: the distribution of an amount over its runs, and their events."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from secondhand.interface.kind import kind_of
+from secondhand.models.scenario import Scenario
+from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
+from secondhand.support.errors import InputError, require_probability
+from secondhand.support.files import printable
+from secondhand.support.formatting import axis_label, significant
+from secondhand.support.illustrations import Illustration, named
+from secondhand.support.plotting import BESIDE, COLOURS
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_RED = COLOURS[1]
+_BLACK = COLOURS[6]
+
+
+def _draw_distribution(
+    scenario: Scenario, name: str, spread: EmpiricalDistribution, confidence: float, ax: "Axes"
+) -> None:
+    """A histogram of an amount in a run, with its mean and the quantile on its bad side."""
+    run_name = kind_of(scenario).wording().run_name
+    values, probabilities = spread.points()
+    mean = float(values @ probabilities)
+    is_gain = name == "profit" or (name == scenario.objective and scenario.sign < 0)
+    if is_gain:
+        bad = spread.quantile(1 - confidence)
+        shown = np.maximum(values, min(spread.quantile(0.0005), bad))
+        bound = f"have at least {significant(bad)}"
+    else:
+        bad = spread.quantile(confidence)
+        shown = np.minimum(values, max(spread.quantile(0.9995), bad))
+        bound = f"{'cost' if name == 'cost' else 'have'} at most {significant(bad)}"
+    ax.hist(shown, 50, weights=100 * probabilities)
+    ax.axvline(mean, color=_BLACK, label=f"mean: {significant(mean)}")
+    ax.axvline(bad, color=_RED, ls="--", label=f"{100 * confidence:g}% {bound}")
+    unit = "{money}" if name in ("cost", "profit", "liability") else scenario.metric(name).unit
+    ax.set_xlabel(axis_label(f"{name} per {run_name}", scenario.unit(unit)))
+    ax.set_ylabel(f"share of {run_name}s (%)")
+    ax.legend()
+
+
+def distribution_figure(
+    scenario: Scenario, spreads: Mapping[str, EmpiricalDistribution], runs: int, confidence: float
+) -> Illustration | None:
+    """A panel for each amount. Only the first is drawn unless another is asked for: the cost, if there is one."""
+    require_probability(confidence, "confidence")
+    names = sorted(spreads, key=lambda name: name != "cost")
+    if not names:
+        return None
+    panels = {name: partial(_draw_distribution, scenario, name, spreads[name], confidence) for name in names}
+    caption = f"The spread of {names[0]} over {runs:,} simulated {kind_of(scenario).wording().run_name}s."
+    return Illustration("distribution", panels, 3, caption=caption, most_panels=1)
+
+
+def _on_lines(log: "pd.DataFrame", runs: int, subjects: Sequence[str]) -> "pd.DataFrame":
+    """The events of the first runs, with the `line` that each is drawn on."""
+    if not subjects:
+        log = log[log["lifecycle"] < runs]
+        return log.assign(line=[f"lifecycle {number + 1}" for number in log["lifecycle"]])
+    log = log[(log["lifecycle"] == 0) & log["subject"].isin(subjects)]
+    return log.assign(line=log["subject"])
+
+
+def _draw_timelines(scenario: Scenario, events: "pd.DataFrame", ax: "Axes") -> None:
+    """Each line, with a mark for each sort of event."""
+    heights = {line: height for height, line in enumerate(dict.fromkeys(events["line"]))}
+    for line, height in heights.items():
+        times = events.loc[events["line"] == line, "time"]
+        ax.plot([times.min(), times.max()], [height, height], color="#BBBBBB", zorder=0)
+    styles = zip(cycle("osD^vP*Xh<>"), cycle(COLOURS[:7]))
+    for (event, alike), (marker, colour) in zip(events.groupby("event", sort=False), styles, strict=False):
+        size = 4 if len(alike) > 8 * len(heights) else 7
+        label = " " + printable(event)
+        ax.plot(
+            alike["time"], alike["line"].map(heights), marker, color=colour, mfc="none", ms=size, label=label
+        )
+    ax.set_yticks(range(len(heights)), [printable(line) for line in heights])
+    ax.yaxis.set_inverted(True)
+    ax.set_xlabel(axis_label("time", scenario.unit("{time}")))
+    ax.legend(**BESIDE)
+
+
+def timelines_figure(scenario: Scenario, log: "pd.DataFrame") -> Illustration | None:
+    """The first runs of an event log; None if nothing happened in them."""
+    wording = kind_of(scenario).wording()
+    wanted = wording.timelines()
+    events = _on_lines(log[~log["event"].isin(wording.minor_events)], wanted.runs, wanted.subjects)
+    if events.empty:
+        return None
+    panels = {"timelines": partial(_draw_timelines, scenario, events)}
+    return Illustration("timelines", panels, 3.4, caption=wanted.caption)
+
+
+def result_figure(
+    name: str | None,
+    scenario: Scenario,
+    *,
+    spreads: Mapping[str, EmpiricalDistribution],
+    log: "pd.DataFrame | None",
+    runs: int,
+    confidence: float,
+) -> Illustration:
+    """One of the figures of a simulation, by name. By default, the first for which it kept enough."""
+
+    def distribution() -> Illustration | None:
+        if not spreads:
+            raise InputError("this result holds no distribution of an amount; simulate with `risk=True`")
+        return distribution_figure(scenario, spreads, runs, confidence)
+
+    def timelines() -> Illustration | None:
+        if log is None:
+            raise InputError("this result holds no events to draw; simulate with `log=True`")
+        return timelines_figure(scenario, log)
+
+    if name is None and not spreads and log is not None:
+        name = "timelines"
+    return named(name, {"distribution": distribution, "timelines": timelines})

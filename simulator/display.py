@@ -1,0 +1,56 @@
+"""Estimates and limits as text, for the tables and summaries of whatever was simulated."""
+
+from collections.abc import Mapping, Sequence
+
+from secondhand.interface.display import goal_label, metric_label
+from secondhand.models.scenario import Scenario
+from secondhand.simulator.statistics.estimators import Estimate
+from secondhand.simulator.statistics.goals import LimitCheck
+from secondhand.support.formatting import with_margin
+
+PARTIAL = "PARTIAL: the work was interrupted, so these are the estimates so far."
+
+_SURE = 0.999
+
+
+def estimate_text(estimate: Estimate) -> str:
+    """An estimate as its mean ± the margin of its interval."""
+    return with_margin(estimate.mean, estimate.margin)
+
+
+def is_broken(check: LimitCheck) -> bool:
+    """Whether the limit is more likely broken than not."""
+    return check.confidence < 0.5
+
+
+def confidence_text(check: LimitCheck) -> str:
+    """How sure simulation is of a limit, in words that follow the limit itself."""
+    sureness = max(check.confidence, 1 - check.confidence)
+    how_sure = f"over {_SURE:.1%}" if sureness > _SURE else f"{sureness:.1%}"
+    outcome = "is BROKEN" if is_broken(check) else "holds"
+    return f"{outcome} with {how_sure} confidence: simulation gives {estimate_text(check.estimate)}"
+
+
+def limit_by_simulation(check: LimitCheck) -> str:
+    """A sentence on how sure it is that a limit holds."""
+    return f"The limit of {check.limit} {confidence_text(check)}."
+
+
+def limits_text(checks: Sequence[LimitCheck]) -> str:
+    """The limits in a few words; empty if there are none."""
+    if not checks:
+        return ""
+    if any(map(is_broken, checks)):
+        return "a limit is BROKEN"
+    least = min(_SURE, *(check.confidence for check in checks))
+    return f"limits hold ({least:.1%} sure)"
+
+
+def estimate_rows(
+    scenario: Scenario, metrics: Mapping[str, Estimate], goal: Estimate | None
+) -> list[tuple[str, str]]:
+    """A row for each metric, and one for the goal's weighted sum unless that is just the objective."""
+    rows = [(metric_label(scenario, name), estimate_text(estimate)) for name, estimate in metrics.items()]
+    if goal and not scenario.aim().is_objective:
+        rows.insert(0, (goal_label(scenario.aim()), estimate_text(goal)))
+    return rows
