@@ -1,6 +1,7 @@
 """Plain text, numbers and tables as LaTeX. Nothing here needs a package other than booktabs."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 
 from secondhand.support.errors import InputError
@@ -51,7 +52,8 @@ _SPELLINGS = str.maketrans(
 _NUMBER = r"-?(?:\d[\d,]*(?:\.\d+)?|inf)"
 _QUANTITY = re.compile(rf"(?:{_NUMBER}(?: ± {_NUMBER})?|\({_NUMBER} ± {_NUMBER}\))(?:e[+-]\d+)?(?= !$|$)")
 _PATH = re.compile(r"[\w -]+(\.[^\W\d][\w -]*)+")
-_WIDEST_HEADING = 70
+_WIDEST_HEADING = 60
+_STACKED_WIDTH = 13
 _UNFIT_FOR_LABEL = re.compile(r"[\\{}%#~^$&\x00-\x1f]")
 
 
@@ -80,17 +82,20 @@ def _row(cells: Sequence[str], words: int) -> str:
 
 
 def _stacked(name: str, side: str) -> str:
-    steps = escaped(name).replace(".", r".\\")
-    return rf"\shortstack[{side}]{{{steps}}}"
+    """A path with a line for each of its steps, or words in short lines."""
+    if _PATH.fullmatch(name):
+        lines = name.replace(".", ".\n").splitlines()
+    else:
+        lines = textwrap.wrap(name, _STACKED_WIDTH, break_long_words=False)
+    text = r"\\".join(map(escaped, lines))
+    return rf"\shortstack[{side}]{{{text}}}" if len(lines) > 1 else text
 
 
 def _heading(names: Sequence[str], sides: str) -> str:
-    """If the names would not fit across a page, each path takes a line for each of its steps."""
-    is_wide = sum(map(len, names)) > _WIDEST_HEADING
-    cells = [
-        _stacked(name, side) if is_wide and _PATH.fullmatch(name) else escaped(name)
-        for name, side in zip(names, sides, strict=False)
-    ]
+    """Names that would not fit across a page are stacked."""
+    cells = [escaped(name) for name in names]
+    if sum(map(len, names)) > _WIDEST_HEADING:
+        cells = [_stacked(name, side) for name, side in zip(names, sides, strict=False)]
     return " & ".join(cells) + r" \\"
 
 

@@ -1,7 +1,7 @@
 """A DataFrame as a LaTeX table, with each estimate and its error in one column."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -19,6 +19,8 @@ _SAID_BY_FALSE = {
     "converged": "the search did not converge",
     "within_limits": "a limit is BROKEN",
 }
+_FAULT = "!"
+_NOTE = "*"
 _REMARKS = ("error", "notes")
 
 
@@ -111,25 +113,40 @@ def _holds_text(column: "pd.Series[Any]") -> bool:
     return all(isinstance(value, str) for value in column.dropna())
 
 
-def _doubts(frame: pd.DataFrame) -> dict[str, list[int]]:
-    """The rows, counted from 0, of which each thing must be said."""
-    doubts: dict[str, list[int]] = {}
-    for row, cells in enumerate(frame.to_dict("records")):
-        said = [words for name, words in _SAID_BY_FALSE.items() if _cell(cells.get(name)) == "no"]
-        if isinstance(confidence := cells.get("limits_confidence"), float) and confidence < 0.5:
-            said.append("by simulation, a limit is BROKEN")
-        said += [cells[name] for name in _REMARKS if isinstance(cells.get(name), str) and cells[name]]
+def _faults(cells: Mapping[Any, Any]) -> list[str]:
+    """Why the numbers of a row must not be used."""
+    faults = [words for name, words in _SAID_BY_FALSE.items() if _cell(cells.get(name)) == "no"]
+    confidence = cells.get("limits_confidence")
+    if isinstance(confidence, float) and confidence < 0.5:
+        faults.append("by simulation, a limit is BROKEN")
+    return faults + _remark(cells.get("error"))
+
+
+def _remark(value: Any) -> list[str]:
+    return [value] if isinstance(value, str) and value else []
+
+
+def _footnote(mark: str, words: str, numbers: Sequence[str]) -> str:
+    listed = ", ".join(numbers[:_MOST_ROWS_NAMED])
+    if len(numbers) > _MOST_ROWS_NAMED:
+        listed += f" and {len(numbers) - _MOST_ROWS_NAMED} more"
+    noun = "Row" if len(numbers) == 1 else "Rows"
+    return f"{mark} {noun} {listed}: {words.rstrip('.')}."
+
+
+def _footnotes(mark: str, said_by_row: Sequence[Sequence[str]]) -> list[str]:
+    """A sentence for each thing that is said, with the rows that it is said of."""
+    rows: dict[str, list[str]] = {}
+    for number, said in enumerate(said_by_row, 1):
         for words in said:
-            doubts.setdefault(words, []).append(row)
-    return doubts
+            rows.setdefault(words, []).append(str(number))
+    return [_footnote(mark, words, numbers) for words, numbers in rows.items()]
 
 
-def _warning(words: str, rows: Sequence[int]) -> str:
-    numbers = ", ".join(str(row + 1) for row in rows[:_MOST_ROWS_NAMED])
-    if len(rows) > _MOST_ROWS_NAMED:
-        numbers += f" and {len(rows) - _MOST_ROWS_NAMED} more"
-    noun = "Row" if len(rows) == 1 else "Rows"
-    return f"! {noun} {numbers}: {words.rstrip('.')}."
+def _mark(faults: Sequence[str], notes: Sequence[str]) -> str:
+    if faults:
+        return _FAULT
+    return _NOTE if notes else ""
 
 
 def _frame_display(table: pd.DataFrame, columns: Sequence[str] | None) -> Display:
@@ -144,14 +161,18 @@ def _frame_display(table: pd.DataFrame, columns: Sequence[str] | None) -> Displa
         for name in names
     ]
     words = next((place for place, name in enumerate(names) if not _holds_text(frame[name])), len(names))
-    doubts = _doubts(frame)
-    if doubts:
-        doubted = {row for rows in doubts.values() for row in rows}
-        cells.append(["!" if row in doubted else "" for row in range(len(frame))])
-    header = [*names, ""] if doubts else names
+    records = frame.to_dict("records")
+    faults = [_faults(record) for record in records]
+    notes = [_remark(record.get("notes")) for record in records]
+    marks = list(map(_mark, faults, notes))
+    header = names
+    if any(marks):
+        header = [*names, ""]
+        cells.append(marks)
     lines = ["Margins are 95% intervals."] if estimates.keys() & names else []
     section = Section("", lines, header, list(zip(*cells, strict=True)), words)
-    return Display([section], [_warning(*doubt) for doubt in doubts.items()], table.attrs.get("notes", ()))
+    all_notes = [*_footnotes(_NOTE, notes), *table.attrs.get("notes", ())]
+    return Display([section], _footnotes(_FAULT, faults), all_notes)
 
 
 def to_latex(

@@ -148,7 +148,7 @@ class Fit(Displayed):
         return one_line("Fit", self._in_words(), "" if self.group is None else f"group {self.group:.40}")
 
     def _display(self) -> Display:
-        return Display([fits_section([self], [] if self.group is None else [f"Group {self.group}."])])
+        return Display([fits_section([self], [])])
 
 
 def fits_section(fits: Sequence[Fit], lines: Sequence[str]) -> Section:
@@ -161,7 +161,16 @@ def fits_section(fits: Sequence[Fit], lines: Sequence[str]) -> Section:
             rows.append([model, name, *with_interval(*estimate), *scores])
             model = ""
             scores = ["", ""]
-    header = ("model", "parameter", "estimate", "95% from", "to", "ln L", "AIC")
+    group = fits[0].group if fits else None
+    header = (
+        "model" if group is None else f"model for {group}",
+        "parameter",
+        "estimate",
+        "95% from",
+        "to",
+        "ln L",
+        "AIC",
+    )
     return Section("", lines, header, rows, words=2)
 
 

@@ -38,6 +38,7 @@ def test_a_disagreement_shows_whichever_columns_are_asked_for(table):
     assert "! Row 2: the routes DISAGREE." in text
     rows = [line for line in text.splitlines() if r"\pm" in line]
     assert [row.endswith(r"! \\") for row in rows] == [False, True]
+    assert "{*} Row 1: Too few events" in text
     with pytest.raises(sh.InputError, match="did you mean 'cost'"):
         sh.to_latex(table, ["cots"])
 
