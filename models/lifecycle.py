@@ -78,6 +78,9 @@ class Lifecycle(Scenario):
 
     kind: Annotated[Literal["lifecycle"], Label()] = "lifecycle"
 
+    if TYPE_CHECKING:
+        goal: Any = None  # a dictionary serves too
+
     objective: ClassVar[str] = "cost"
     maximize: ClassVar[bool] = False
     rates: ClassVar[Mapping[str, tuple[str, str]]] = {}

@@ -1,7 +1,8 @@
 """A digest of users' Python objects that changes whenever their code, or a value that it reads, does.
 
 It is taken from the compiled code, so it works in a notebook, ignores comments and layout, and describes
-what really runs. Code of installed libraries counts by its name alone.
+what really runs. Code of installed libraries counts by its name alone. Of this package's own objects, only
+what the user set counts, so that a digest outlasts new keys and renamed classes.
 """
 
 import dis
@@ -11,7 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from inspect import isroutine
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel
@@ -34,6 +35,23 @@ def _argument(step: dis.Instruction, code: CodeType) -> Any:
     """Python 3.11 leaves the keywords of a call out of `argval`."""
     is_constant = step.opcode in dis.hasconst and step.arg is not None
     return code.co_consts[step.arg or 0] if is_constant else step.argval
+
+
+def _is_ours(definition: Any) -> bool:
+    return package_of(getattr(definition, "__module__", None) or "") == "secondhand"
+
+
+def _users_settings(model: BaseModel) -> list[tuple[str, Any]]:
+    """All that the model holds, less our own private values and the keys of ours that have their default."""
+    values = dict(model) | (model.__pydantic_private__ or {})
+    ours = next((base for base in type(model).__mro__ if _is_ours(base)), None)
+    for name in getattr(ours, "__private_attributes__", ()):
+        values.pop(name, None)
+    for name, field in getattr(ours, "model_fields", {}).items():
+        is_tag = len(get_args(field.annotation)) == 1 and get_origin(field.annotation) is Literal
+        if not is_tag and (values[name] == field.get_default(call_default_factory=True)) is True:
+            del values[name]
+    return sorted(values.items())
 
 
 class _Describer:
@@ -80,7 +98,8 @@ class _Describer:
         members = {
             name: member
             for name, member in vars(cls).items()
-            if (isroutine(member) or not name.startswith(("__", "_abc_"))) and not name.startswith("model_")
+            if isroutine(member) or not name.startswith(("__", "_abc_"))
+            if not name.startswith("model_") and not (isroutine(member) and _is_ours(member))
         }
         return [cls.__name__, self.describe(cls.__bases__), self.describe(sorted(members.items()))]
 
@@ -106,18 +125,19 @@ class _Describer:
             return self.describe([item.__func__, item.__self__])
         if hasattr(item, "__wrapped__"):
             return self.describe(item.__wrapped__)
-        if hasattr(
-            item, "logpdf"
-        ):  # one of SciPy's, which carries a generator's state: its quantiles tell more
+        if hasattr(item, "logpdf"):
+            # One of SciPy's, which carries a generator's state. Its quantiles tell more.
             quantile = getattr(item, "ppf", None) or item.icdf
             try:
                 return [f"{value:.10g}" for value in quantile(_QUANTILE_LEVELS)]
             except TypeError:  # a family without its parameters
                 return self.describe(type(item))
         if isinstance(item, BaseModel):
-            return self.describe([type(item), dict(item), item.__pydantic_private__])
-        module = type(item).__module__
-        if (package_of(module) == "secondhand" or not self.is_library(module)) and id(item) not in self.seen:
+            return self.describe([None if _is_ours(type(item)) else type(item), _users_settings(item)])
+        if _is_ours(type(item)):
+            public = {name: value for name, value in getattr(item, "__dict__", {}).items() if name[0] != "_"}
+            return self.describe(public or repr(item))
+        if not self.is_library(type(item).__module__) and id(item) not in self.seen:
             self.seen[id(item)] = item
             return self.describe([type(item), getattr(item, "__dict__", {})])
         try:

@@ -66,6 +66,8 @@ def _differences(stored: Json, asked: Json, seed: int | None) -> list[str]:
     found = [key for key in ("vary", "simulate", "runs") if json.dumps(stored[key]) != json.dumps(asked[key])]
     if seed is not None and seed != stored["seed"]:
         found.append("seed")
+    if "code" in stored and stored["code"] == asked.get("code"):
+        return found  # the digest covers scenario and policy, whose descriptions may change with a release
     if stored.get("policy") != asked.get("policy"):
         found.append("policy")
     if stored["format"] == asked["format"] == PLAIN_FORMAT:
