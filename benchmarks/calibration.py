@@ -12,7 +12,7 @@ from timing import print_table  # isort: skip
 
 from secondhand.analytic import Solution, solve
 from secondhand.experiments.verdict import judge
-from secondhand.models import Distribution, Exponential, Gamma, Lifecycle, Scenario, load
+from secondhand.models import Component, Distribution, Exponential, Gamma, Lifecycle, Resale, Scenario, load
 from secondhand.models.examples.lease import Lease
 from secondhand.simulator import Sim, simulate
 from secondhand.simulator.workers import in_order
@@ -51,28 +51,37 @@ class SeedOutcome(NamedTuple):
     """Whether one simulation's interval covers the formula's value, and whether it raises an alarm at each rate."""
 
     covered: bool
+    flagged: bool
     loose_alarm: bool
     strict_alarm: bool
+
+
+def rare_claims(expected: float) -> Resale:
+    """A built-in scenario that is like `Fire`."""
+    life = Exponential(scale=1 / expected)
+    part = Component(name="part", life=life, on_failure="repair", claim_cost=Fire(probability=0).loss)
+    return Resale(past_age=0, warranty={"length": 1}, component=[part])
 
 
 STOCK = {"inspection.interval": 0.95, "stock": {"sockets": 2, "warm_up": 30, "horizon": 100}}
 CASES = [
     CalibrationCase("resale", load("mechatronic"), "batch", 50_000),
-    CalibrationCase("resale", "mechatronic", {}, "events", 1000),
-    CalibrationCase("ownership", "haul-truck", {}, "batch", 3000),
-    CalibrationCase("ownership", "haul-truck", {}, "events", 100),
-    CalibrationCase("inspection (a rate)", "cone-crusher", {}, "batch", 50_000),
-    CalibrationCase("inspection (a rate)", "cone-crusher", {}, "events", 1500),
+    CalibrationCase("resale", load("mechatronic"), "events", 1000),
+    CalibrationCase("ownership", load("haul-truck"), "batch", 3000),
+    CalibrationCase("ownership", load("haul-truck"), "events", 100),
+    CalibrationCase("inspection (a rate)", load("cone-crusher"), "batch", 50_000),
+    CalibrationCase("inspection (a rate)", load("cone-crusher"), "events", 1500),
     CalibrationCase("stock (a rate)", load("cone-crusher", STOCK), "events", 40),
     CalibrationCase("own model (a rate)", Lease(users=3, degree=0.5), "events", 500),
     CalibrationCase("own model, recorded by 1 in 20", Fire(probability=0.05), "events", 1000),
     CalibrationCase("own model, recorded by 1 in 200", Fire(probability=0.005), "events", 1000),
-    CalibrationCase("own model, recorded by 1 in 1,000", Fire(probability=0.001), "events", 1000),
+    CalibrationCase("resale, claimed by 1 in 20", rare_claims(0.05), "batch", 1000),
+    CalibrationCase("resale, claimed by 1 in 200", rare_claims(0.005), "batch", 1000),
 ]
 SEEDS = 4000
 LOOSE_RATE = 0.05
 STRICT_RATE = 0.001
-HEADER = ("kind", "engine", "runs", "covered", "alarms at a rate of 5%", "alarms at 0.1%")
+HEADER = ("kind", "engine", "runs", "covered", "flagged", "alarms at a rate of 5%", "alarms at 0.1%")
 
 
 def try_seed(number: int, *, best: Solution, engine: str, runs: int, first_seed: int) -> SeedOutcome:
@@ -80,6 +89,7 @@ def try_seed(number: int, *, best: Solution, engine: str, runs: int, first_seed:
     result = simulate(best.scenario, runs=runs, seed=first_seed + number, engine=engine, jobs=1)
     return SeedOutcome(
         covered=result.objective.low <= best.objective <= result.objective.high,
+        flagged=bool(result.notes),
         loose_alarm=not judge(best.metrics, [result], rate=LOOSE_RATE).agree,
         strict_alarm=not judge(best.metrics, [result], rate=STRICT_RATE).agree,
     )
@@ -91,6 +101,7 @@ def measure(case: CalibrationCase, *, seeds: int, first_seed: int) -> tuple[str,
     task = partial(try_seed, best=best, engine=case.engine, runs=case.runs, first_seed=first_seed)
     outcomes = list(in_order(task, seeds, jobs=None))
     covered = sum(outcome.covered for outcome in outcomes)
+    flagged = sum(outcome.flagged for outcome in outcomes)
     loose_alarms = sum(outcome.loose_alarm for outcome in outcomes)
     strict_alarms = sum(outcome.strict_alarm for outcome in outcomes)
     return (
@@ -98,6 +109,7 @@ def measure(case: CalibrationCase, *, seeds: int, first_seed: int) -> tuple[str,
         case.engine,
         f"{case.runs:,}",
         f"{covered / seeds:.1%}",
+        f"{flagged / seeds:.0%}",
         f"{loose_alarms / seeds:.1%}",
         f"{strict_alarms} in {seeds:,}",
     )
