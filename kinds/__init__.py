@@ -3,8 +3,9 @@
 A route is imported when it is first asked for, so that solving does not wait for SimPy.
 """
 
+from secondhand.kinds.fleet.kind import FleetKind
 from secondhand.kinds.inspection.kind import InspectionKind
 from secondhand.kinds.ownership.kind import OwnershipKind
 from secondhand.kinds.resale.kind import ResaleKind
 
-__all__ = ["InspectionKind", "OwnershipKind", "ResaleKind"]
+__all__ = ["FleetKind", "InspectionKind", "OwnershipKind", "ResaleKind"]

@@ -1,4 +1,4 @@
-"""The vocabulary: lifetimes, components, warranties, prices and the three kinds of scenario."""
+"""The vocabulary: lifetimes, components, warranties, prices and the kinds of scenario."""
 
 from secondhand.models.decisions import Decision, Domain, IntDecision
 from secondhand.models.distributions import (
@@ -14,6 +14,7 @@ from secondhand.models.distributions import (
     Weibull,
 )
 from secondhand.models.fields import Dimension
+from secondhand.models.fleet import Fleet
 from secondhand.models.inspection import Inspection
 from secondhand.models.io.scenario_files import load, save
 from secondhand.models.ownership import Ownership, Plan
@@ -29,6 +30,7 @@ __all__ = [
     "Distribution",
     "Domain",
     "Exponential",
+    "Fleet",
     "Gamma",
     "InputError",
     "Inspection",

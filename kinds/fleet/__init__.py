@@ -1,0 +1,1 @@
+"""The fleet, as shared code sees it."""
