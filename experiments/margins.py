@@ -1,26 +1,41 @@
 """Setting an answer's decisions against the others that a user would think of."""
 
 from contextlib import suppress
+from typing import Any
 
 from secondhand.analytic import solve
 from secondhand.experiments.answer import Answer, Margin, Rival
-from secondhand.experiments.optimization.decide import NearestPolicy
-from secondhand.interface.kind import kind_of
+from secondhand.experiments.optimization.decide import NearestPolicy, settle
+from secondhand.interface.kind import Baseline, kind_of
+from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import advantage
 from secondhand.simulator.simulators import Setup
 from secondhand.simulator.workers import Execution
 from secondhand.support.errors import InputError, NoFormula
 
 
-def rivals_of(answer: Answer, nearest: NearestPolicy | None = None) -> dict[str, Rival]:
+def _chosen_apart(scenario: Scenario, baseline: Baseline, execution: Execution | None) -> dict[str, Any]:
+    """The baseline's separate choices. Simulation stands in for a formula only if there is an `execution`."""
+    chosen: dict[str, Any] = {}
+    for values in baseline.chosen_apart:
+        alone = scenario.with_values(values)
+        best = settle(Setup(alone), execution) if execution else solve(alone)
+        chosen |= {path: best.decisions[path] for path in alone.open_decisions()}
+    return chosen
+
+
+def rivals_of(
+    answer: Answer, nearest: NearestPolicy | None = None, *, execution: Execution | None = None
+) -> dict[str, Rival]:
     """The kind's baselines and, for a choice by simulation, what a formula would have chosen."""
     rivals = {}
     for name, baseline in kind_of(answer.asked).baselines().items():
         with suppress(InputError):  # the scenario may not allow these decisions
-            scenario = answer.scenario.with_values(baseline.values)
+            chosen = _chosen_apart(answer.scenario, baseline, execution)
+            scenario = answer.scenario.with_values({**baseline.values, **chosen})
             if scenario.open_decisions():
                 rivals[name] = Rival(baseline.words, solve(scenario).scenario, always_simulated=True)
-            elif scenario != answer.scenario:
+            elif chosen or scenario != answer.scenario:
                 rivals[name] = Rival(baseline.words, scenario)
     if nearest and answer.no_formula:
         words = f"the nearest formula's policy (which ignores {', '.join(nearest.dropped)})"

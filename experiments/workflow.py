@@ -158,7 +158,7 @@ def run(
         answer.verdict = verdict_on(answer.analytic, list(answer.simulation.values()))
         nearest = nearest_policy(scenario) if answer.candidates else None
         answer.dropped = nearest.dropped if nearest else []
-        answer.rivals = rivals_of(answer, nearest)
+        answer.rivals = rivals_of(answer, nearest, execution=execution)
         answer.margins = margins_of(answer, runs=runs, execution=execution)
         if fitted_lives(scenario):
             answer.uncertainty = carry_through(scenario, answer.scenario, answer.decisions, execution)

@@ -22,6 +22,8 @@ class Baseline(NamedTuple):
     words: str
     values: Mapping[str, Any]
     """By path. One that is left open is optimised."""
+    chosen_apart: Sequence[Mapping[str, Any]] = ()
+    """Sets of values that are each optimised by themselves. The choices for their open ones join `values`."""
 
 
 class Kind(Generic[S]):
