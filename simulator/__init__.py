@@ -1,6 +1,7 @@
 """Simulation: from a settled scenario to estimates, by SimPy processes or by NumPy arrays."""
 
 from secondhand.simulator.dask_cluster import cluster
+from secondhand.simulator.fleet.policies import Handover, HandoverPolicy, Retire, Upgrade
 from secondhand.simulator.policies import (
     Check,
     CheckPolicy,
@@ -20,11 +21,15 @@ __all__ = [
     "Claim",
     "ClaimPolicy",
     "Finding",
+    "Handover",
+    "HandoverPolicy",
     "Inspect",
     "InspectionPolicy",
     "Interrupted",
     "Replace",
     "Result",
+    "Retire",
+    "Upgrade",
     "cluster",
     "simulate",
 ]

@@ -1,9 +1,36 @@
 """A fleet's metrics are ratios: of sums over machines' stays to their total length, or to a count."""
 
 from secondhand.interface import Estimator
+from secondhand.interface.engine import Columns
 from secondhand.kinds.resale.estimators import large
 from secondhand.models.fleet import Fleet, Part
 from secondhand.models.inspection import MinorDefect
+
+_NEXT_TO_NO_SPARES = 1e-12
+
+
+def with_share_bases(scenario: Fleet, columns: Columns) -> Columns:
+    """The columns, and the spares that a reused share divides by: never quite 0, so that 0 of none is 0."""
+    counts = ["spare", *(f"{part.path}.spare" for part in scenario.stocked_parts)]
+    return columns | {f"{name}_base": columns.get(name, 0.0) + _NEXT_TO_NO_SPARES for name in counts}
+
+
+def drifts(scenario: Fleet) -> dict[str, str]:
+    """The columns whose mean is 0 in a steady state, and what to say if it is not."""
+    found = {}
+    for part in scenario.stocked_parts:
+        found["stay_drift"] = (
+            "The fleet still drifts after the warm-up, so these are not long-run values; raise warm_up."
+        )
+        found[f"{part.path}.workshop_drift"] = (
+            f"The {part.name} workshop's queue keeps growing, so parts counted as refurbished are piling up "
+            f"unused; add {part.path}.stock.benches or set its queue_limit."
+        )
+        found[f"{part.path}.shelf_drift"] = (
+            f"The {part.name} shelf has not settled by the end of the warm-up, so these are not long-run "
+            f"values; raise warm_up or, if parts come back faster than they are used, lower {part.path}.stock.harvest."
+        )
+    return found
 
 
 def _largest_costs_of(part: Part) -> dict[str, float]:
@@ -53,12 +80,14 @@ def estimators(scenario: Fleet) -> dict[str, Estimator]:
         "profit_rate": Estimator("profit", "length", jump=jumps["profit"], net_of="cost_rate"),
         "claim_rate": Estimator("claim", "length", jump=1, counts_failures=True),
         "failure_rate": Estimator("failure", "length", jump=1, counts_failures=True),
-        "reused_share": Estimator("reused", "spare", jump=1),
+        "reused_share": Estimator("reused", "spare_base", jump=1),
         "availability": Estimator("running", "length", jump=jumps["running"]),
         "stay_length": Estimator("length", "stays", jump=jumps["running"]),
     }
     for part in scenario.stocked_parts:
-        found[f"{part.path}.reused_share"] = Estimator(f"{part.path}.reused", f"{part.path}.spare", jump=1)
+        found[f"{part.path}.reused_share"] = Estimator(
+            f"{part.path}.reused", f"{part.path}.spare_base", jump=1
+        )
         for level in (f"{part.path}.shelf_parts", f"{part.path}.workshop_parts"):
             found[level] = Estimator(level)
     for name in scenario.metrics():

@@ -1,12 +1,98 @@
 """Where the fleet plugs in."""
 
-from secondhand.interface import Estimator, Kind
-from secondhand.kinds.fleet.estimators import estimators
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from secondhand.interface import Engine, Estimator, Kind
+from secondhand.interface.engine import Chunk, Columns
+from secondhand.interface.grid import Grid
+from secondhand.interface.kind import Baseline
+from secondhand.kinds.fleet import grids
+from secondhand.kinds.fleet.estimators import drifts, estimators, with_share_bases
+from secondhand.kinds.fleet.wording import FleetWording
+from secondhand.models.decisions import Between, Setting, is_open, span
 from secondhand.models.fleet import Fleet
+from secondhand.models.scenario import UNKNOWN_WORKLOAD
+from secondhand.support import limits
+from secondhand.support.errors import InputError
+
+_INTERVAL = "inspection.interval"
+_TERM = "warranty.length"
+
+
+def _by_events(scenario: Fleet, chunk: Chunk) -> Columns:
+    from secondhand.simulator.events.fleet import simulate_chunk
+
+    return with_share_bases(scenario, simulate_chunk(scenario, chunk))
 
 
 class FleetKind(Kind[Fleet], scenario=Fleet):
     """The stay of one machine or, with a stock, a replication of the whole fleet."""
 
+    def engines(self) -> list[Engine]:
+        if self.scenario.stocked_parts:
+            return [
+                Engine("events", _by_events, most_events=limits.EVENTS_PER_REPLICATION),
+            ]
+        return [Engine("events", _by_events)]
+
     def estimators(self) -> dict[str, Estimator]:
         return estimators(self.scenario)
+
+    def wording(self) -> FleetWording:
+        return FleetWording(self.scenario)
+
+    def under_policy(self) -> dict[str, Any]:
+        _, most_customers = span(self.scenario.customers)
+        return {"customers": most_customers} | dict.fromkeys(self.scenario.upgrades(), 0)
+
+    def workload(self, *, with_policy: bool) -> float:
+        if not with_policy:
+            return super().workload(with_policy=False)
+        # A policy may upgrade or retire in time what the scenario's own decisions would wear out.
+        try:
+            return super().workload(with_policy=False)
+        except InputError:
+            scenario = self.scenario
+            return UNKNOWN_WORKLOAD * (scenario.units if scenario.stocked_parts else 1)
+
+    def risks(self) -> dict[str, Sequence[str]]:
+        return {"cost": ["cost"]}
+
+    def steady_state_checks(self) -> dict[str, str]:
+        return drifts(self.scenario)
+
+    def grid(self, path: str, decision: Setting) -> Grid:
+        scenario = self.scenario
+        if path == _INTERVAL and (decision == "optimize" or isinstance(decision, Between)):
+            return grids.intervals(scenario, decision)
+        if path == _TERM and isinstance(decision, Between):
+            return grids.terms(scenario, decision)
+        for component in scenario.component:
+            if path == f"component.{component.name}.upgrade":
+                options = component.model_copy(update={"upgrade": decision}).upgrade_options()
+                return super().grid(path, options)
+        return super().grid(path, decision)
+
+    def from_grid(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Where the term is open too, the interval keeps its share of the term."""
+        if _INTERVAL not in values or _TERM not in values:
+            return values
+        return {**values, _INTERVAL: grids.interval_for_term(self.scenario, values[_INTERVAL], values[_TERM])}
+
+    def baselines(self) -> dict[str, Baseline]:
+        scenario = self.scenario
+        least_stock = ", and the least stock allowed" if scenario.open_stock_decisions() else ""
+        found = {
+            "doing_nothing": Baseline(
+                f"doing nothing (no upgrades or visits{least_stock})", scenario.doing_nothing()
+            )
+        }
+        open_upgrades = {path: value for path, value in scenario.upgrades().items() if is_open(value)}
+        interval = scenario.open_decisions().get(_INTERVAL)
+        if open_upgrades and interval:
+            upgrades_alone = open_upgrades | scenario.without_visits()
+            visits_alone = dict.fromkeys(scenario.upgrades(), 0) | {_INTERVAL: interval}
+            words = "choosing upgrades and visits separately, each as if there were none of the other"
+            found["chosen_separately"] = Baseline(words, {}, chosen_apart=(upgrades_alone, visits_alone))
+        return found

@@ -1,15 +1,18 @@
 """The inspected parts of a fleet's machines, each with its own spares."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import model_validator
 
 from secondhand.models.decisions import Among, Domain, Setting, fixed, span
 from secondhand.models.declarations import Label
+from secondhand.models.distributions import Distribution
 from secondhand.models.fields import Count, Dimension, Name
 from secondhand.models.inspection import PartType, Stock, TimeInDefect
 from secondhand.models.inspection.parts import Reused
 from secondhand.models.inspection.refurbishment import Refurbishment
+from secondhand.models.units import TIE
 from secondhand.support.errors import InputError
 
 
@@ -36,6 +39,14 @@ class Part(PartType):
         if self.refurbishment:
             self.refurbishment.require_suited_to(self)
         return self
+
+    def require_survivors(self, age: float | Distribution) -> None:
+        """Refuse a past age at which the part could no longer work."""
+        end = sum(stage.upper for stage in self.stages)
+        oldest = age.upper if isinstance(age, Distribution) else age
+        oldest_occurs = age.has_atoms if isinstance(age, Distribution) else True
+        if oldest > end or (oldest_occurs and math.isfinite(end) and oldest * TIE >= end):
+            raise InputError(f"no {self.name!r} outlives {end:g}; lower the past age", f"{self.path}.good")
 
     @property
     def path(self) -> str:

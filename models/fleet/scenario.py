@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 
 from secondhand.models.base import Keys, Model
 from secondhand.models.decisions import Domain, Setting, Written, fixed, is_open, least, span
-from secondhand.models.distributions import Distribution, RandomTime
+from secondhand.models.distributions import Distribution, RandomTime, quantile_of
 from secondhand.models.fields import Count, Money, MoneyPerTime, PositiveTime, Time
-from secondhand.models.fleet import metrics, scope
+from secondhand.models.fleet import metrics, scope, workload
 from secondhand.models.fleet.parts import Part
 from secondhand.models.fleet.visits import Visits
 from secondhand.models.resale import Component, Resale, Warranty, structure
@@ -18,6 +18,10 @@ from secondhand.models.scenario import Metric, Scenario
 from secondhand.support import limits
 from secondhand.support.arrays import Values
 from secondhand.support.errors import InputError
+
+_WARM_UP_TURNOVERS = 6
+_HORIZON_TURNOVERS = 12
+_LOOKS_PER_EVENT = 8  # a look at a part that passes is this much less work than an event
 
 
 class Fleet(Scenario):
@@ -61,7 +65,9 @@ class Fleet(Scenario):
     purchase: Purchase = 0.0
     salvage: Money = 0.0
     rent: MoneyPerTime | None = None
-    customers: Annotated[Setting, Domain(high=1000, positive=True, integer=True, needs_bounds=True)] = 1
+    customers: Annotated[
+        Setting, Domain(high=limits.CUSTOMERS, positive=True, integer=True, needs_bounds=True)
+    ] = 1
     handling_cost: Money = 0.0
     upgrade_setup_cost: Money = 0.0
     warm_up: Time | None = None
@@ -111,11 +117,13 @@ class Fleet(Scenario):
             raise InputError(
                 "must be above 0, as it is the time that a customer keeps a machine", "warranty.length"
             )
-        structure.require_distinct_names([item.name for item in self.component + self.part])
+        structure.require_distinct_names([item.name for item in self.components_and_parts])
         structure.require_sound_links(self.component, ())
         self._require_honoured_keys()
         for component in self.component:
             structure.require_survivors(component, self.age_of(component))
+        for part in self.part:
+            part.require_survivors(self.past_age)
         return self
 
     def _require_honoured_keys(self) -> None:
@@ -230,7 +238,65 @@ class Fleet(Scenario):
             values[path] = 0 if decision == "optimize" else least(decision)
         return values
 
+    def cautions(self) -> list[str]:
+        """What a user might wrongly take the scenario to say."""
+        found = []
+        for part in self.stocked_parts:
+            if part.reused and part.reused.share is not None:
+                found.append(f"{part.path}.reused.share is not used: with a stock, that share is a result.")
+        if not self.stocked_parts and (self.warm_up is not None or self.horizon is not None):
+            found.append("warm_up and horizon are not used, as no part has a stock.")
+        if self.inspection and self.inspection.times is not None and self.inspection.interval is not None:
+            found.append("inspection.interval is not used, as inspection.times is given.")
+        if any(item.repairable and len(item.life.parts_by_weight()) > 1 for item in self.component):
+            found.append(
+                "A repaired component whose life is a mixture goes on as any survivor of its age would."
+            )
+        return found
+
+    # How much there is to simulate
+
+    def require_finite(self) -> None:
+        """Refuse a stay that would not end for an old machine."""
+        self._events_in_stay(level=0.999)
+
+    def workload(self) -> float:
+        """The events in the stay of a rather old machine or, with a stock, in a replication of the fleet."""
+        self._events_in_stay(level=0.99999)  # a simulation meets even the rare old machine
+        events = self._events_in_stay(level=0.9)
+        if not self.stocked_parts:
+            return events
+        stay = self.customer_count * self.term
+        stays_in_a_row = sum(self.window(stay)) / stay + 1
+        return events * self.units * stays_in_a_row
+
+    def _events_in_stay(self, *, level: float) -> float:
+        """`level` is the quantile of the past age that stands for an old machine."""
+        customers = self.customer_count
+        visits = len(self.visit_times()) + int(self.visits_at_handover)
+        per_visit = 1 + len(self.part) / _LOOKS_PER_EVENT
+        events = customers * (2 + len(self.component) + visits * per_visit)
+        for component in self.component:
+            age = quantile_of(self.age_of(component), level)
+            events += workload.component_failures(component, age, term=self.term, customers=customers)
+        for part in self.part:
+            spares = workload.part_spares(part, term=self.term, customers=customers)
+            events += (1 + spares) * (2 + len(part.stages))
+        return events
+
+    def window(self, stay: float) -> tuple[float, float]:
+        """The warm-up of the stocks, and the time for which they are then observed, if machines stay this long."""
+        turnover = max(workload.turnover(part, stay=stay, units=self.units) for part in self.stocked_parts)
+        # The fleet is built up during the first stay, and its first machines retire during the second.
+        warm_up = 2 * stay + _WARM_UP_TURNOVERS * turnover if self.warm_up is None else self.warm_up
+        return warm_up, self.horizon or max(2 * stay, _HORIZON_TURNOVERS * turnover)
+
     # What follows from it
+
+    @property
+    def components_and_parts(self) -> list[Component | Part]:
+        """All that a machine holds. Each has a name and an upgrade."""
+        return [*self.component, *self.part]
 
     @property
     def stocked_parts(self) -> list[Part]:

@@ -1,0 +1,1 @@
+"""What a fleet shows to a policy of the user's own."""
