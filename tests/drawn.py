@@ -5,7 +5,7 @@ A seed stands for its scenario only while the draws keep their order.
 
 import numpy as np
 
-from secondhand.models import Inspection, Ownership, Resale
+from secondhand.models import Fleet, Inspection, Ownership, Resale
 
 
 class Dice:
@@ -279,3 +279,113 @@ def _transitions(dice, levels):
     most_recovered = dice.whole(0, 1)
     weights = np.triu(weights, -most_recovered)
     return (weights / weights.sum(axis=1, keepdims=True)).tolist()
+
+
+def fleet(seed):
+    """A fleet without a stock, of the ingredients that the formula covers, with every decision fixed."""
+    return Fleet.from_table(_fleet_table(Dice(seed)))
+
+
+def _fleet_table(dice):
+    length = dice.one_of(1.5, dice.between(0.6, 1.6))
+    parts = [_fleet_part(dice, f"part{n}") for n in range(dice.whole(0, 2))]
+    components = [_leased_component(dice, f"component{n}") for n in range(dice.whole(0 if parts else 1, 2))]
+    table = {
+        "past_age": dice.one_of(0, dice.between(0.2, 2), dice.between(0.2, 2)),
+        "purchase": dice.one_of(300, {"form": "hazard", "new_price": 600, "hazard_weight": 0.2, "base": 1.2}),
+        "salvage": 40,
+        "rent": dice.one_of(None, 500),
+        "customers": dice.whole(1, 3),
+        "handling_cost": dice.one_of(0, 7),
+        "upgrade_setup_cost": dice.one_of(0, 15),
+        "warranty": {"length": length},
+        "component": components,
+        "part": parts,
+    }
+    if dice.maybe(0.85):
+        table["inspection"] = {
+            "interval": dice.one_of(length / dice.whole(1, 4), dice.between(0.3, 1), "never"),
+            "cost": 3,
+            "miss_probability": dice.one_of(0, dice.between(0.05, 0.6)),
+            "at_handover": dice.maybe(),
+        }
+    return table
+
+
+def _leased_component(dice, name):
+    return {
+        "name": name,
+        "life": dice.life(2.6),
+        "on_failure": "repair",
+        "claim_cost": dice.between(20, 200),
+        "upgrade": dice.one_of(0, 1, dice.between(0, 1)),
+        "upgrade_cost": _upgrade_cost(dice),
+    }
+
+
+def _fleet_part(dice, name):
+    stages = dice.one_of(0, 1, 1, 2, 3)
+    part = {
+        "name": name,
+        "good": dice.life(2),
+        "defects": [dice.life(0.5, bounded=True) for _ in range(stages)],
+        "price": 20,
+        "disposal_cost": 2,
+        "failure_penalty": 100,
+        "mass": dice.one_of(None, 3),
+        "upgrade": dice.whole(0, 1),
+        "refurbishment": _refurbishment(dice, has_defects=stages > 0),
+    }
+    if dice.maybe(0.6):
+        part["reused"] = _reused(dice) | {"price": 8}
+    return part
+
+
+def wider_fleet(seed):
+    """With the other ingredients of resale and inspection too. Many of these have no formula."""
+    dice = Dice(seed)
+    table = _fleet_table(dice)
+    table["past_age"] = dice.age()
+    table["warranty"] |= {
+        "terms": dice.one_of("free", "pro_rata", "free_then_lump_sum"),
+        "free_length": 0.45,
+        "lump_share": 0.3,
+        "downtime_cost": 90,
+    }
+    remedies = ["repair", "repair", "replace", "replace_used"]
+    components = [_component(dice, f"component{n}", remedies) for n in range(dice.whole(1, 3))]
+    for component in components:
+        others = [other["name"] for other in components if other is not component]
+        component.update(_wider_keys(dice, component["on_failure"], others))
+    table["component"] = components
+    if visits := table.get("inspection"):
+        visits["false_alarm_probability"] = dice.one_of(0, 0.06)
+        visits["count"] = dice.one_of("unlimited", "unlimited", 1)
+        if dice.maybe(0.25):
+            visits |= {"interval": None, "times": [0.2, 0.7, 1.5]}
+    return Fleet.from_table(table)
+
+
+def stocked_fleet(seed):
+    """A small fleet in which each part has a stock with all its frictions. Only the SimPy engine covers it."""
+    dice = Dice(seed)
+    table = _fleet_table(dice)
+    table["units"] = dice.whole(1, 5)
+    table["part"] = [_fleet_part(dice, f"part{n}") | {"stock": _part_stock(dice)} for n in range(2)]
+    return Fleet.from_table(table)
+
+
+def _part_stock(dice):
+    return {
+        "harvest": dice.one_of(0, 0.4),
+        "benches": dice.one_of(1, "unlimited"),
+        "queue_limit": dice.one_of(0, 2),
+        "refurbish_time": dice.one_of(0, 0.3, {"dist": "exponential", "scale": 0.5}),
+        "lead_time": dice.one_of(0, 0.2, {"dist": "exponential", "scale": 0.4}),
+        "reorder_point": dice.one_of(None, 0, 2),
+        "order_quantity": dice.whole(1, 3),
+        "max_reuses": dice.whole(1, 3),
+        "life_kept_per_reuse": dice.one_of(1, 0.8),
+        "holding_cost": 4,
+        "downtime_cost": dice.between(50, 200),
+    }

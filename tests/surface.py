@@ -8,7 +8,7 @@ from typing import get_args
 import typer
 
 from secondhand.cli.app import app
-from secondhand.models import Distribution, Inspection, Ownership, Resale
+from secondhand.models import Distribution, Fleet, Inspection, Ownership, Resale
 from secondhand.models.base import Model
 from secondhand.models.decisions import Among, Between
 from secondhand.models.distributions import DISTRIBUTIONS, FromScipy
@@ -70,7 +70,7 @@ def keys_below(model, path):
 
 
 def scenario_fields():
-    roots = [(kind, kind.model_fields["kind"].default) for kind in (Resale, Inspection, Ownership)]
+    roots = [(kind, kind.model_fields["kind"].default) for kind in (Resale, Inspection, Ownership, Fleet)]
     roots += [(family, "distribution") for family in (*DISTRIBUTIONS.values(), FromScipy)]
     return [found for model, path in roots for found in keys_below(model, path)]
 

@@ -20,6 +20,12 @@ _INTERVAL = "inspection.interval"
 _TERM = "warranty.length"
 
 
+def _in_batches(scenario: Fleet, chunk: Chunk) -> Columns:
+    from secondhand.simulator.batch.fleet import simulate_chunk
+
+    return with_share_bases(scenario, simulate_chunk(scenario, chunk))
+
+
 def _by_events(scenario: Fleet, chunk: Chunk) -> Columns:
     from secondhand.simulator.events.fleet import simulate_chunk
 
@@ -32,9 +38,10 @@ class FleetKind(Kind[Fleet], scenario=Fleet):
     def engines(self) -> list[Engine]:
         if self.scenario.stocked_parts:
             return [
+                Engine("batch", _in_batches, vectorised=True, obstacle="a shared stock"),
                 Engine("events", _by_events, most_events=limits.EVENTS_PER_REPLICATION),
             ]
-        return [Engine("events", _by_events)]
+        return [Engine("batch", _in_batches, vectorised=True), Engine("events", _by_events)]
 
     def estimators(self) -> dict[str, Estimator]:
         return estimators(self.scenario)
