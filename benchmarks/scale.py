@@ -47,6 +47,24 @@ def plant(sockets: int) -> Scenario:
     return load("cone-crusher", {"inspection.interval": 0.95, "stock": stock})
 
 
+def forklifts(*, customers: int = 3, copies: int = 1) -> Scenario:
+    """The leased forklift, as good as new for each customer, with this many copies of each part."""
+    upgrades = {f"component.{name}.upgrade": 1 for name in ("drive", "frame")}
+    upgrades |= {f"part.{name}.upgrade": 1 for name in ("pump", "chain")}
+    values = {"customers": customers, "inspection.interval": 0.4, "component.frame.upgrade_cost": 2000}
+    fleet = load("forklift-fleet", values | upgrades)
+    parts = [
+        part | {"name": f"{part['name']}{copy}"} for copy in range(copies) for part in fleet.value("part")
+    ]
+    return fleet.with_values({"part": parts})
+
+
+def stocked_forklifts(units: int) -> Scenario:
+    """Forklifts that share stocks, with a workshop that keeps up."""
+    values = {"inspection.interval": 0.4, "part.chain.upgrade": 1, "part.pump.stock.reorder_point": 1}
+    return load("forklift-stock", values | {"units": units, "part.pump.stock.benches": "unlimited"})
+
+
 def past_ages(count: int) -> Any:
     """Evenly spaced past ages of the machine, in hours."""
     return np.linspace(500, 4000, count)
@@ -69,6 +87,15 @@ JOBS: dict[str, Callable[[int], Any]] = {
         with_more_parts(BEST, factor), 4000, engine="events"
     ),
     "stock, 10 sockets": lambda factor: simulate_alone(plant(10 * factor), 4),
+    "fleet with stocks, 12 machines": lambda factor: simulate_alone(stocked_forklifts(12 * factor), 4),
+    "fleet events, 2 parts": lambda factor: simulate_alone(forklifts(copies=factor), 500, engine="events"),
+    "fleet events, 3 customers": lambda factor: simulate_alone(
+        forklifts(customers=3 * factor), 500, engine="events"
+    ),
+    "fleet batch, 2 parts": lambda factor: simulate_alone(forklifts(copies=factor), 50_000, engine="batch"),
+    "fleet batch, 3 customers": lambda factor: simulate_alone(
+        forklifts(customers=3 * factor), 50_000, engine="batch"
+    ),
     "sweep, 20 points": lambda factor: sweep(MACHINE, {"past_age": past_ages(20 * factor)}, jobs=1),
     "quote, 1,000 units": lambda factor: quote(
         MACHINE, pd.DataFrame({"past_age": past_ages(1000 * factor)}), jobs=1

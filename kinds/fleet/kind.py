@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from secondhand.interface import Engine, Estimator, Kind
+from secondhand.interface import Engine, Estimator, Formulas, Kind
 from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.grid import Grid
 from secondhand.interface.kind import Baseline
@@ -14,7 +14,7 @@ from secondhand.models.decisions import Between, Setting, is_open, span
 from secondhand.models.fleet import Fleet
 from secondhand.models.scenario import UNKNOWN_WORKLOAD
 from secondhand.support import limits
-from secondhand.support.errors import InputError
+from secondhand.support.errors import InputError, NoFormula
 
 _INTERVAL = "inspection.interval"
 _TERM = "warranty.length"
@@ -42,6 +42,16 @@ class FleetKind(Kind[Fleet], scenario=Fleet):
                 Engine("events", _by_events, most_events=limits.EVENTS_PER_REPLICATION),
             ]
         return [Engine("batch", _in_batches, vectorised=True), Engine("events", _by_events)]
+
+    def formulas(self) -> Formulas:
+        from secondhand.analytic import fleet as analytic
+
+        for part in self.scenario.stocked_parts:
+            if part.reused and part.reused.share is None:  # only the stock says how many are reused
+                along_with = [f"{part.path}.reused"]
+                raise NoFormula("a stock that machines share", f"{part.path}.stock", along_with=along_with)
+        analytic.require_formula(self.scenario)
+        return Formulas(analytic.evaluate)
 
     def estimators(self) -> dict[str, Estimator]:
         return estimators(self.scenario)

@@ -12,6 +12,7 @@ from secondhand.models import InputError, NoFormula, load
 from secondhand.simulator import simulate
 
 DRAWS = [(drawn.resale, 30), (drawn.wider_resale, 40), (drawn.inspection, 30), (drawn.ownership, 12)]
+DRAWS += [(drawn.fleet, 20), (drawn.wider_fleet, 20)]
 CASES = [
     pytest.param(draw, seed, id=f"{draw.__name__}-{seed}") for draw, count in DRAWS for seed in range(count)
 ]
@@ -24,7 +25,7 @@ def test_random_scenarios_agree(draw, seed):
         best = solve(scenario)
         scenario, expected = best.scenario, best.metrics
     except NoFormula:
-        assert draw is drawn.wider_resale
+        assert draw in (drawn.wider_resale, drawn.wider_fleet)
         expected = None
     results = [simulate(scenario, 60_000, seed, "batch"), simulate(scenario, 1200, seed, "events")]
     assert judge(expected, results, 0.01 / len(CASES)).disagreements == []
