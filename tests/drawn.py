@@ -386,6 +386,5 @@ def _part_stock(dice):
         "order_quantity": dice.whole(1, 3),
         "max_reuses": dice.whole(1, 3),
         "life_kept_per_reuse": dice.one_of(1, 0.8),
-        "holding_cost": 4,
         "downtime_cost": dice.between(50, 200),
     }

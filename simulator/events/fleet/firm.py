@@ -30,7 +30,8 @@ _OF_A_STOCK = ("shelf_parts", "workshop_parts", "shelf_drift", "workshop_drift")
 _PILOT_STAYS = 20
 
 
-def _columns(scenario: Fleet) -> list[str]:
+def columns_of(scenario: Fleet) -> list[str]:
+    """The totals that the engine keeps for this fleet."""
     columns = list(_OF_STAYS)
     columns += [f"component.{item.name}.{own}" for item in scenario.component for own in _OF_A_COMPONENT]
     columns += [f"{part.path}.{own}" for part in scenario.part for own in _OF_A_PART]
@@ -144,7 +145,7 @@ def _usual_stay(contract: Contract) -> float:
     def pilot(env: simpy.Environment, ledger: Ledger, draws: Draws) -> Steps[None]:
         return Firm(contract, ledger, draws, planned).run_pilot()
 
-    totals = simulate_each(pilot, _columns(contract.scenario), Chunk(Streams(0, 0, 1, "pilot")))
+    totals = simulate_each(pilot, columns_of(contract.scenario), Chunk(Streams(0, 0, 1, "pilot")))
     return float(np.sum(totals["length"])) / _PILOT_STAYS
 
 
@@ -158,10 +159,10 @@ def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
         _enter_profit(ledger)
 
     if not scenario.stocked_parts:
-        return simulate_each(one_machine, _columns(scenario), chunk)
+        return simulate_each(one_machine, columns_of(scenario), chunk)
     usual_stay = _usual_stay(contract)
 
     def whole_fleet(env: simpy.Environment, ledger: Ledger, draws: Draws) -> Steps[None]:
         return Firm(contract, ledger, draws, usual_stay).story()
 
-    return simulate_each(whole_fleet, _columns(scenario), chunk)
+    return simulate_each(whole_fleet, columns_of(scenario), chunk)
