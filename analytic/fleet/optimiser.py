@@ -1,0 +1,311 @@
+"""The best value of each open decision of a fleet.
+
+The cost is continuous within a region of one number of visits, so each region is scanned from edge to edge,
+which looks at both sides of every jump. One pass through the longest stay prices every number of customers.
+The lowest dips are then refined, and so are the neighbours of the best.
+"""
+
+import math
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from secondhand.analytic.fleet.choices import BestChoices, Choice
+from secondhand.analytic.fleet.mesh import VisitCalendar
+from secondhand.analytic.fleet.refinement import widest_cell
+from secondhand.analytic.fleet.regions import JUST_BEYOND, SHORTEST_INTERVAL, VisitRegion, VisitRegions
+from secondhand.analytic.fleet.scope import require_formula
+from secondhand.analytic.numerics.search import TIED
+from secondhand.interface.formulas import Optimum
+from secondhand.models.decisions import Among, fixed, span
+from secondhand.models.fleet import Fleet
+from secondhand.support import limits
+from secondhand.support.arrays import Array, quiet
+from secondhand.support.errors import InputError, NoFormula
+
+_SCAN_TOLERANCE = 1e-3  # for the change from the coarser mesh; the finer one is far better
+_FINE_TOLERANCE = 1e-5
+_EVERY_COUNT_UP_TO = 8
+_GROWTH = 1.25
+_PATIENCE = 4  # visits are added up to this many times the best number so far,
+_LEAST_TRIED = 16  # and this many more
+_MOST_CELLS_SCANNED = 1200
+_TERM_RATIO = 1.35
+_MOST_POINTS = 25
+_DIPS_REFINED = 6
+_HOPELESS = 0.02  # a dip this much dearer than the best is not refined
+_STEP = 1e-4  # for slopes, as a fraction of a region
+
+_NO_FINITE_COST = "no policy within the bounds has a finite cost; check that components outlast the stay"
+_MORE_VISITS_PAY = "More frequent visits still pay at the end of the search; give them a cost, or bounds."
+_SOME_LEFT_OUT = "Some calendars are beyond the formula's accuracy, and were left out of the search."
+
+
+class CalendarTrial(NamedTuple):
+    """A calendar and a number of customers, with the least cost rate that they allow."""
+
+    cost_rate: float
+    region: VisitRegion
+    position: tuple[float, float]
+    """How far through the region's terms, and through that term's intervals."""
+    customers: int
+    values: dict[str, float]
+
+    @property
+    def term(self) -> float:
+        """The length of a term."""
+        return self.region.terms.at(self.position[0])
+
+    @property
+    def interval(self) -> float:
+        """The time between visits."""
+        return self.region.intervals_for(self.term).at(self.position[1])
+
+
+class CalendarSearch:
+    """The search over terms, intervals and customers."""
+
+    def __init__(self, scenario: Fleet) -> None:
+        self.scenario = scenario
+        self.choices = BestChoices(scenario)
+        self.regions = VisitRegions(scenario)
+        self.counts = self.regions.possible_visits()
+        self.customers = _numbers_of_customers(scenario)
+        self.detail = widest_cell(kind.good for part in scenario.part for kind in (part, part.reused_type))
+        self.dips: dict[int, list[CalendarTrial]] = {}
+        """Of the scans so far, by the number of visits."""
+        self.refusal: NoFormula | None = None
+        self.ran_out = False
+        """Whether the search stopped adding visits while they might still pay."""
+
+    def best(self) -> CalendarTrial:
+        """Scan, and refine."""
+        if not self.counts:
+            problem = f"a term would hold over {limits.VISITS:,} visits; lengthen the interval"
+            raise InputError(problem, "inspection.interval")
+        self._add_visits_while_they_pay()
+        if not self._lowest_dips():
+            raise self.refusal or InputError(_NO_FINITE_COST, "warranty.length")
+        self._close_in_on_best_count()
+
+        dips = self._lowest_dips()
+        to_beat = dips[0].cost_rate + _HOPELESS * abs(dips[0].cost_rate)
+        waiting = [dip for dip in dips[:_DIPS_REFINED] if dip.cost_rate <= to_beat]
+        started: list[CalendarTrial] = []
+        refined: list[CalendarTrial] = []
+        while waiting:
+            started += waiting
+            refined += [self._refined(dip) for dip in waiting]
+            waiting = [dip for dip in self._dips_beside(_simplest_best(refined)) if dip not in started]
+        return _simplest_best(refined)
+
+    # The scan
+
+    def _add_visits_while_they_pay(self) -> None:
+        """Scan ever more visits, thinning out. Listed intervals are all scanned."""
+        has_choice = any(low < high for low, high in self.regions.intervals)
+        next_count = 0.0
+        for visits in self.counts:
+            if has_choice and visits < next_count and visits != self.counts[-1]:
+                continue
+            if has_choice and self._is_far_enough(visits):
+                return
+            self._scan(visits)
+            next_count = _GROWTH * visits if visits >= _EVERY_COUNT_UP_TO else 0
+        self.ran_out = has_choice and self.counts[-1] == limits.VISITS
+
+    def _is_far_enough(self, visits: int) -> bool:
+        dips = self._lowest_dips()
+        if not dips:
+            return False
+        best = dips[0]
+        if not self.scenario.part or visits > _PATIENCE * best.region.visits + _LEAST_TRIED:
+            return True
+        terms = [term for region in self.regions.with_visits(visits) for term in region.terms]
+        if min(terms) == max(terms):
+            bound = self.choices.lower_bound(visits, terms[0], self.customers)
+            if bound > best.cost_rate:
+                return True
+        self.ran_out = visits * self.customers.max() > _MOST_CELLS_SCANNED and len(self.dips) > 1
+        return self.ran_out
+
+    def _close_in_on_best_count(self) -> None:
+        """Halve the gaps that thinning has left beside the best number of visits."""
+        while True:
+            best = self._lowest_dips()[0].region.visits
+            below = max((visits for visits in self.dips if visits < best), default=best)
+            above = min((visits for visits in self.dips if visits > best), default=best)
+            gaps = [
+                [visits for visits in self.counts if low < visits < high]
+                for low, high in [(below, best), (best, above)]
+            ]
+            middles = [gap[len(gap) // 2] for gap in gaps if gap]
+            if not middles:
+                return
+            for visits in middles:
+                self._scan(visits)
+
+    def _scan(self, visits: int) -> None:
+        if visits not in self.dips:
+            self.dips[visits] = [
+                dip for region in self.regions.with_visits(visits) for dip in self._dips_in(region)
+            ]
+
+    def _dips_in(self, region: VisitRegion) -> list[CalendarTrial]:
+        """For each number of customers, the points of a grid that lie below their neighbours."""
+        term_axis, interval_axis = self._axes(region)
+        positions = list(product(term_axis, interval_axis))
+        found = [self._priced(region, position, self.customers, is_fine=False) for position in positions]
+        rates = np.reshape([choice.cost for choice in found], (len(term_axis), len(interval_axis), -1))
+        padded = np.pad(rates, [(1, 1), (1, 1), (0, 0)], constant_values=np.inf)
+        is_dip = (rates < padded[:-2, 1:-1]) & (rates <= padded[2:, 1:-1])
+        is_dip &= (rates < padded[1:-1, :-2]) & (rates <= padded[1:-1, 2:])
+        return [
+            _trial(found[point], case, region, positions[point], self.customers)
+            for point, case in np.argwhere(is_dip.reshape(len(positions), -1))
+        ]
+
+    def _axes(self, region: VisitRegion) -> tuple[list[float], list[float]]:
+        """Positions close enough that neither the term's end nor a visit skips over a life's spread."""
+        shortest, longest = region.terms
+        by_ratio = math.log(longest / shortest) / math.log(_TERM_RATIO)
+        term_axis = _positions(max(by_ratio, (longest - shortest) / self.detail))
+        steps = 0.0
+        for term in (shortest, region.terms.at(0.5), longest):
+            low, high = region.intervals_for(term)
+            if low < high:
+                last_visit_moves = region.visits * (high - low)
+                steps = max(steps, 3 * last_visit_moves / self.detail, 2 * math.log(high / low))
+        return term_axis, _positions(steps)
+
+    def _lowest_dips(self) -> list[CalendarTrial]:
+        return sorted((dip for dips in self.dips.values() for dip in dips), key=lambda dip: dip.cost_rate)
+
+    # The refinement
+
+    def _dips_beside(self, best: CalendarTrial) -> list[CalendarTrial]:
+        """The lowest dip with one visit more or fewer; and with one customer, where the term can make up for it."""
+        visits = best.region.visits
+        neighbours = [(visits - 1, best.customers), (visits + 1, best.customers)]
+        if best.region.terms.low < best.region.terms.high:
+            neighbours += product([visits - 1, visits, visits + 1], [best.customers - 1, best.customers + 1])
+        found = []
+        for count, customers in neighbours:
+            if count in self.counts:
+                self._scan(count)
+                dips = [dip for dip in self.dips[count] if dip.customers == customers]
+                found += sorted(dips, key=lambda dip: dip.cost_rate)[:1]
+        return found
+
+    def _refined(self, dip: CalendarTrial) -> CalendarTrial:
+        """Walk downhill within the dip's region."""
+        from scipy.optimize import minimize
+
+        customers = np.array([dip.customers])
+        moving = np.array([len(axis) > 1 for axis in self._axes(dip.region)])
+        size = abs(dip.cost_rate) or 1.0
+        tried = []
+
+        def percent(coordinates: Array) -> float:
+            point = np.array(dip.position)
+            point[moving] = coordinates
+            position = (float(point[0]), float(point[1]))
+            choice = self._priced(dip.region, position, customers, is_fine=True)
+            tried.append(_trial(choice, 0, dip.region, position, customers))
+            # The method needs finite values.
+            return float(100 * min((choice.cost[0] - dip.cost_rate) / size, 1.0))
+
+        start = np.array(dip.position)[moving]
+        if moving.any():
+            options = {"eps": _STEP, "ftol": 1e-6, "gtol": 1e-4, "maxfun": 80}
+            minimize(percent, start, method="L-BFGS-B", bounds=[(0, 1)] * len(start), options=options)
+        else:
+            percent(start)
+        best = _simplest_best(tried)
+        return best if math.isfinite(best.cost_rate) else dip
+
+    def _priced(
+        self, region: VisitRegion, position: tuple[float, float], customers: Array, *, is_fine: bool
+    ) -> Choice:
+        point = CalendarTrial(math.inf, region, position, 0, {})
+        visits = self.scenario.inspection
+        if visits and visits.times is None:
+            visits = visits.model_copy(update={"interval": point.interval})
+        calendar = VisitCalendar.of(visits, point.term)
+        tolerance = _FINE_TOLERANCE if is_fine else _SCAN_TOLERANCE
+        try:
+            return self.choices.cost_rates(calendar, customers, tolerance=tolerance, zoom=is_fine)
+        except NoFormula as refusal:
+            if refusal.key:  # an ingredient is at fault, and not this calendar
+                raise
+            self.refusal = refusal
+            return Choice(np.full(len(customers), np.inf), {})
+
+
+def _numbers_of_customers(scenario: Fleet) -> Array:
+    if isinstance(scenario.customers, Among):
+        return np.unique([int(fixed(number)) for number in scenario.customers.among])
+    fewest, most = span(scenario.customers)
+    return np.arange(int(fewest), int(most) + 1)
+
+
+def _positions(steps: float) -> list[float]:
+    if not steps:
+        return [0.0]
+    positions: list[float] = np.linspace(0, 1, min(math.ceil(steps) + 2, _MOST_POINTS)).tolist()
+    return positions
+
+
+def _trial(
+    choice: Choice, case: int, region: VisitRegion, position: tuple[float, float], customers: Array
+) -> CalendarTrial:
+    values = {path: float(by_case[case]) for path, by_case in choice.values.items()}
+    return CalendarTrial(float(choice.cost[case]), region, position, int(customers[case]), values)
+
+
+def _simplest_best(trials: list[CalendarTrial]) -> CalendarTrial:
+    """Of those that tie for the least cost, the first with the fewest visits and customers."""
+    least = min(trial.cost_rate for trial in trials)
+    tied = [trial for trial in trials if trial.cost_rate <= least + TIED * abs(least)]
+    return min(tied, key=lambda trial: (trial.region.visits, trial.customers))
+
+
+def _notes_on_jump(scenario: Fleet, best: CalendarTrial) -> list[str]:
+    """A value on the far side of a jump must not be rounded onto it."""
+    listed = scenario.inspection.times if scenario.inspection else None
+    visits = best.region.visits
+    if best.region.is_capped or not {"warranty.length", "inspection.interval"} & set(
+        scenario.open_decisions()
+    ):
+        return []
+    next_visit = listed[visits] if listed else (visits + 1) * best.interval
+    if next_visit > best.term * JUST_BEYOND**2:
+        return []
+    return [
+        f"The term ends just before visit {visits + 1} would fall due, at {next_visit:.8g}. "
+        "Rounding the interval down or the term up adds that visit, which does not pay."
+    ]
+
+
+@quiet
+def optimise(scenario: Fleet) -> Optimum:
+    """The best value of each open decision. A rent is the same for every policy, so the least cost is best."""
+    require_formula(scenario)
+    search = CalendarSearch(scenario)
+    best = search.best()
+    values: dict[str, Any] = dict(best.values)
+    values |= {f"{part.path}.upgrade": int(values[f"{part.path}.upgrade"]) for part in scenario.part}
+    values["customers"] = best.customers
+    values["warranty.length"] = best.term
+    values["inspection.interval"] = "never" if math.isinf(best.interval) else best.interval
+
+    doubts = []
+    is_last = best.region.visits == max(search.dips)
+    is_shortest = best.region.is_capped and best.interval <= best.term * SHORTEST_INTERVAL * JUST_BEYOND
+    if (search.ran_out and is_last) or is_shortest:
+        doubts.append(_MORE_VISITS_PAY)
+    if search.refusal:
+        doubts.append(_SOME_LEFT_OUT)
+    chosen = {path: values[path] for path in scenario.open_decisions()}
+    return Optimum(chosen, converged=not doubts, notes=(*doubts, *_notes_on_jump(scenario, best)))
