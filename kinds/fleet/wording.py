@@ -14,10 +14,6 @@ from secondhand.support.formatting import significant
 _MACHINES_DRAWN = 6
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 class FleetWording(Wording[Fleet]):
     """How long to keep a machine, what to upgrade, when to visit, and how to run the stocks."""
 
@@ -83,16 +79,17 @@ class FleetWording(Wording[Fleet]):
         times = scenario.visit_times()
         if not times:
             return ["Visit each machine only at handover." if visits.at_handover else "Make no visits."]
-        if visits.times is not None:
-            when = f"at {', '.join(map(significant, times))} after each handover"
-        elif len(times) == 1:
-            when = f"{self.duration(times[0])} after each handover"
-        else:
-            when = f"every {self.duration(times[0])}"
         # A rounded interval does not tell on which side of the term's end the last visit falls.
-        last = "the last at its very end" if times[-1] * TIE >= scenario.term else "none at its end"
-        first = ", and one more at handover" if visits.at_handover else ""
-        return [f"Visit each machine {when}: {_counted(len(times), 'visit')} in a term, {last}{first}."]
+        ends_term = times[-1] * TIE >= scenario.term
+        if len(times) == 1:
+            when = "at its very end" if ends_term else f"{self.duration(times[0])} after the handover"
+            line = f"Visit each machine once in a term, {when}."
+        else:
+            listed = f"at {', '.join(map(significant, times))} after the handover"
+            when = f"every {self.duration(times[0])}" if visits.times is None else listed
+            last = "the last at its very end" if ends_term else "none at its end"
+            line = f"Visit each machine {when}: {len(times):,} visits in a term, {last}."
+        return [line, "Visit it at each handover too."] if visits.at_handover else [line]
 
     def _spares(self, part: Part, decisions: Mapping[str, Any]) -> list[str]:
         lines = []
