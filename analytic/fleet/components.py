@@ -1,5 +1,6 @@
 """The expected upgrades and claims of one component in a machine's stay."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -115,14 +116,18 @@ class ComponentStay:
             start_ages[degrees == 0] = past_ages[degrees == 0, None]
             waits[degrees == 0] = self.term * np.arange(self.customers)
             if degrees.any():
-                replaced = replacement_probability(component)
-                price = mean_renewal_price(component.upgrade_cost, component.life, replaced, self.term)
-                prices[degrees == 1, 1:] = price
+                prices[degrees == 1, 1:] = self._renewal_price
 
         starts = CoverStarts(start_ages.ravel(), waits.ravel())
         failures = np.array([self._failures(starts, share.component, rough) for share in self.claimed])
         numbers, weighted, errors = failures.swapaxes(0, 1)
         return np.vstack([prices.ravel(), numbers, weighted, errors.sum(axis=0)]).reshape(-1, *ages.shape)
+
+    @cached_property
+    def _renewal_price(self) -> float:
+        component = self.component
+        replaced = replacement_probability(component)
+        return mean_renewal_price(component.upgrade_cost, component.life, replaced, self.term)
 
     def _failures(self, starts: CoverStarts, claimed_on: Component, rough: bool) -> Array:
         own = claimed_on.warranty_length

@@ -1,7 +1,5 @@
 """The mean price of upgrading a component whole, when replacements have made its age at the handover random."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from secondhand.analytic.fleet.courses import Course, defect_course, rounded_up
@@ -18,7 +16,6 @@ from secondhand.support.errors import NoFormula
 _TRIAL_AGES = np.geomspace(1e-6, 1, 25)  # as fractions of the term
 
 
-@lru_cache(maxsize=256)
 def mean_renewal_price(cost: UpgradeCost | None, life: Distribution, replaced: float, term: float) -> float:
     """For a component that was new a `term` ago, and is `replaced` with this probability when it fails.
 

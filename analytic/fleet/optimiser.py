@@ -2,7 +2,7 @@
 
 The cost is continuous within a region of one number of visits, so each region is scanned from edge to edge,
 which looks at both sides of every jump. One pass through the longest stay prices every number of customers.
-The lowest dips are then refined, and so are the neighbours of the best.
+Then every dip is refined that could still beat the best.
 """
 
 import math
@@ -28,17 +28,19 @@ _SCAN_TOLERANCE = 1e-3  # for the change from the coarser mesh; the finer one is
 _FINE_TOLERANCE = 1e-5
 _EVERY_COUNT_UP_TO = 8
 _GROWTH = 1.25
-_PATIENCE = 4  # visits are added up to this many times the best number so far,
-_LEAST_TRIED = 16  # and this many more
-_MOST_CELLS_SCANNED = 1200
+_PATIENCE = 2  # visits are added up to this many times the best number so far,
+_LEAST_TRIED = 10  # and this many more
+_MOST_VISITS_SCANNED = 500  # in a stay
 _TERM_RATIO = 1.35
 _MOST_POINTS = 25
-_DIPS_REFINED = 6
-_HOPELESS = 0.02  # a dip this much dearer than the best is not refined
+_MOST_REFINED = 16
+_OUT_OF_THE_RACE = 0.1  # with many visits, longer stays that are this much dearer than the best are dropped
+_SCAN_ERROR = 2e-5
 _STEP = 1e-4  # for slopes, as a fraction of a region
 
 _NO_FINITE_COST = "no policy within the bounds has a finite cost; check that components outlast the stay"
 _MORE_VISITS_PAY = "More frequent visits still pay at the end of the search; give them a cost, or bounds."
+_MANY_VISITS_LEFT_OUT = f"Stays with over {_MOST_VISITS_SCANNED} visits were left out of the search."
 _SOME_LEFT_OUT = "Some calendars are beyond the formula's accuracy, and were left out of the search."
 
 
@@ -51,6 +53,8 @@ class CalendarTrial(NamedTuple):
     """How far through the region's terms, and through that term's intervals."""
     customers: int
     values: dict[str, float]
+    possible_gain: float = 0.0
+    """For a dip of the scan, the most that refining it is taken to save."""
 
     @property
     def term(self) -> float:
@@ -87,47 +91,67 @@ class CalendarSearch:
         self._add_visits_while_they_pay()
         if not self._lowest_dips():
             raise self.refusal or InputError(_NO_FINITE_COST, "warranty.length")
+        if self.wants_more_visits():
+            return self._lowest_dips()[0]
         self._close_in_on_best_count()
 
-        dips = self._lowest_dips()
-        to_beat = dips[0].cost_rate + _HOPELESS * abs(dips[0].cost_rate)
-        waiting = [dip for dip in dips[:_DIPS_REFINED] if dip.cost_rate <= to_beat]
         started: list[CalendarTrial] = []
         refined: list[CalendarTrial] = []
-        while waiting:
-            started += waiting
-            refined += [self._refined(dip) for dip in waiting]
-            waiting = [dip for dip in self._dips_beside(_simplest_best(refined)) if dip not in started]
+        to_beat = math.inf
+        for _ in range(_MOST_REFINED):
+            hopeful = [dip for dip in self._lowest_dips() if dip.cost_rate - dip.possible_gain < to_beat]
+            waiting = [dip for dip in hopeful if dip not in started]
+            if not waiting:
+                break
+            started.append(waiting[0])
+            refined.append(self._refined(waiting[0]))
+            best = _simplest_best(refined)
+            to_beat = best.cost_rate
+            self._scan_beside(best.region.visits)
         return _simplest_best(refined)
+
+    def wants_more_visits(self) -> bool:
+        """Whether the most visits that could be tried were the best."""
+        return self.ran_out and self._lowest_dips()[0].region.visits == max(self.dips)
 
     # The scan
 
     def _add_visits_while_they_pay(self) -> None:
-        """Scan ever more visits, thinning out. Listed intervals are all scanned."""
-        has_choice = any(low < high for low, high in self.regions.intervals)
+        """Scan ever more visits, thinning out unless the terms or the intervals are listed."""
+        may_thin_out = len(self.regions.terms) == len(self.regions.intervals) == 1
         next_count = 0.0
         for visits in self.counts:
-            if has_choice and visits < next_count and visits != self.counts[-1]:
+            if visits < next_count and visits != self.counts[-1]:
                 continue
-            if has_choice and self._is_far_enough(visits):
+            if self._is_far_enough(visits):
                 return
             self._scan(visits)
-            next_count = _GROWTH * visits if visits >= _EVERY_COUNT_UP_TO else 0
-        self.ran_out = has_choice and self.counts[-1] == limits.VISITS
+            if may_thin_out and visits >= _EVERY_COUNT_UP_TO:
+                next_count = _GROWTH * visits
+                self._drop_long_stays(self.dips[visits])
+        self.ran_out = self.counts[-1] == limits.VISITS and self.regions.visits_forced < limits.VISITS
+
+    def _drop_long_stays(self, dips: list[CalendarTrial]) -> None:
+        """The work grows with the square of the longest stay, and more visits hardly change the best one."""
+        least = min((dip.cost_rate for dip in dips), default=math.inf)
+        in_the_race = [
+            dip.customers for dip in dips if dip.cost_rate <= least + _OUT_OF_THE_RACE * abs(least)
+        ]
+        if in_the_race and self.regions.only_term:
+            self.customers = self.customers[self.customers <= max(in_the_race) + 1]
 
     def _is_far_enough(self, visits: int) -> bool:
         dips = self._lowest_dips()
-        if not dips:
+        forced = self.regions.visits_forced
+        if not dips or visits <= forced:
             return False
         best = dips[0]
-        if not self.scenario.part or visits > _PATIENCE * best.region.visits + _LEAST_TRIED:
+        if not self.scenario.part or visits > _PATIENCE * max(best.region.visits, forced) + _LEAST_TRIED:
             return True
-        terms = [term for region in self.regions.with_visits(visits) for term in region.terms]
-        if min(terms) == max(terms):
-            bound = self.choices.lower_bound(visits, terms[0], self.customers)
-            if bound > best.cost_rate:
-                return True
-        self.ran_out = visits * self.customers.max() > _MOST_CELLS_SCANNED and len(self.dips) > 1
+        term = self.regions.only_term
+        if term and self.choices.lower_bound(visits, term, self.customers) > best.cost_rate:
+            return True
+        self.ran_out = visits * self.customers.max() > _MOST_VISITS_SCANNED and len(self.dips) > 1
         return self.ran_out
 
     def _close_in_on_best_count(self) -> None:
@@ -161,10 +185,14 @@ class CalendarSearch:
         padded = np.pad(rates, [(1, 1), (1, 1), (0, 0)], constant_values=np.inf)
         is_dip = (rates < padded[:-2, 1:-1]) & (rates <= padded[2:, 1:-1])
         is_dip &= (rates < padded[1:-1, :-2]) & (rates <= padded[1:-1, 2:])
-        return [
-            _trial(found[point], case, region, positions[point], self.customers)
-            for point, case in np.argwhere(is_dip.reshape(len(positions), -1))
-        ]
+
+        dips = []
+        for row, column, case in np.argwhere(is_dip):
+            point = row * len(interval_axis) + column
+            dip = _trial(found[point], case, region, positions[point], self.customers)
+            gain = _possible_gain(rates[..., case], row, column)
+            dips.append(dip._replace(possible_gain=gain + _SCAN_ERROR * abs(dip.cost_rate)))
+        return dips
 
     def _axes(self, region: VisitRegion) -> tuple[list[float], list[float]]:
         """Positions close enough that neither the term's end nor a visit skips over a life's spread."""
@@ -184,19 +212,10 @@ class CalendarSearch:
 
     # The refinement
 
-    def _dips_beside(self, best: CalendarTrial) -> list[CalendarTrial]:
-        """The lowest dip with one visit more or fewer; and with one customer, where the term can make up for it."""
-        visits = best.region.visits
-        neighbours = [(visits - 1, best.customers), (visits + 1, best.customers)]
-        if best.region.terms.low < best.region.terms.high:
-            neighbours += product([visits - 1, visits, visits + 1], [best.customers - 1, best.customers + 1])
-        found = []
-        for count, customers in neighbours:
+    def _scan_beside(self, visits: int) -> None:
+        for count in (visits - 1, visits + 1):
             if count in self.counts:
                 self._scan(count)
-                dips = [dip for dip in self.dips[count] if dip.customers == customers]
-                found += sorted(dips, key=lambda dip: dip.cost_rate)[:1]
-        return found
 
     def _refined(self, dip: CalendarTrial) -> CalendarTrial:
         """Walk downhill within the dip's region."""
@@ -218,7 +237,7 @@ class CalendarSearch:
 
         start = np.array(dip.position)[moving]
         if moving.any():
-            options = {"eps": _STEP, "ftol": 1e-6, "gtol": 1e-4, "maxfun": 80}
+            options = {"eps": _STEP, "ftol": 1e-5, "gtol": 1e-3, "maxfun": 80}
             minimize(percent, start, method="L-BFGS-B", bounds=[(0, 1)] * len(start), options=options)
         else:
             percent(start)
@@ -255,6 +274,13 @@ def _positions(steps: float) -> list[float]:
         return [0.0]
     positions: list[float] = np.linspace(0, 1, min(math.ceil(steps) + 2, _MOST_POINTS)).tolist()
     return positions
+
+
+def _possible_gain(rates: Array, row: int, column: int) -> float:
+    """Half the rise from a dip to the points up to two steps away, which bounds the gain if the cost is convex."""
+    along_terms = rates[max(row - 2, 0) : row + 3, column]
+    along_intervals = rates[row, max(column - 2, 0) : column + 3]
+    return float(along_terms.max() + along_intervals.max()) / 2 - float(rates[row, column])
 
 
 def _trial(
@@ -301,10 +327,11 @@ def optimise(scenario: Fleet) -> Optimum:
     values["inspection.interval"] = "never" if math.isinf(best.interval) else best.interval
 
     doubts = []
-    is_last = best.region.visits == max(search.dips)
     is_shortest = best.region.is_capped and best.interval <= best.term * SHORTEST_INTERVAL * JUST_BEYOND
-    if (search.ran_out and is_last) or is_shortest:
+    if search.wants_more_visits() or is_shortest:
         doubts.append(_MORE_VISITS_PAY)
+    elif search.ran_out:
+        doubts.append(_MANY_VISITS_LEFT_OUT)
     if search.refusal:
         doubts.append(_SOME_LEFT_OUT)
     chosen = {path: values[path] for path in scenario.open_decisions()}

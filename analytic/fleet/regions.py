@@ -66,6 +66,19 @@ class VisitRegions:
             self.intervals = _ranges(visits.interval)
             self.count = fixed(visits.count)
 
+    @property
+    def only_term(self) -> float | None:
+        """The term, if there is no choice of it."""
+        shortest = self.terms[0].low
+        return shortest if shortest == self.terms[-1].high else None
+
+    @property
+    def visits_forced(self) -> float:
+        """The most visits that a choice of term, or of a listed interval, may bring along unasked."""
+        if self.listed_times:
+            return self.count
+        return self.terms[-1].high * TIE / self.intervals[0].high
+
     def possible_visits(self) -> list[int]:
         """The numbers of visits in a term that some calendar has."""
         return [
