@@ -32,13 +32,12 @@ class LeasedComponent(ComponentInService):
     design: ComponentDesign
 
     def __init__(
-        self, design: ComponentDesign, age: float, ledger: Ledger, draws: Draws, *, machine: str, place: str
+        self, design: ComponentDesign, age: float, ledger: Ledger, draws: Draws, *, machine: str
     ) -> None:
         self.draws = draws
-        self.stream = f"{place} {design.name}"
         self.ledger = ItemLedger(ledger, design.block.path, subject=machine, item=design.name)
         self.failures = 0
-        variates = iter(partial(draws.exponential, "life", self.stream), None)
+        variates = iter(partial(draws.exponential, "life", design.name), None)
         super().__init__(design, age, variates, now=0.0, pace=1.0)
 
     def age_by(self, now: float) -> float:
@@ -64,9 +63,9 @@ class LeasedComponent(ComponentInService):
         component = design.component
         age = self.age_by(now)
         remedy = self._remedy()
-        pause = self.draws.amount(component.repair_time, "repair time", self.stream)
+        pause = self.draws.amount(component.repair_time, "repair time", self.name)
         if design.cover and clock <= (handed_over_at + design.cover) * TIE:
-            price = self.draws.amount(component.cost_of(remedy), "cost", self.stream)
+            price = self.draws.amount(component.cost_of(remedy), "cost", self.name)
             share = float(design.warranty.share(clock - handed_over_at, design.cover))
             self.ledger.record(event, age=age, cost=price * share, account="warranty_cost")
             self.ledger.count("claim")
@@ -84,10 +83,10 @@ class LeasedComponent(ComponentInService):
 
     def _remedy(self) -> Remedy:
         component = self.design.component
-        can_be_mended = self.draws.happens(component.repair_probability, "remedy", self.stream)
+        can_be_mended = self.draws.happens(component.repair_probability, "remedy", self.name)
         return component.on_failure if can_be_mended else "replace"
 
     def induced(self) -> list[str]:
         """The names of the components that its failure takes with it."""
         chances = self.design.component.induces
-        return [name for name in chances if self.draws.happens(chances[name], "induces", self.stream, name)]
+        return [name for name in chances if self.draws.happens(chances[name], "induces", self.name, name)]

@@ -55,6 +55,8 @@ class Firm:
         self.uncounted = UncountedLedger(ledger)
         self.draws = draws
         self.usual_stay = usual_stay
+        self.seed = int(draws.generator("machines").integers(2**62))
+        self.streams_by_generation: list[Streams] = []
         self.machine_numbers = count(1)
         self.early_scores: list[float] = []
         self.late_scores: list[float] = []
@@ -64,17 +66,15 @@ class Firm:
         self.stocks = {
             part.name: StockedSpares(self.window, ledger, draws, part) for part in scenario.stocked_parts
         }
-        endless = {
-            part.name: EndlessSpares(self.env, draws, part) for part in scenario.part if not part.stock
-        }
+        endless = {part.name: EndlessSpares(self.env, part) for part in scenario.part if not part.stock}
         self.spares = endless | self.stocks
 
     def story(self) -> Steps[None]:
         """Build the fleet up, let it settle, observe it, and let the last machines that count serve their time."""
         env = self.env
         places_finished = [env.event() for _ in range(self.units)]
-        for number, finished in enumerate(places_finished, start=1):
-            env.process(self.keep_place_filled(f"place {number}", finished))
+        for place, finished in enumerate(places_finished):
+            env.process(self.keep_place_filled(place, finished))
 
         yield env.timeout(self.window.opens)
         self.note_levels(sign=-1)
@@ -84,27 +84,34 @@ class Firm:
         yield env.all_of(places_finished)
         self.close_accounts()
 
-    def keep_place_filled(self, place: str, finished: simpy.Event) -> Steps[None]:
+    def keep_place_filled(self, place: int, finished: simpy.Event) -> Steps[None]:
         """Buy machine after machine, and trigger `finished` after the last that counts.
 
         The place stays filled even then, as the others' last machines still compete with it for spares.
         """
-        yield self.env.timeout(self.usual_stay * self.draws.uniform("start", place))  # out of step
-        while True:
+        yield self.env.timeout(self.usual_stay * self.draws.uniform("start"))  # out of step
+        for generation in count():
             bought_at = self.env.now
             if bought_at >= self.window.closes and not finished.triggered:
                 finished.succeed()
             counts = self.window.opens <= bought_at < self.window.closes
-            machine = self.new_machine(place, self.ledger if counts else self.uncounted)
+            ledger = self.ledger if counts else self.uncounted
+            machine = self.new_machine(ledger, place=place, generation=generation)
             yield from machine.stay()
             if counts:
                 scores = self.early_scores if bought_at < self.window.middle else self.late_scores
                 scores.append(self.drift_score(machine))
 
-    def new_machine(self, place: str, ledger: Ledger) -> Machine:
-        """The next machine, yet to be bought."""
+    def new_machine(self, ledger: Ledger, *, place: int, generation: int) -> Machine:
+        """The next machine for a place, yet to be bought.
+
+        It has random streams of its own, so that what a policy changes in one stay shifts no draw of the next.
+        """
+        if generation == len(self.streams_by_generation):
+            self.streams_by_generation.append(Streams(self.seed, generation, self.units, "events"))
+        draws = Draws(self.streams_by_generation[generation], place)
         name = f"machine {next(self.machine_numbers)}"
-        return Machine(self.contract, self.spares, ledger, self.draws, name=name, place=place)
+        return Machine(self.contract, self.spares, ledger, draws, name=name)
 
     def note_levels(self, *, sign: int) -> None:
         """Add the present levels to the drifts, or take them off. Both ends of the window leave their change."""
@@ -132,8 +139,8 @@ class Firm:
 
     def run_pilot(self) -> Steps[None]:
         """A few stays, one after another."""
-        for _ in range(_PILOT_STAYS):
-            yield from self.new_machine("pilot", self.ledger).stay()
+        for generation in range(_PILOT_STAYS):
+            yield from self.new_machine(self.ledger, place=0, generation=generation).stay()
 
 
 def _usual_stay(contract: Contract) -> float:
@@ -154,8 +161,8 @@ def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
     contract = Contract(scenario, chunk.policy)
 
     def one_machine(env: simpy.Environment, ledger: Ledger, draws: Draws) -> Steps[None]:
-        spares = {part.name: EndlessSpares(env, draws, part) for part in scenario.part}
-        yield from Machine(contract, spares, ledger, draws, name="machine 1", place="place 1").stay()
+        spares = {part.name: EndlessSpares(env, part) for part in scenario.part}
+        yield from Machine(contract, spares, ledger, draws, name="machine 1").stay()
         _enter_profit(ledger)
 
     if not scenario.stocked_parts:

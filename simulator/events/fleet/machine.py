@@ -24,7 +24,7 @@ from secondhand.simulator.fleet.policies import Handover
 
 
 class Machine:
-    """One machine. Its `place` in the fleet names its random streams, and `spares` are by the parts' names."""
+    """One machine. Its `draws` are its own, and `spares` are by the parts' names."""
 
     def __init__(
         self,
@@ -34,7 +34,6 @@ class Machine:
         draws: Draws,
         *,
         name: str,
-        place: str,
     ) -> None:
         self.contract = contract
         self.scenario = contract.scenario
@@ -43,8 +42,7 @@ class Machine:
         self.ledger = ledger
         self.draws = draws
         self.name = name
-        self.place = place
-        self.past_age = draws.amount(self.scenario.past_age, "past age", place)
+        self.past_age = draws.amount(self.scenario.past_age, "past age")
         self.components: dict[str, LeasedComponent] = {}
         self.sockets: list[Socket] = []
         self.agenda = Agenda()
@@ -80,14 +78,12 @@ class Machine:
         ages = tuple(self.draw_past_age(component) for component in self.scenario.component)
         self.record("bought", contract.purchase_price(self.past_age, ages), "purchase_cost")
         for design, age in zip(contract.components, ages, strict=True):
-            component = LeasedComponent(
-                design, age, self.ledger, self.draws, machine=self.name, place=self.place
-            )
+            component = LeasedComponent(design, age, self.ledger, self.draws, machine=self.name)
             self.components[design.name] = component
             self.agenda.enter(component)
         for part in contract.parts:
             spares = self.spares[part.part.name]
-            socket = Socket(part, spares, self.ledger, self.draws, machine=self.name, place=self.place)
+            socket = Socket(part, spares, self.ledger, self.draws, machine=self.name)
             socket.start_with_own_part(self.past_age)
             self.sockets.append(socket)
             self.agenda.enter(socket)
@@ -96,7 +92,7 @@ class Machine:
         """A component is as old as its machine, unless it has a past age of its own."""
         if component.past_age is None:
             return self.past_age
-        return self.draws.amount(component.past_age, "past age", self.place, component.name)
+        return self.draws.amount(component.past_age, "past age", component.name)
 
     def hand_over(self, degrees: Degrees) -> Steps[None]:
         """Make the machine ready for a customer."""
@@ -210,7 +206,7 @@ class Machine:
     def fit_spares(self, sockets: Sequence[Socket]) -> Steps[None]:
         """Ask for all these spares at once, and stand still until the last has come."""
         asked_at = self.env.now
-        requests = {socket: socket.spares.request(socket.stream) for socket in sockets}
+        requests = {socket: socket.spares.request(self.draws) for socket in sockets}
         while requests:
             for socket in [socket for socket, request in requests.items() if request.triggered]:
                 shelved: Any = requests.pop(socket).value

@@ -54,14 +54,12 @@ class Socket:
         draws: Draws,
         *,
         machine: str,
-        place: str,
     ) -> None:
         self.design = design
         self.name = design.part.name
         self.spares = spares
         self.draws = draws
         self.ledger = ItemLedger(ledger, design.path, subject=machine, item=self.name)
-        self.stream = f"{place} {self.name}"
         self.due = math.inf
         self.failures = 0
         self.reuses_fitted: list[int] = []
@@ -70,7 +68,7 @@ class Socket:
 
     def start_with_own_part(self, age: float) -> None:
         """Hold the part that came with the machine. It works, but may have a defect already."""
-        variate = partial(self.draws.exponential, "past use", self.stream)
+        variate = partial(self.draws.exponential, "past use", self.name)
         stage_times = self.design.past_use.draw_stages(age, variate)
         self._put_in(self.spares.number(), -age, iter(stage_times))
         self.ledger.record("came with machine", age=age)
@@ -91,7 +89,7 @@ class Socket:
         self.spare = spare
         self.ledger.item = spare.label
         stages = self.design.stages_of(spare)
-        self.part = FittedPart(self.ledger.env, self.ledger, self.draws, spare, stages, self.stream)
+        self.part = FittedPart(self.ledger.env, self.ledger, self.draws, spare, stages, self.name)
         self.new_at = new_at
         self.known_times = known_times
         self.age_at_change = 0.0
@@ -121,8 +119,8 @@ class Socket:
     def raises_alarm(self, visits: Visits) -> bool:
         """Whether a look at the part reports a defect, rightly or not."""
         if self.part.stage == GOOD:
-            return self.draws.happens(visits.false_alarm_probability, "false alarm", self.stream)
-        return not self.draws.happens(visits.miss_probability, "miss", self.stream)
+            return self.draws.happens(visits.false_alarm_probability, "false alarm", self.name)
+        return not self.draws.happens(visits.miss_probability, "miss", self.name)
 
     # They come out
 
@@ -141,7 +139,7 @@ class Socket:
         self.ledger.record(ENDINGS[ending], age=age)
         self.ledger.add("false_alarm" if ending == "false_alarm" else "defects_found")
         removed = RemovedPart(
-            self.stream, age, ending, self.part.age_at_defect, self.design.price_of(self.spare)
+            self.name, age, ending, self.part.age_at_defect, self.design.price_of(self.spare)
         )
         judge = self.design.judge
         judge.pay_for_misjudging(self.ledger, self.draws, removed)
@@ -172,7 +170,7 @@ class Socket:
             self.ledger.record("sold with machine", age=self.age_by(now))
 
     def _is_harvested(self) -> bool:
-        is_wanted = self.draws.happens(self.spares.harvest, "harvest", self.stream)
+        is_wanted = self.draws.happens(self.spares.harvest, "harvest", self.name)
         return is_wanted and self.spares.has_room_for(self.spare)
 
     def _send_to_workshop(self, event: str, now: float, *, credit: float = 0.0) -> None:

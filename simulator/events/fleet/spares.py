@@ -35,9 +35,8 @@ class EndlessSpares:
     harvest = 0.0
     downtime_cost = 0.0
 
-    def __init__(self, env: simpy.Environment, draws: Draws, part: Part) -> None:
+    def __init__(self, env: simpy.Environment, part: Part) -> None:
         self.env = env
-        self.draws = draws
         self.part = part
         self._numbers = count(1)
 
@@ -45,9 +44,9 @@ class EndlessSpares:
         """A part that the firm has not had before."""
         return NumberedPart(reuses).labelled(f"{self.part.name} {next(self._numbers)}")
 
-    def request(self, socket: str) -> simpy.Event:
-        """Ask for a spare. The event comes once there is one, and the `item` of its value is the part."""
-        is_reused = self.draws.happens(self.part.reused_share, "reused", socket)
+    def request(self, draws: Draws) -> simpy.Event:
+        """Ask for a spare, with the machine's `draws`. The `item` of the event's value is the part."""
+        is_reused = draws.happens(self.part.reused_share, "reused", self.part.name)
         spare = self.number(reuses=int(is_reused))
         return self.env.event().succeed(simpy.PriorityItem(0, spare))
 
@@ -86,7 +85,7 @@ class StockedSpares(EndlessSpares):
     """
 
     def __init__(self, window: ObservationWindow, ledger: Ledger, draws: Draws, part: Part) -> None:
-        super().__init__(window.env, draws, part)
+        super().__init__(window.env, part)
         stock = part.stock
         assert stock is not None
         self.stock = stock
@@ -117,7 +116,7 @@ class StockedSpares(EndlessSpares):
         self.supplier.fill_shelf()
         self.requests = 0
 
-    def request(self, socket: str) -> simpy.Event:
+    def request(self, draws: Draws) -> simpy.Event:
         """Ask the shelf for a spare, and order more if that leaves too few."""
         self.requests += 1
         request = self.shelf.request()
