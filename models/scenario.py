@@ -53,7 +53,7 @@ class Metric(NamedTuple):
 class Scenario(Model):
     """A used product's life, with its decisions fixed or open. It is frozen.
 
-    `Resale`, `Inspection` and `Ownership` are the built-in ones, and `load` reads them from files.
+    `Resale`, `Inspection`, `Ownership` and `Fleet` are the built-in ones, and `load` reads them from files.
     For a new kind, subclass this with typed fields and `metrics`, and plug it in with a `Kind`.
 
     Attributes

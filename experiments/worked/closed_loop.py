@@ -19,7 +19,7 @@ CLOSED = load(
         "inspection.interval": 0.5,
         "part.chain.upgrade": 1,
         "part.chain.stock": None,
-        "part.pump.stock.reorder_point": 1,
+        "part.pump.stock.reorder_point": 2,
     },
 )
 # The same firm, as the papers would describe it: any share of reused pumps is to be had, at once.

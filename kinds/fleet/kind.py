@@ -74,7 +74,8 @@ class FleetKind(Kind[Fleet], scenario=Fleet):
             return UNKNOWN_WORKLOAD * (scenario.units if scenario.stocked_parts else 1)
 
     def risks(self) -> dict[str, Sequence[str]]:
-        return {"cost": ["cost"]}
+        # A replication's cost depends on its horizon, and tells a firm nothing.
+        return {} if self.scenario.stocked_parts else {"cost": ["cost"]}
 
     def steady_state_checks(self) -> dict[str, str]:
         return drifts(self.scenario)

@@ -33,6 +33,9 @@ class FleetWording(Wording[Fleet]):
             "visit",
             "defect",
             "bought",
+            "upgraded",
+            "fitted new",
+            "fitted reused",
         }
     )
 
