@@ -45,5 +45,6 @@ def test_only_pure_numbers_declare_no_dimension():
     exponents |= {"warranty_elasticity", "upgrade_elasticity"}
     factors = {"markup", "markdown", "base", "hazard_weight", "upgrade_offset", "coefficient"}
     counts = {"count", "benches", "queue_limit", "reorder_point", "order_quantity", "max_reuses"}
+    counts |= {"customers", "upgrade"}
     others = {"mu", "sigma", "weights", "covariance", "mass", "co2"}
     assert bare == exponents | factors | counts | others

@@ -124,7 +124,9 @@ def test_a_term_waits_for_its_upgrades_and_their_downtime_is_paid_once():
 @pytest.mark.parametrize(("harvest", "share"), [(0.2, 0.2 * 3 / 2), (0, 0)])
 def test_harvested_parts_are_the_reused_spares(harvest, share):
     """Two customers take two spares, and set three parts free."""
-    fleet = leased(belt(99, upgrade=1, stock={"harvest": harvest}), customers=2, units=3, warm_up=20, horizon=40)
+    fleet = leased(
+        belt(99, upgrade=1, stock={"harvest": harvest}), customers=2, units=3, warm_up=20, horizon=40
+    )
     assert_matches(fleet, {"reused_share": share, "refurbished_rate": share}, runs=40)
 
 
@@ -159,15 +161,13 @@ def test_the_log_follows_a_part_to_another_machine_and_adds_up():
     result = simulate(stocked_forklifts({"part.pump.stock.lead_time": 1}), 2, 1, log=True)
     log = result.log
     first = log[log["lifecycle"] == 0]
-    harvested = first.loc[first["event"] == "harvested", "action"].iloc[0]
-    places = first.loc[first["action"] == harvested, "subject"].drop_duplicates().tolist()
-    start = places.index("workshop") - 1
-    assert [place.split()[0] for place in places[start : start + 4]] == [
-        "machine",
-        "workshop",
-        "shelf",
-        "machine",
-    ]
+    harvest = first[first["event"] == "harvested"].iloc[0]
+    from_then_on = first.loc[harvest.name :]
+    trail = from_then_on[from_then_on["action"] == harvest["action"]].head(4)
+    assert trail["event"].tolist() == ["harvested", "taken in", "shelved", "fitted reused"]
+    donor, workshop, shelf, receiver = trail["subject"]
+    assert (workshop, shelf) == ("workshop", "shelf")
+    assert receiver.startswith("machine") and receiver != donor
 
     stays = ((log["event"] == "retired") & (log["account"] != "not counted")).sum()
     time = stays * result.metrics["stay_length"].mean
