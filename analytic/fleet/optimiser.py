@@ -24,10 +24,10 @@ from secondhand.support import limits
 from secondhand.support.arrays import Array, quiet
 from secondhand.support.errors import InputError, NoFormula
 
-_SCAN_TOLERANCE = 1e-3  # for the change from the coarser mesh; the finer one is far better
-_FINE_TOLERANCE = 1e-5
+_SCAN_TOLERANCE = 3e-3  # for the change from the coarser mesh; the finer one is far better
+_FINE_TOLERANCE = 3e-5
 _EVERY_COUNT_UP_TO = 8
-_GROWTH = 1.25
+_GROWTH = 1.6
 _PATIENCE = 2  # visits are added up to this many times the best number so far,
 _LEAST_TRIED = 10  # and this many more
 _MOST_VISITS_SCANNED = 500  # in a stay

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +15,12 @@ from secondhand.support.arrays import Array
 SETTLED = 1e-6
 """The relative change at which a result is reported. It is a tenth of the error that is promised."""
 
-_NEGLIGIBLE_EVENTS = 1e-11
+_NEGLIGIBLE_EVENTS = 1e-10
+
+# As multiples of the change that is allowed.
+_FIRST_CHANGE = 0.2
+_CHANGE_BEFORE = 300
+
 _MOST_CELLS = 6_500
 _MOST_RUNS = 100
 _MOST_LAGS = 150_000
@@ -50,12 +56,20 @@ def ever_finer(calendar: VisitCalendar, customers: int, widest: float) -> Iterat
 
 
 def first_settled(results: Iterable[Array], tolerance: float) -> Array | None:
-    """The first result that differs from the one before by no more than the relative tolerance, if any does."""
-    coarser = None
-    for result in results:
-        if coarser is not None:
-            allowed = tolerance * np.abs(result) + _NEGLIGIBLE_EVENTS
-            if (np.abs(result - coarser) <= allowed).all():
-                return result
-        coarser = result
+    """The first result that differs from the one before by no more than the relative tolerance, if any does.
+
+    Two results can agree by accident. So the change before must have been fairly small too, and where there
+    is none before, the change must be smaller still.
+    """
+    last_change = None
+    for coarser, result in pairwise(results):
+        allowed = tolerance * np.abs(result) + _NEGLIGIBLE_EVENTS
+        change = float((np.abs(result - coarser) / allowed).max())
+        if last_change is None:
+            is_settled = change <= _FIRST_CHANGE
+        else:
+            is_settled = change <= 1 and last_change <= _CHANGE_BEFORE
+        if is_settled:
+            return result
+        last_change = change
     return None
