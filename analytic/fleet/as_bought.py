@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secondhand.analytic.fleet.courses import Course
+from secondhand.analytic.fleet.courses import Course, defect_of
 from secondhand.analytic.fleet.flow import AsBought
 from secondhand.analytic.inspection.cells import Cells
-from secondhand.analytic.inspection.defects import defect_with
 from secondhand.analytic.inspection.landmarks import landmarks, life_landmarks
 from secondhand.analytic.inspection.onset_integral import OnsetIntegrals, integrate_over_onset
 from secondhand.analytic.inspection.precision import EXACT
@@ -122,7 +121,7 @@ def _defective_at(stages: Stages, ages: Array, scale: Array) -> Array:
 
 
 def _over_onsets(stages: Stages, cells: Cells, *, owners: int, limit: float) -> OnsetIntegrals:
-    defect = defect_with(stages[1:])
+    defect = defect_of(stages[1:])
     return integrate_over_onset(
         stages[0], defect, [cells], owners=owners, precision=EXACT, limit=limit or None
     )
@@ -150,7 +149,7 @@ def _hidden_defect(stages: Stages, past: WeightedAges, limit: float, end: float)
         return np.asarray(np.array(rows) + _LIFT)
 
     first_edges = end * _FIRST_EDGES
-    marks = np.append(defect_with(stages[1:]).cuts.ages, limit)
+    marks = np.append(defect_of(stages[1:]).cuts.ages, limit)
     edges = np.unique(np.clip(np.append(first_edges, marks), first_edges[0], end))
     interpolated = ChebyshevInterpolant(lifted_states, edges)
     working_at_purchase = interpolated(np.zeros(1))[:2].sum()

@@ -9,6 +9,7 @@ from numpy.polynomial import legendre
 
 from secondhand.analytic.inspection.defects import defect_with
 from secondhand.analytic.inspection.landmarks import landmarks
+from secondhand.analytic.inspection.onset_integral import Defect, DefectState
 from secondhand.analytic.numerics.accuracy import beyond_accuracy
 from secondhand.analytic.numerics.gauss_rules import gauss
 from secondhand.models.distributions import Distribution
@@ -106,6 +107,27 @@ class Course:
         return np.unique(np.concatenate(cuts))
 
 
+class _OneStageDefect:
+    """A defect of one stage. Its time at work, which would take an integral, plays no part here."""
+
+    def __init__(self, stage: Distribution) -> None:
+        self._stage = stage
+        self.cuts = landmarks(stage).cuts
+
+    def state(self, time: Array) -> DefectState:
+        """The state at `time` after the defect began."""
+        hazard = self._stage.cumulative_hazard(time)
+        zeros = np.zeros(time.shape)
+        return DefectState(
+            failed=-np.expm1(-hazard), defect_time=zeros, in_first_stage=np.exp(-hazard), in_later_stage=zeros
+        )
+
+
+def defect_of(stages: tuple[Distribution, ...]) -> Defect:
+    """The defect that passes through these stages."""
+    return _OneStageDefect(stages[0]) if len(stages) == 1 else defect_with(stages)
+
+
 def rounded_up(time: float) -> float:
     """A power of 2 well beyond this time, so that stays of about one length share their courses."""
     return float(2.0 ** math.ceil(math.log2(1.5 * time)))
@@ -127,15 +149,11 @@ def defect_course(stages: tuple[Distribution, ...], limit: float, end: float) ->
     """The course of a defect with these stages. With none, it ends at once."""
     if not stages:
         return Course(lambda times: [1.0 * (times > 0)], [], end)
-    defect = defect_with(stages)
+    defect = defect_of(stages)
 
     def functions(times: Array) -> list[Array]:
-        if len(stages) == 1:
-            hazard = stages[0].cumulative_hazard(times)
-            rows = [-np.expm1(-hazard), np.exp(-hazard), np.zeros(times.shape)]
-        else:
-            state = defect.state(times)
-            rows = [state.failed, state.in_first_stage, state.in_later_stage]
+        state = defect.state(times)
+        rows = [state.failed, state.in_first_stage, state.in_later_stage]
         if limit:
             within = np.where(times <= limit, rows[GOING_ON] + rows[LATER_STAGE], 0.0)
             rows += [within, within * times / limit]

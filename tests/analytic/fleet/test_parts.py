@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from building import exponential
 from fleet_building import fleet, seal
+from scipy import stats
 from scipy.integrate import quad_vec
 from scipy.linalg import expm
 
@@ -96,6 +97,14 @@ def test_stages_with_poles_that_add_up_to_an_exponential_fail_at_its_rate(shapes
         fleet(length=1.5, past_age=0.6, customers=2, inspection=blind, part=[seal(good, defects)])
     )
     assert found["failure_rate"] == pytest.approx(1 / 0.8, rel=PROMISED / 10)
+
+
+def test_poles_after_a_late_start_add_up_to_a_shifted_exponential():
+    part = seal(stats.gamma(0.5, loc=0.21, scale=0.8), [stats.gamma(0.5, loc=0.08, scale=0.8)])
+    found = evaluate(fleet(length=1.5, customers=2, part=[part]))
+    lives = np.arange(1, 12)
+    renewals = stats.gamma.cdf(3 - 0.29 * lives, lives, scale=0.8).sum()
+    assert 3 * found["failure_rate"] == pytest.approx(renewals, rel=PROMISED / 10)
 
 
 def test_a_uniform_life_renews_as_is_known():
