@@ -27,24 +27,24 @@ _ZOOMED_SHARES = 13
 _ZOOMS = 3
 
 
-class Choice(NamedTuple):
+class PricedChoice(NamedTuple):
     """The least cost, and the decisions that give it by path, for each of some numbers of customers."""
 
     cost: Array
     values: dict[str, Array]
 
-    def or_cheaper(self, other: "Choice") -> "Choice":
+    def or_cheaper(self, other: "PricedChoice") -> "PricedChoice":
         """This one, except where the other is plainly cheaper."""
         wins = other.cost + TIED * np.abs(other.cost) < self.cost
         values = {path: np.where(wins, other.values[path], own) for path, own in self.values.items()}
-        return Choice(np.where(wins, other.cost, self.cost), values)
+        return PricedChoice(np.where(wins, other.cost, self.cost), values)
 
 
 class ItemChoices(NamedTuple):
     """For one component or part: the best with no upgrade, infinite if that is not allowed, and the best of all."""
 
-    left_alone: Choice
-    best: Choice
+    left_alone: PricedChoice
+    best: PricedChoice
 
 
 class BestChoices:
@@ -57,7 +57,7 @@ class BestChoices:
 
     def cost_rates(
         self, calendar: VisitCalendar, customers: Array, *, tolerance: float, zoom: bool
-    ) -> Choice:
+    ) -> PricedChoice:
         """The least cost rate for each number of `customers`. Without `zoom`, shares are kept to a grid."""
         scenario = self.scenario
         items = self._of_components(calendar.term, customers)
@@ -66,7 +66,7 @@ class BestChoices:
         upgraded = _together([item.best for item in items], customers * scenario.upgrade_setup_cost)
         cost, values = left_alone.or_cheaper(upgraded)
         cost = cost + self._common_cost(calendar.visits, customers)
-        return Choice(cost / (customers * calendar.term), values)
+        return PricedChoice(cost / (customers * calendar.term), values)
 
     def lower_bound(self, visits: int, term: float, customers: Array) -> float:
         """A cost rate that no calendar with this term and at least these visits can beat."""
@@ -100,10 +100,10 @@ class BestChoices:
         count = len(customers)
         axis = axis_of(component.upgrade_options(), _DEGREES)
         least = minimise(cost, [axis], count, precision=1e-3)
-        best = Choice(least.value, {path: least.point[:, 0]})
+        best = PricedChoice(least.value, {path: least.point[:, 0]})
         if axis.points[0] > 0:
             return ItemChoices(_ruled_out(best), best)
-        left_alone = Choice(cost(np.arange(count), np.zeros((count, 1))), {path: np.zeros(count)})
+        left_alone = PricedChoice(cost(np.arange(count), np.zeros((count, 1))), {path: np.zeros(count)})
         return ItemChoices(left_alone, best)
 
     def _of_part(
@@ -114,7 +114,7 @@ class BestChoices:
             counts = place.counts_for_search(calendar, int(customers.max()), tolerance=tolerance)
             return np.asarray(np.sum(list(place.costs(counts).values()), axis=0)[customers - 1])
 
-        def with_best_share(upgrade: float) -> Choice:
+        def with_best_share(upgrade: float) -> PricedChoice:
             shares, continuous = _share_axis(part.reused.share if part.reused else None)
             by_share = costs(shares, upgrade)
             for _ in range(_ZOOMS if zoom and continuous else 0):
@@ -127,7 +127,7 @@ class BestChoices:
                 f"{part.path}.upgrade": np.full(len(customers), upgrade),
                 f"{part.path}.reused.share": shares[by_share.argmin(axis=1)],
             }
-            return Choice(by_share.min(axis=1), values)
+            return PricedChoice(by_share.min(axis=1), values)
 
         upgrades = [fixed(upgrade) for upgrade in part.upgrade_options().among]
         options = [with_best_share(upgrade) for upgrade in upgrades]
@@ -163,10 +163,10 @@ def _infinite_if_nan(costs: Array) -> Array:
     return np.where(np.isnan(costs), np.inf, costs)
 
 
-def _ruled_out(choice: Choice) -> Choice:
-    return Choice(np.full(len(choice.cost), np.inf), choice.values)
+def _ruled_out(choice: PricedChoice) -> PricedChoice:
+    return PricedChoice(np.full(len(choice.cost), np.inf), choice.values)
 
 
-def _together(choices: Sequence[Choice], setup_cost: Array | float) -> Choice:
+def _together(choices: Sequence[PricedChoice], setup_cost: Array | float) -> PricedChoice:
     values = {path: by_count for choice in choices for path, by_count in choice.values.items()}
-    return Choice(np.sum([choice.cost for choice in choices], axis=0) + setup_cost, values)
+    return PricedChoice(np.sum([choice.cost for choice in choices], axis=0) + setup_cost, values)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from secondhand.analytic.fleet.choices import BestChoices, Choice
+from secondhand.analytic.fleet.choices import BestChoices, PricedChoice
 from secondhand.analytic.fleet.mesh import VisitCalendar
 from secondhand.analytic.fleet.refinement import widest_cell
 from secondhand.analytic.fleet.regions import JUST_BEYOND, SHORTEST_INTERVAL, VisitRegion, VisitRegions
@@ -246,7 +246,7 @@ class CalendarSearch:
 
     def _priced(
         self, region: VisitRegion, position: tuple[float, float], customers: Array, *, is_fine: bool
-    ) -> Choice:
+    ) -> PricedChoice:
         point = CalendarTrial(math.inf, region, position, 0, {})
         visits = self.scenario.inspection
         if visits and visits.times is None:
@@ -259,7 +259,7 @@ class CalendarSearch:
             if refusal.key:  # an ingredient is at fault, and not this calendar
                 raise
             self.refusal = refusal
-            return Choice(np.full(len(customers), np.inf), {})
+            return PricedChoice(np.full(len(customers), np.inf), {})
 
 
 def _numbers_of_customers(scenario: Fleet) -> Array:
@@ -284,7 +284,7 @@ def _possible_gain(rates: Array, row: int, column: int) -> float:
 
 
 def _trial(
-    choice: Choice, case: int, region: VisitRegion, position: tuple[float, float], customers: Array
+    choice: PricedChoice, case: int, region: VisitRegion, position: tuple[float, float], customers: Array
 ) -> CalendarTrial:
     values = {path: float(by_case[case]) for path, by_case in choice.values.items()}
     return CalendarTrial(float(choice.cost[case]), region, position, int(customers[case]), values)

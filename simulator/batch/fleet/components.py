@@ -21,7 +21,7 @@ from secondhand.support.arrays import Array, Values
 _TERMS_WITH_OWN_STREAM = 16  # each stream of common random numbers holds an array
 
 
-class LeasedComponent:
+class ComponentUnderCover:
     """One component in every lane, and what the firm has paid for it."""
 
     def __init__(self, scenario: Fleet, block: Block, streams: Streams, ages: Mapping[str, Values]) -> None:
@@ -92,13 +92,13 @@ class LeasedComponent:
             self.downtime_cost[lanes] += covered * pause * self.warranty.downtime_cost
 
 
-class LeasedComponents:
+class MachineComponents:
     """All the components of a machine, and the stops that their repairs bring."""
 
     def __init__(self, scenario: Fleet, streams: Streams, ages: Mapping[str, Values]) -> None:
         blocks = structure.blocks_of(scenario.component, ())
         self.streams = streams
-        self.by_name = {block.name: LeasedComponent(scenario, block, streams, ages) for block in blocks}
+        self.by_name = {block.name: ComponentUnderCover(scenario, block, streams, ages) for block in blocks}
         self.may_stop = scenario.may_stand_still
         self.linked_sets = self._linked_sets()
         self.runs_again = np.zeros(streams.size)
@@ -117,7 +117,7 @@ class LeasedComponents:
             return time
         return np.asarray(np.maximum(time, self.runs_again) - self.all_stops)
 
-    def _linked_sets(self) -> list[list[LeasedComponent]]:
+    def _linked_sets(self) -> list[list[ComponentUnderCover]]:
         """The components in sets that do not act on each other, by a stop or by an induced failure."""
         if self.may_stop:
             return [list(self.by_name.values())]
@@ -129,7 +129,7 @@ class LeasedComponents:
         linked = [leased for name, leased in self.by_name.items() if name in linked_names]
         return [*alone, linked] if linked else alone
 
-    def _run_together(self, linked: list[LeasedComponent], last_moment: Values) -> None:
+    def _run_together(self, linked: list[ComponentUnderCover], last_moment: Values) -> None:
         lanes = self.streams.lanes
         for rounds_done in count():
             time = np.min([leased.state.due[lanes] for leased in linked], axis=0)
@@ -140,7 +140,7 @@ class LeasedComponents:
             lanes = lanes[failing]
             self._break_down(linked, lanes, time[failing])
 
-    def _break_down(self, linked: list[LeasedComponent], lanes: Array, time: Array) -> None:
+    def _break_down(self, linked: list[ComponentUnderCover], lanes: Array, time: Array) -> None:
         """Mend all that fails at this moment. An induced failure induces no more."""
         pause = np.zeros(len(lanes))
         for cause in linked:

@@ -11,21 +11,21 @@ from secondhand.models.decisions import fixed
 from secondhand.models.fleet import Fleet
 from secondhand.models.resale import Resale
 from secondhand.models.units import TIE
-from secondhand.simulator.batch.fleet.components import LeasedComponents
+from secondhand.simulator.batch.fleet.components import MachineComponents
 from secondhand.simulator.batch.fleet.parts import PartLanes
 from secondhand.simulator.batch.resale.dealer import draw_past_ages
 from secondhand.support.arrays import Values
 from secondhand.support.errors import InputError
 
 
-class MachineLanes:
+class StayLanes:
     """A machine in every lane. `time` is the calendar's, from the purchase to the latest term's end."""
 
     def __init__(self, scenario: Fleet, streams: Streams) -> None:
         self.scenario = scenario
         self.streams = streams
         self.past_ages = draw_past_ages(cast(Resale, scenario), streams, known={})
-        self.components = LeasedComponents(scenario, streams, self.past_ages.components)
+        self.components = MachineComponents(scenario, streams, self.past_ages.components)
         self.parts = [PartLanes(part, streams, self.past_ages.unit) for part in scenario.part]
         self.time: Values = 0.0
         self.visits = np.zeros(streams.size)
@@ -79,7 +79,7 @@ def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
     """Simulate the stay of one machine in each lane."""
     if stocked := scenario.stocked_parts:
         raise InputError("the batch engine does not cover a shared stock", f"{stocked[0].path}.stock")
-    machines = MachineLanes(scenario, chunk.streams)
+    machines = StayLanes(scenario, chunk.streams)
     for customer in range(scenario.customer_count):
         machines.serve(customer)
 
@@ -95,7 +95,7 @@ def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
     return {name: values for name, values in columns.items() if name in wanted}
 
 
-def _columns_of_machine(machines: MachineLanes) -> Columns:
+def _columns_of_machine(machines: StayLanes) -> Columns:
     """What belongs to no one component or part."""
     scenario = machines.scenario
     ages = machines.past_ages
@@ -115,7 +115,7 @@ def _columns_of_machine(machines: MachineLanes) -> Columns:
     }
 
 
-def _columns_of_items(machines: MachineLanes) -> Columns:
+def _columns_of_items(machines: StayLanes) -> Columns:
     """Each component's and part's own columns, and their sums."""
     columns: Columns = defaultdict(float)
     for name, leased in machines.components.by_name.items():

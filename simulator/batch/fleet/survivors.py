@@ -20,7 +20,7 @@ _MOST_STEPS = 2048
 _MOST_PROPOSALS = 2000
 
 
-class _LatticeStage:
+class _RoundedUpStage:
     """One stage, rounded up to whole steps. The last of the `edges` is infinite.
 
     `log_rest` is ln P(the later stages take at least n steps), for n from 0. `log_enough` includes this one.
@@ -52,7 +52,7 @@ class _LatticeStage:
         return self.duration.age_at(hazard), np.maximum(needed - place - 1, 0)
 
 
-class _Lattice:
+class _StageProposals:
     """Proposes stages for ages up to `oldest`."""
 
     def __init__(self, stages: tuple[Distribution, ...], oldest: float, steps: int) -> None:
@@ -60,9 +60,9 @@ class _Lattice:
         self.step = oldest / steps
         edges = np.append(np.arange(steps) * self.step, np.inf)
         self.log_enough = np.append(0.0, np.full(steps, -np.inf))
-        self.stages: list[_LatticeStage] = []
+        self.stages: list[_RoundedUpStage] = []
         for duration in reversed(stages):
-            stage = _LatticeStage(duration, edges, self.log_enough)
+            stage = _RoundedUpStage(duration, edges, self.log_enough)
             self.stages.insert(0, stage)
             self.log_enough = stage.log_enough
 
@@ -94,7 +94,7 @@ def draw_stage_ends(part: Part, age: Values, streams: Streams) -> Array:
         if not len(lanes):
             return ends
         if proposals % _PROPOSALS_PER_LATTICE == 0 and steps <= _MOST_STEPS:
-            lattice = _Lattice(part.stages, ages[lanes].max(), steps)
+            lattice = _StageProposals(part.stages, ages[lanes].max(), steps)
             steps *= 2
         ends[:, lanes] = lattice.propose(ages[lanes], lanes, uniforms)
         lanes = lanes[~(ends[-1, lanes] > ages[lanes])]
