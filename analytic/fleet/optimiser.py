@@ -335,4 +335,5 @@ def optimise(scenario: Fleet) -> Optimum:
     if search.refusal:
         doubts.append(_SOME_LEFT_OUT)
     chosen = {path: values[path] for path in scenario.open_decisions()}
-    return Optimum(chosen, converged=not doubts, notes=(*doubts, *_notes_on_jump(scenario, best)))
+    notes = doubts if search.wants_more_visits() else doubts + _notes_on_jump(scenario, best)
+    return Optimum(chosen, converged=not doubts, notes=tuple(notes))

@@ -145,3 +145,10 @@ def test_upgrades_are_dropped_together_when_the_setup_costs_more_than_they_save(
     keys = LEASE | {"customers": 2, "inspection": None}
     assert all(optimise(fleet(**keys)).values[path] > 0 for path in upgrades)
     assert all(optimise(fleet(**keys, upgrade_setup_cost=50)).values[path] == 0 for path in upgrades)
+
+
+def test_free_visits_leave_the_search_unconverged():
+    best = optimise(fleet(**LEASE | {"inspection": VISITS | {"cost": 0}, "customers": 6, "component": []}))
+    assert not best.converged
+    assert len(best.notes) == 1
+    assert "More frequent visits still pay" in best.notes[0]
