@@ -37,6 +37,7 @@ _MOST_REFINED = 16
 _OUT_OF_THE_RACE = 0.1  # with many visits, longer stays that are this much dearer than the best are dropped
 _SCAN_ERROR = 2e-5
 _STEP = 1e-4  # for slopes, as a fraction of a region
+_POLISH_STEP = 5e-4
 
 _NO_FINITE_COST = "no policy within the bounds has a finite cost; check that components outlast the stay"
 _MORE_VISITS_PAY = "More frequent visits still pay at the end of the search; give them a cost, or bounds."
@@ -108,7 +109,7 @@ class CalendarSearch:
             best = _simplest_best(refined)
             to_beat = best.cost_rate
             self._scan_beside(best.region.visits)
-        return _simplest_best(refined)
+        return self._polished(_simplest_best(refined))
 
     def wants_more_visits(self) -> bool:
         """Whether the most visits that could be tried were the best."""
@@ -243,6 +244,28 @@ class CalendarSearch:
             percent(start)
         best = _simplest_best(tried)
         return best if math.isfinite(best.cost_rate) else dip
+
+    def _polished(self, best: CalendarTrial) -> CalendarTrial:
+        """One Newton step along each axis. The walk's one-sided slopes leave it a little off the bottom."""
+        customers = np.array([best.customers])
+
+        def moved(trial: CalendarTrial, axis: int, step: float) -> CalendarTrial:
+            point = list(trial.position)
+            point[axis] += step
+            position = (point[0], point[1])
+            choice = self._priced(trial.region, position, customers, is_fine=True)
+            return _trial(choice, 0, trial.region, position, customers)
+
+        for axis, positions in enumerate(self._axes(best.region)):
+            if len(positions) == 1 or not _POLISH_STEP < best.position[axis] < 1 - _POLISH_STEP:
+                continue
+            below = moved(best, axis, -_POLISH_STEP).cost_rate
+            above = moved(best, axis, _POLISH_STEP).cost_rate
+            curvature = below - 2 * best.cost_rate + above
+            if math.isfinite(curvature) and abs(below - above) < 2 * curvature:  # the bottom lies between
+                bottom = moved(best, axis, _POLISH_STEP * (below - above) / (2 * curvature))
+                best = min(best, bottom, key=lambda trial: trial.cost_rate)
+        return best
 
     def _priced(
         self, region: VisitRegion, position: tuple[float, float], customers: Array, *, is_fine: bool
