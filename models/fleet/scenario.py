@@ -21,6 +21,7 @@ from secondhand.support.errors import InputError
 
 _WARM_UP_TURNOVERS = 6
 _HORIZON_TURNOVERS = 12
+_EVENTS_TO_OPEN_STREAMS = 50  # the work for one item's random streams, once in each generation of machines
 _LOOKS_PER_EVENT = 8  # a look at a part that passes is this much less work than an event
 
 
@@ -268,7 +269,8 @@ class Fleet(Scenario):
             return events
         stay = self.customer_count * self.term
         stays_in_a_row = sum(self.window(stay)) / stay + 1
-        return events * self.units * stays_in_a_row
+        opening_streams = _EVENTS_TO_OPEN_STREAMS * len(self.components_and_parts)
+        return (events * self.units + opening_streams) * stays_in_a_row
 
     def _events_in_stay(self, *, level: float) -> float:
         """`level` is the quantile of the past age that stands for an old machine."""

@@ -95,7 +95,7 @@ def test_the_advice_tells_the_sides_of_a_jump_apart(interval, words):
 
 
 def test_with_stocks_the_separate_choices_are_simulated(tmp_path):
-    small = {"units": 2, "warm_up": 8, "horizon": 8, "part.pump.stock.reorder_point": 1}
+    small = {"units": 2, "warm_up": 8, "horizon": 8, "part.pump.stock.reorder_point": 1, "component": []}
     answer = run(
         load("forklift-stock", small | {"inspection.interval": {"among": [0.4, 2]}}), runs=30, seed=1
     )
