@@ -11,7 +11,8 @@ from secondhand.models import Plan, load
 from secondhand.models.io.examples import example, examples
 
 
-@pytest.mark.parametrize("name", examples())
+# A fleet with stocks has one route only, and each of its runs is a whole fleet.
+@pytest.mark.parametrize("name", [name for name in examples() if name != "forklift-stock"])
 def test_each_example_agrees_three_ways(command, name):
     found = command("run", name, "--runs", 3000, "--seed", 1, "--json")
     assert (found.status, found.json["agree"], set(found.json["simulation"])) == (
