@@ -1,4 +1,4 @@
-"""The vocabulary: lifetimes, components, warranties, prices and the three kinds of scenario."""
+"""The vocabulary: lifetimes, components, warranties, prices and the kinds of scenario."""
 
 from secondhand.models.decisions import Decision, Domain, IntDecision
 from secondhand.models.distributions import (
@@ -15,6 +15,7 @@ from secondhand.models.distributions import (
     Weibull,
 )
 from secondhand.models.fields import Dimension
+from secondhand.models.fleet import Fleet
 from secondhand.models.inspection import Inspection
 from secondhand.models.io.scenario_files import load, save
 from secondhand.models.lifecycle import Lifecycle
@@ -31,6 +32,7 @@ __all__ = [
     "Distribution",
     "Domain",
     "Exponential",
+    "Fleet",
     "Gamma",
     "InputError",
     "Inspection",

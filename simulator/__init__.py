@@ -2,6 +2,7 @@
 
 from secondhand.simulator.dask_cluster import cluster
 from secondhand.simulator.events.lifecycle.sim import Sim
+from secondhand.simulator.fleet.policies import Handover, HandoverPolicy, Retire, Upgrade
 from secondhand.simulator.policies import (
     Check,
     CheckPolicy,
@@ -22,13 +23,17 @@ __all__ = [
     "Claim",
     "ClaimPolicy",
     "Finding",
+    "Handover",
+    "HandoverPolicy",
     "Inspect",
     "InspectionPolicy",
     "Interrupted",
     "Replace",
     "Result",
+    "Retire",
     "Sim",
     "Tunable",
+    "Upgrade",
     "cluster",
     "simulate",
 ]
