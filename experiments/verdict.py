@@ -63,7 +63,19 @@ class Verdict(Displayed):
     @property
     def metrics(self) -> list[str]:
         """The metrics that were tested."""
-        return list(dict.fromkeys(gap.metric for gap in self.gaps))
+        return list(dict.fromkeys(gap.metric for gap in self.gaps if gap.allowed < math.inf))
+
+    @property
+    def untested(self) -> list[str]:
+        """The metrics that no lifecycle recorded, and whose events could be of any size."""
+        tested = self.metrics
+        return list(dict.fromkeys(gap.metric for gap in self.gaps if gap.metric not in tested))
+
+    def on_untested(self) -> list[str]:
+        """A sentence on those, if there are any."""
+        if not self.untested:
+            return []
+        return [f"NOT tested, as no lifecycle recorded any: {', '.join(self.untested)}. Raise the runs."]
 
     def smallest_gap(self, metric: str) -> float:
         """The smallest error in this metric that the test would more likely than not have found."""
@@ -101,9 +113,12 @@ class Verdict(Displayed):
                 "NO" if gap.too_large else "yes",
             )
             for gap in self.gaps
+            if gap.allowed < math.inf
         ]
         lines = [f"The routes agree (false-alarm rate {self.false_alarm_rate:g})."] if self.agree else []
-        return Display([Section("Verdict", lines, header, rows, words=2)], self.warnings()[:1])
+        return Display(
+            [Section("Verdict", lines, header, rows, words=2)], self.warnings()[:1] + self.on_untested()
+        )
 
 
 class _Trial(NamedTuple):
@@ -195,6 +210,9 @@ def _gaps(trial: _Trial, tail: float) -> list[Gap]:
         subtracted = trial.expected.get(trial.result.estimators[name].net_of or "", 0.0)
         size = sum(abs(value) for value in (expected, subtracted) if math.isfinite(value))
         slack = _FORMULA_ERROR * size + _ROUNDING * abs(found)
+        estimator = trial.result.estimators[name]
+        if expected and estimator.never_met and estimator.jump_is_a_guess:
+            slack = math.inf  # rare enough events of a large enough size explain any value
         gaps.append(Gap(name, trial.result.engine, expected, float(found), float(allowed + slack)))
     return gaps
 

@@ -24,6 +24,8 @@ class Estimator:
         A metric that is subtracted in this one. A small difference is only as exact as the larger sums.
     never_met : bool
         Whether the metric could have been recorded, but no run did so.
+    jump_is_a_guess : bool
+        Whether `jump` rests only on the events that were seen, so that few of them tell little.
 
     Examples
     --------
@@ -39,6 +41,7 @@ class Estimator:
     counts_failures: bool = False
     net_of: str | None = None
     never_met: bool = False
+    jump_is_a_guess: bool = False
 
     @property
     def columns(self) -> list[str]:

@@ -74,7 +74,7 @@ def draw_money(ax: Axes, answer: Answer) -> None:
 def draw_agreement(ax: Axes, answer: Answer) -> None:
     """Each estimate's gap, in units of the gap that chance explains."""
     assert answer.verdict is not None
-    gaps = [gap for gap in answer.verdict.gaps if gap.expected or gap.found]
+    gaps = [gap for gap in answer.verdict.gaps if (gap.expected or gap.found) and gap.allowed < math.inf]
     random = [gap for gap in gaps if gap.too_large or gap.allowed > 1e-5 * abs(gap.expected)]
     names = list(dict.fromkeys(gap.metric for gap in random))[:MOST_METRICS]
     ax.axvspan(-1, 1, color="#EEEEEE", label="what chance explains")

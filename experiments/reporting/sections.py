@@ -113,6 +113,8 @@ def _agreement(answer: Answer, verdict: Verdict) -> list[str]:
     engines = {1: "the simulation", 2: "both engines"}.get(len(answer.simulation), "all engines")
     routes = f"The formula and {engines}" if answer.analytic else engines.capitalize()
     tested = verdict.metrics
+    if not tested:
+        return []
     on = f"all {len(tested)} metrics" if len(tested) == len(answer.metrics) > 1 else ", ".join(tested)
     lines = [f"{routes} agree on {on} (false-alarm rate {verdict.false_alarm_rate:g})."]
     name = answer.scenario.objective if answer.scenario.objective in tested else tested[0]
@@ -127,7 +129,8 @@ def verdict_section(answer: Answer) -> Section:
     verdict = answer.verdict
     if verdict is None:
         return Section(VERDICT)
-    return Section(VERDICT, _agreement(answer, verdict) if verdict.agree else verdict.warnings())
+    lines = _agreement(answer, verdict) if verdict.agree else verdict.warnings()
+    return Section(VERDICT, lines + verdict.on_untested())
 
 
 def sections(answer: Answer, confidence: float = 0.95, sales: int | None = None) -> list[Section]:

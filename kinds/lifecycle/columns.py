@@ -4,6 +4,7 @@ Beside a column for each amount there are some for bookkeeping, whose names hold
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -83,8 +84,9 @@ def _jump(column: str, ranges: Ranges) -> float:
 
 def _of_columns(model: Lifecycle, ranges: Ranges) -> dict[str, Estimator]:
     """An estimator for each amount and level that was recorded, or that the code could have recorded."""
-    # Nothing tells how large an event is that was never met, so it is taken as the largest that was.
+    # Unless the code tells how large an event is that was never met, it is taken as the largest that was.
     unmet = max([1.0, *(most for column, (_, most) in ranges.items() if column.startswith(_JUMP))])
+    recorded = model.recorded()
     found = {}
     for column, extremes in ranges.items():
         if column.startswith((_JUMP, _NOTHING)):
@@ -93,13 +95,21 @@ def _of_columns(model: Lifecycle, ranges: Ranges) -> dict[str, Estimator]:
         if name in found or (name == TIME and column != TIME):
             raise ModelError(f"uses {name!r} both as an amount and as a level; rename one", "process")
         never_met = extremes == (0, 0) and not _jump(column, ranges) and name != TIME
-        jump = unmet if never_met and _NOTHING not in ranges else _jump(column, ranges)
-        found[name] = Estimator(column, TIME if column != name else None, jump=jump)
+        never_met &= _NOTHING not in ranges  # a process that has the column did record an amount of 0
+        jump = recorded.sizes.get(name, unmet) if never_met else _jump(column, ranges)
+        per = TIME if column != name else None
+        is_guess = name not in recorded.sizes
+        found[name] = Estimator(column, per, jump=jump, never_met=never_met, jump_is_a_guess=is_guess)
     if _NOTHING in ranges:
-        recorded = model.recorded()
         for name in (*recorded.amounts, *recorded.levels, *model.metric_units):
             if name not in found and name not in model.rates:
-                found[name] = Estimator(_NOTHING, jump=unmet, counts_failures=True, never_met=True)
+                found[name] = Estimator(
+                    _NOTHING,
+                    jump=recorded.sizes.get(name, unmet),
+                    counts_failures=True,
+                    never_met=True,
+                    jump_is_a_guess=name not in recorded.sizes,
+                )
     return found
 
 
@@ -125,7 +135,7 @@ def estimators(model: Lifecycle, ranges: Ranges) -> dict[str, Estimator]:
             raise ModelError(
                 "must be of two recorded amounts; a level is an average already", f"rates.{name}"
             )
-        rates[name] = Estimator(top.column, found[denominator].column, jump=top.jump, never_met=top.never_met)
+        rates[name] = replace(top, per=found[denominator].column)
     everything = found | rates
     defined = {name: item for name, item in everything.items() if not item.per or ranges[item.per] != (0, 0)}
     for name, key in needed.items():

@@ -66,6 +66,9 @@ def estimate(moments: Moments, estimators: Sequence[Estimator]) -> JointEstimate
             extremes[row] = reach**2 / moments.scatter[top, top]
         # A run far out shows that events can be larger than the scenario let on.
         jumps[row] = max(estimator.jump, reach * extremes[row]) * estimator.factor / denominator
+        if estimator.jump_is_a_guess:
+            # k events all lie in the smallest 0.01^(1/k) of sizes once in 100 times. `extremes` is about 1/k.
+            jumps[row] *= 100 ** min(extremes[row], 1)
     covariance = gradients @ moments.scatter @ gradients.T / (moments.count * max(moments.count - 1, 1))
     if not np.isfinite(means + np.diag(covariance)).all():
         raise InputError(

@@ -188,6 +188,40 @@ def test_a_metric_that_few_lifecycles_record_counts_as_zero_in_the_others():
     assert "damage" in " ".join(unseen.simulation["events"].notes)
 
 
+class Fire(sh.Lifecycle):
+    """Its formula is far from what the process does."""
+
+    loss: float = 1000
+
+    def process(self, sim):
+        yield sim.env.timeout(1)
+        sim.record("served", cost=1 if self.loss else 2)
+        if sim.happens("fire", 1e-9):
+            sim.record("burnt", damage=self.loss, fires=1, calls=2)
+
+    def formula(self):
+        return {"damage": 500, "fires": 0.5, "cost": 1}
+
+
+def test_what_was_never_recorded_is_tested_only_if_its_size_is_known():
+    assert Fire.recorded().sizes == {"fires": 1, "calls": 2}
+    verdict = sh.validate(Fire(), 200, seed=1).verdict
+    assert [gap.metric for gap in verdict.disagreements] == ["fires"]
+    assert verdict.untested == ["damage"]
+    assert "NOT tested" in verdict._repr_html_()
+
+
+def test_one_small_event_raises_no_alarm():
+    class Loss(sh.Lifecycle):
+        def process(self, sim):
+            yield sim.env.timeout(1)
+            sim.record("burnt", cost=sizes.pop() if sizes else 0)
+
+    # If 1 in 200 lifecycles loses an exponential amount of mean 1000, this happens once in 300 such runs.
+    sizes = [0] * 500 + [100] + [0] * 400
+    assert sh.validate(Loss(), 1000, seed=1, expected={"cost": 5}).agree
+
+
 def test_a_warm_up_is_dropped_and_levels_carry_on():
     class Shift(sh.Lifecycle):
         def process(self, sim):
