@@ -117,7 +117,7 @@ def _fill_in(low: float, high: float, marks: Array, *, gap: float, tail: float) 
         return np.array([high])
     marks = np.concatenate([marks, [tail]])
     inner_marks = marks[(marks > low) & (marks < high)]
-    times = np.unique(np.concatenate([[low, high], inner_marks]))
+    times = np.array(sorted({low, high, *inner_marks.tolist()}))  # for so few, quicker than `np.unique`
     logs = np.log(times)
     widest_gaps = np.where(times[:-1] < tail, gap, _TAIL_GAP)
     steps = np.ceil((logs[1:] - logs[:-1]) / widest_gaps + 1e-9)

@@ -167,6 +167,8 @@ class Inspection(Scenario):
         """Refuse cycles that have no mean length, or too many inspections."""
         if math.isinf(self.replacement_age):
             self._require_end_without_age()
+        if self.most_inspections <= limits.EVENTS_PER_LIFECYCLE:
+            return
         if self.inspections_within(self.typical_life(0.999)) > limits.EVENTS_PER_LIFECYCLE:
             problem = f"a part could be inspected over {limits.EVENTS_PER_LIFECYCLE:,} times in one life"
             raise InputError(f"{problem}; lengthen the interval or limit the count", "inspection.interval")
