@@ -98,7 +98,7 @@ class _Describer:
         members = {
             name: member
             for name, member in vars(cls).items()
-            if isroutine(member) or not name.startswith(("__", "_abc_"))
+            if isinstance(member, FunctionType) or not name.startswith(("__", "_abc_"))
             if not name.startswith("model_") and not (isroutine(member) and _is_ours(member))
         }
         return [cls.__name__, self.describe(cls.__bases__), self.describe(sorted(members.items()))]

@@ -5,7 +5,7 @@ from building import weibull
 
 from secondhand.interface.engine import Chunk
 from secondhand.interface.streams import Streams
-from secondhand.kinds.fleet.estimators import estimators
+from secondhand.kinds.fleet.estimators import estimators, with_share_bases
 from secondhand.models.fleet import Fleet
 from secondhand.simulator.batch.fleet import simulate_chunk
 
@@ -46,7 +46,7 @@ def stays(scenario, runs, seed=1, common=False):
 
 def disagreements(scenario, expected, runs=100_000, seed=1):
     """The metrics that the batch engine puts over 4.5 standard errors and 5 rare events from those expected."""
-    columns = stays(scenario, runs, seed)
+    columns = with_share_bases(scenario, stays(scenario, runs, seed))
     found = {}
     for name, estimator in estimators(scenario).items():
         if name not in expected:

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import tomllib
 from collections import Counter
 
 from surface import ROOT, SOURCE_FOLDERS, source_files
@@ -62,3 +63,9 @@ def test_the_tests_mirror_the_source():
     folders = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("test_*.py")}
     assert [folder for folder in folders if not (ROOT / folder).is_dir()] == []
     assert set(SOURCE_FOLDERS) <= {folder.parts[0] for folder in folders if folder.parts}
+
+
+def test_each_planted_error_has_its_place_in_the_source():
+    errors = tomllib.loads((ROOT / "benchmarks" / "planted_errors.toml").read_text(encoding="utf-8"))["error"]
+    sources = {error["file"]: (ROOT / error["file"]).read_text(encoding="utf-8") for error in errors}
+    assert [error["what"] for error in errors if sources[error["file"]].count(error["right"]) != 1] == []
