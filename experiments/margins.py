@@ -35,13 +35,16 @@ def rivals_of(
 ) -> dict[str, Rival]:
     """The kind's baselines and, for a choice by simulation, what a formula would have chosen."""
     rivals = {}
+    ours = answer.scenario
+    if ours.aim().limits:  # a baseline is what one would do without them
+        ours = ours.with_values({"goal.at_most": {}, "goal.at_least": {}})
     for name, baseline in kind_of(answer.asked).baselines().items():
         with suppress(InputError):  # the scenario may not allow these decisions
-            chosen = _chosen_apart(answer.scenario, baseline, execution)
-            scenario = answer.scenario.with_values({**baseline.values, **chosen})
+            chosen = _chosen_apart(ours, baseline, execution)
+            scenario = ours.with_values({**baseline.values, **chosen})
             if scenario.open_decisions():
                 rivals[name] = Rival(baseline.words, solve(scenario).scenario, always_simulated=True)
-            elif chosen or scenario != answer.scenario or answer.policy:
+            elif chosen or scenario != ours or answer.policy:
                 rivals[name] = Rival(baseline.words, scenario)
     if nearest and answer.no_formula:
         rivals["nearest_formula"] = Rival(_nearest_words(answer, nearest), nearest.scenario)

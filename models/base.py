@@ -43,6 +43,13 @@ class Model(BaseModel, paths.Addressable):
         return data
 
     @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        super().__pydantic_init_subclass__(**keywords)
+        if getattr(cls, "__pydantic_fields_complete__", False):
+            # Pydantic keeps the variables of the function that defined the class, which would travel to workers.
+            cls.__pydantic_parent_namespace__ = None
+
+    @classmethod
     def from_table(cls, table: Mapping[str, Any]) -> Self:
         """Build one from a mapping with the keys of a scenario file.
 

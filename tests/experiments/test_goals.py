@@ -145,3 +145,21 @@ def test_quotes_and_forecasts_follow_the_goal():
     assert sh.forecast(machine, sales, "2026-06-30", 200, seed=1).total["claims"] == approx(50, abs=2)
     with pytest.raises(sh.InputError, match=r"no policy has claims at most 0\.5"):
         sh.quote(machine, pd.DataFrame({"warranty.length": [1, 3]}))
+
+
+def test_the_best_availability_under_age_replacement():
+    downtimes = {"replacement_downtime": 8, "failure_downtime": 40}
+    pump = {"good": sh.Weibull(shape=2.5, scale=1000), "price": 1, "failure_penalty": 1, **downtimes}
+    scenario = sh.Inspection(part=pump, replacement={"age": "optimize"}, goal={"maximize": "availability"})
+    answer = sh.run(scenario, 2000, seed=1)
+    assert (answer.goal, answer.agree) == (approx(0.973050, abs=5e-7), True)
+
+
+def test_a_fleet_meets_a_limit_at_least_cost():
+    fixed = {"customers": 3, "inspection.interval": 1, "part.pump.upgrade": 1, "part.chain.upgrade": 1}
+    fleet = sh.load("forklift-fleet", fixed)
+    free = sh.solve(fleet)
+    most = 0.9 * free.metrics["claim_rate"]
+    best = sh.solve(fleet.with_values({"goal.at_most.claim_rate": most}))
+    assert best.metrics["claim_rate"] == approx(most, rel=1e-4)
+    assert best.objective > free.objective
