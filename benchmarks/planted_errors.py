@@ -77,8 +77,8 @@ def first_failure(error: PlantedError) -> str:
         ]
         environment = os.environ | {"PYTHONPATH": scratch}
         found = subprocess.run(words, cwd=ROOT, env=environment, capture_output=True, text=True)
-    failure = re.search(r"^FAILED tests/(\S+?)\.py::(\w+)", found.stdout, re.MULTILINE)
-    return f"{failure[1]}: {failure[2]}" if failure else MISSED
+    failure = re.search(r"^(?:FAILED|ERROR) tests/(\S+?)\.py(?:::(\w+))?", found.stdout, re.MULTILINE)
+    return f"{failure[1]}: {failure[2] or 'as it loads'}" if failure else MISSED
 
 
 def main() -> None:
