@@ -24,6 +24,7 @@ from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError
 from secondhand.support.formatting import significant
 
+_INFEASIBLE = 2  # a status of `linprog`
 _NO_FLOW = 1e-9
 _CLOSE_ENOUGH = 1e-7  # relative; a smaller gain is not sought
 _CONVERGED = 1e-4  # relative; a larger possible gain is reported
@@ -58,9 +59,11 @@ class _Programme:
         self.added = flows.contributions(scenario, self.choices)
         self.balance = (flows.leaving(self.choices) - flows.arriving(scenario, self.choices)).tocsc()
         self.start = np.eye(1, self.balance.shape[0])[0]
-        self.costs = self.aim.sign * np.sum(
-            [w * self.added[name] for name, w in self.aim.weights.items()], axis=0
-        )
+        terms = [weight * self.added[name] for name, weight in self.aim.weights.items()]
+        costs = self.aim.sign * np.sum(terms, axis=0)
+        # The solver's tolerances are absolute, so the unit of money must not reach it.
+        self.unit = float(np.median(np.abs(costs))) or float(np.abs(costs).max()) or 1.0
+        self.costs = costs / self.unit
         # Each limit is scaled by its bound, as `Limit.excess` is.
         scales = [limit.sign / (abs(limit.bound) or 1.0) for limit in self.aim.limits]
         self.rows = np.array([self.added[limit.metric] for limit in self.aim.limits]) * np.c_[scales]
@@ -123,15 +126,19 @@ def _branch_and_bound(programme: _Programme) -> tuple[_PurePlan, float]:
             break
         forbidden = heapq.heappop(branches).forbidden
         found = programme.best_flow(forbidden)
-        if not found.success:
+        if found.status == _INFEASIBLE:
             continue
+        if not found.success:
+            raise InputError(
+                "the plan under these limits cannot be computed; check the costs for size", "goal"
+            )
         best = min([*programme.roundings(found.x), *([best] if best else [])], key=_standing)
         for tossed in programme.tossed(found.x)[:1]:
             others = state == state[tossed[0]]
             others[tossed[0]] = False
             without = np.arange(programme.size) == tossed[0]
             for more in (others, without):
-                heapq.heappush(branches, _Branch(found.fun, next(numbers), forbidden | more))
+                heapq.heappush(branches, _Branch(found.fun * programme.unit, next(numbers), forbidden | more))
     best = best or min(programme.roundings(programme.nearest_flow()), key=_standing)
     return best, branches[0].bound if branches else math.inf
 

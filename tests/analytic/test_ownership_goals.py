@@ -63,6 +63,16 @@ def test_the_plan_is_the_best_of_all_that_meet_the_limits(machine, goal):
     assert (aim.sign * best.goal, aim.broken(best.metrics), best.converged) == (approx(min(values)), [], True)
 
 
+@pytest.mark.parametrize("unit", [1e-12, 1e20])
+def test_the_unit_of_the_sum_changes_no_plan(unit):
+    def best(weight):
+        return sh.solve(
+            MACHINE.with_values({"goal": {"minimize": {"cost": weight}, "at_most": {"failures": 6}}})
+        )
+
+    assert best(unit).objective == approx(best(1).objective)
+
+
 def test_a_limit_out_of_reach_is_refused_with_the_nearest():
     fewest = min(found["failures"] for found in metrics_of_all_plans(MACHINE))
     with pytest.raises(sh.InputError, match=f"the nearest that can be had is failures = {fewest:.6g};"):
