@@ -42,6 +42,12 @@ class Gap(NamedTuple):
         gap = abs(self.found - self.expected)
         return not (math.isfinite(gap) and gap <= self.allowed)
 
+    @property
+    def in_words(self) -> str:
+        """What was found, against what."""
+        values = f"{significant(self.found, 6)} against {significant(self.expected, 6)}"
+        return f"{self.metric}: {self.engine} gives {values}"
+
 
 @dataclass(frozen=True)
 class Verdict(Displayed):
@@ -90,14 +96,13 @@ class Verdict(Displayed):
             f"The routes DISAGREE: do not act on these figures. Chance does this once in {once_in:,.0f} runs."
         ]
         for gap in self.disagreements:
-            seen = f"{gap.engine} gives {significant(gap.found, 6)} against {significant(gap.expected, 6)}"
-            lines.append(
-                f"{gap.metric}: {seen}; chance explains a gap of up to {significant(gap.allowed, 2)}."
-            )
+            lines.append(f"{gap.in_words}; chance explains a gap of up to {significant(gap.allowed, 2)}.")
         return lines
 
     def __repr__(self) -> str:
         outcome = f"the routes agree on {counted(len(self.metrics), 'metric')}"
+        if self.untested:
+            outcome += f"; NOT tested: {', '.join(self.untested)}"
         if failed := dict.fromkeys(gap.metric for gap in self.disagreements):
             outcome = f"the routes DISAGREE on {', '.join(failed)}"
         return one_line("Verdict", outcome, f"false-alarm rate {self.false_alarm_rate:g}")
@@ -202,18 +207,37 @@ def _allowed(z: float, errors: Array, jumps: Array) -> Array:
     return np.asarray(unseen + np.hypot(unseen, z * errors))
 
 
-def _gaps(trial: _Trial, tail: float) -> list[Gap]:
+def _size_is_unknown(result: Result, name: str) -> bool:
+    estimator = result.estimators[name]
+    return estimator.never_met and estimator.jump_is_a_guess
+
+
+def _jumps(trial: _Trial, results: Sequence[Result]) -> Array:
+    """An engine that met no event of a metric goes by the engines that did. If none did, the jump is infinite."""
+    jumps = trial.jumps.copy()
+    for position, name in enumerate(trial.expected):
+        if _size_is_unknown(trial.result, name):
+            informed = [item for item in results if name in item.metrics and not _size_is_unknown(item, name)]
+            sizes = [item.joint.jumps[list(item.metrics).index(name)] for item in informed]
+            jumps[position] = max(sizes, default=math.inf) / trial.runs
+    return jumps
+
+
+def _gaps(trial: _Trial, tail: float, jumps: Array) -> list[Gap]:
     z = -special.stdtrit(trial.runs - 1, tail)
-    by_chance = _allowed(z, np.sqrt(np.maximum(np.diag(trial.covariance), 0)), trial.jumps)
+    errors = np.sqrt(np.maximum(np.diag(trial.covariance), 0))
+    by_chance = _allowed(z, errors, np.where(jumps < math.inf, jumps, trial.jumps))
     gaps = []
-    for (name, expected), found, allowed in zip(trial.expected.items(), trial.found, by_chance, strict=True):
+    for position, (name, expected) in enumerate(trial.expected.items()):
+        found = trial.found[position]
         subtracted = trial.expected.get(trial.result.estimators[name].net_of or "", 0.0)
         size = sum(abs(value) for value in (expected, subtracted) if math.isfinite(value))
         slack = _FORMULA_ERROR * size + _ROUNDING * abs(found)
-        estimator = trial.result.estimators[name]
-        if expected and estimator.never_met and estimator.jump_is_a_guess:
+        if expected and jumps[position] == math.inf:
             slack = math.inf  # rare enough events of a large enough size explain any value
-        gaps.append(Gap(name, trial.result.engine, expected, float(found), float(allowed + slack)))
+        gaps.append(
+            Gap(name, trial.result.engine, expected, float(found), float(by_chance[position] + slack))
+        )
     return gaps
 
 
@@ -254,7 +278,7 @@ def judge(
         _require_metrics(expected, results)
         trials = [_against_values(result, expected) for result in results]
     tail = _tail_per_test(trials, rate)
-    return Verdict(tuple(gap for trial in trials for gap in _gaps(trial, tail)), rate)
+    return Verdict(tuple(gap for trial in trials for gap in _gaps(trial, tail, _jumps(trial, results))), rate)
 
 
 def verdict_on(

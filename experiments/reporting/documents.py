@@ -50,6 +50,7 @@ def _verdict(verdict: Verdict) -> Json:
         "false_alarm_rate": verdict.false_alarm_rate,
         "smallest_gap": {name: verdict.smallest_gap(name) for name in verdict.metrics},
         "disagreements": [gap._asdict() for gap in verdict.disagreements],
+        **_given(untested=verdict.untested),
     }
 
 

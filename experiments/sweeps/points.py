@@ -21,7 +21,6 @@ from secondhand.simulator.statistics.goals import least_confidence
 from secondhand.simulator.workers import Execution
 from secondhand.support import limits
 from secondhand.support.errors import InputError, NoFormula, UserCodeError
-from secondhand.support.formatting import significant
 
 _POINTS_TRIED_FIRST = 500
 
@@ -156,8 +155,5 @@ def _simulated(result: Result) -> PointRow:
 
 
 def _tested(verdict: Verdict) -> PointRow:
-    gaps = [
-        f"{gap.metric}: {gap.engine} gives {significant(gap.found, 6)} against {significant(gap.expected, 6)}"
-        for gap in verdict.disagreements
-    ]
+    gaps = [gap.in_words for gap in verdict.disagreements]
     return {"agree": False, "disagreements": "; ".join(gaps)} if gaps else {"agree": True}

@@ -8,6 +8,7 @@ import simpy
 from pytest import approx
 
 import secondhand as sh
+from secondhand.experiments.reporting.documents import document
 from secondhand.models.examples.lease import Lease
 from secondhand.models.examples.poisson_defects import PoissonDefects
 
@@ -209,6 +210,7 @@ def test_what_was_never_recorded_is_tested_only_if_its_size_is_known():
     assert [gap.metric for gap in verdict.disagreements] == ["fires"]
     assert verdict.untested == ["damage"]
     assert "NOT tested" in verdict._repr_html_()
+    assert document(sh.run(Fire(), 200, seed=1))["verdict"]["untested"] == ["damage"]
 
 
 def test_one_small_event_raises_no_alarm():
@@ -304,6 +306,15 @@ def test_a_second_engine_is_set_against_the_first():
     assert [gap.metric for gap in answer.verdict.disagreements] == ["found"]
     table = sh.sweep(Miscounts(), {"interval": [10]}, simulate=True, runs=3000, seed=1)
     assert table["agree"].tolist() == [False]
+
+
+def test_a_second_engine_that_gives_only_zeros_is_found_out():
+    class FindsNothing(PoissonDefects):
+        def batch(self, chunk):
+            return super().batch(chunk) | {"found": 0}
+
+    verdict = sh.validate(FindsNothing(interval=10), 3000, seed=1).verdict
+    assert [(gap.metric, gap.engine) for gap in verdict.disagreements] == [("found", "batch")]
 
 
 def test_the_report_shows_the_model(tmp_path):
