@@ -18,6 +18,7 @@ from secondhand.interface.grid import Grid
 from secondhand.models.scenario import Scenario
 from secondhand.support.arrays import Array, quiet
 from secondhand.support.local_search import FINE, LocalSearch, Point
+from secondhand.support.progress import tick
 
 _SAMPLES = 400
 _APART = 0.1  # of a grid's length, between two starts
@@ -38,6 +39,7 @@ def _replaced(items: Sequence[Any], axis: int, item: Any) -> tuple[Any, ...]:
 
 def _search_on(grids: Sequence[Grid], formula: ScoredFormula) -> LocalSearch:
     def ranked(points: Iterable[Point]) -> list[Point]:
+        tick()
         return sorted(dict.fromkeys(points), key=lambda point: formula.score(_at(grids, point)))
 
     return LocalSearch([len(grid.values) for grid in grids], [grid.whole for grid in grids], ranked)

@@ -9,6 +9,7 @@ from secondhand.interface import Formulas, Optimum
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.support.errors import InputError, ModelError
+from secondhand.support.progress import Progress, reports_ticks, tick
 
 
 def _meets_limits(scenario: Scenario, formulas: Formulas, optimum: Optimum) -> bool:
@@ -51,7 +52,8 @@ def _notes_on_limits(settled: Scenario, metrics: Mapping[str, float]) -> list[st
     ]
 
 
-def solve(scenario: Scenario) -> Solution:
+@reports_ticks
+def solve(scenario: Scenario, *, progress: Progress | None = None) -> Solution:
     """Fill each open decision with its best value, and give the expected value of every metric.
 
     The best is that of the scenario's `goal`, if it has one. Limits that no policy meets are refused.
@@ -59,6 +61,9 @@ def solve(scenario: Scenario) -> Solution:
     Parameters
     ----------
     scenario : Scenario
+    progress : callable, optional
+        Called as `progress(label, done, total)`, up to ten times a second. A search does not know its length,
+        so `total` stays one step ahead of `done` until the last call.
 
     Returns
     -------
@@ -76,6 +81,7 @@ def solve(scenario: Scenario) -> Solution:
     >>> round(best.objective, 2), round(best.decisions["component.power.upgrade"], 3)
     (1395.51, 0.606)
     """
+    tick()
     formulas = kind_of(scenario).formulas()
     best = _optimum(scenario, formulas)
     settled = scenario.with_values(best.values) if best.values else scenario

@@ -7,6 +7,7 @@ from timing import SpeedRatio, hardware, print_table, three_digits  # isort: ski
 
 import by_hand
 import peers
+import slow_solves
 
 JOBS = [
     by_hand.engines,
@@ -17,6 +18,7 @@ JOBS = [
     peers.replacement_age,
     by_hand.best_interval,
     peers.weibull_fit,
+    slow_solves.slow_resale,
     by_hand.two_workers,
 ]
 HEADER = ("job", "beside", "ours", "theirs", "ratio", "target")

@@ -3,17 +3,15 @@
 import json
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from time import monotonic
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import Progress, TaskID
 from rich.table import Table
 from rich.text import Text
 
+from secondhand.cli.progress import progress_bar as progress_bar
 from secondhand.support.files import printable
 from secondhand.support.options import with_flags
 
@@ -102,25 +100,3 @@ def print_json(document: Any) -> None:
     if "notes" in document:
         document = document | {"notes": [with_flags(note) for note in document["notes"]]}
     print(json.dumps(document, indent=2, allow_nan=False))
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A callback (label, done, total). Its bar shows on standard error once the work has lasted a second."""
-    console = Console(stderr=True)
-    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
-    start = monotonic()
-    tasks: dict[str, TaskID] = {}
-
-    def update(label: str, done: int, total: int) -> None:
-        if label not in tasks:
-            tasks[label] = bar.add_task(label)
-        bar.update(tasks[label], completed=done, total=total)
-        if monotonic() - start > 1:
-            bar.start()
-
-    try:
-        yield update
-    finally:
-        if bar.live.is_started:
-            bar.stop()

@@ -17,6 +17,7 @@ from secondhand.simulator.statistics.goals import LimitCheck, least_confidence
 from secondhand.simulator.workers import Execution, Progress
 from secondhand.support.display import Display, Displayed, Section, counted, one_line
 from secondhand.support.errors import InputError, naming
+from secondhand.support.progress import reports_ticks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,6 +137,7 @@ def _variance_saved(paired: Paired, best: int, index: int) -> float:
     return 1 - paired.lead(best, index).se ** 2 / independent
 
 
+@reports_ticks
 def compare(
     entries: Mapping[str, Contender] | Sequence[Contender],
     runs: int | None = None,

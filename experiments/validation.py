@@ -18,6 +18,7 @@ from secondhand.simulator.workers import Execution, Progress
 from secondhand.support.display import Display, Displayed, one_line
 from secondhand.support.errors import InputError
 from secondhand.support.illustrations import Drawn, Target, named
+from secondhand.support.progress import reports_ticks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,6 +95,7 @@ class Validation(Displayed):
         return named(figure, {"agreement": lambda: agreement(self._as_answer())}).plot(ax)
 
 
+@reports_ticks
 def validate(
     scenario: Scenario,
     runs: int | None = None,

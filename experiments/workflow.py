@@ -17,6 +17,7 @@ from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.simulators import covering
 from secondhand.simulator.workers import Execution, Progress
 from secondhand.support.errors import NoFormula
+from secondhand.support.progress import reports_ticks
 
 
 def _answer(asked: Setup, best: Solution | Choice) -> DisplayedAnswer:
@@ -103,6 +104,7 @@ def _decide(asked: Setup, execution: Execution, runs: int | None, shortfall: flo
     return answer
 
 
+@reports_ticks
 def run(
     scenario: Scenario,
     runs: int | None = None,

@@ -16,12 +16,11 @@ from typing import Any, NamedTuple, TypeVar
 
 from secondhand.simulator.dask_cluster import current_client
 from secondhand.support.errors import InputError
+from secondhand.support.progress import Progress as Progress
 from secondhand.support.users_code import packed
 
 T = TypeVar("T")
 Task = Callable[[int], T]
-Progress = Callable[[str, int, int], None]
-"""Told a label, the work done and the work in all."""
 
 _MOST_DEATHS = 3  # of workers in a row, with no task finished in between
 _FEWEST_BUNDLES = 16  # so that the workers finish at about the same time

@@ -13,6 +13,7 @@ from secondhand.analytic.numerics.gauss_rules import gauss
 from secondhand.models.distributions import Discrete, Distribution, belongs_to
 from secondhand.support.arrays import Array, Values, quiet
 from secondhand.support.errors import InputError, NoFormula
+from secondhand.support.progress import tick
 
 # Edges of panels, as cumulative hazards.
 _FIRST_EDGES = np.array([0, 1e-9, 1e-6, 1e-4, 3e-3, 0.05, 0.3, 1, 2.5, 5, 9, 15, 22, 30])
@@ -52,6 +53,7 @@ def _contributions(
     distribution: Distribution, function: Callable[[Array], Array], low: Array, high: Array, order: int
 ) -> Array:
     """What each panel adds to the mean, by panel and output."""
+    tick()
     nodes, weights = gauss(order)
     widths = (high - low)[:, None]
     hazards = low[:, None] + widths * nodes

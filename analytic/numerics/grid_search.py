@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from secondhand.support.arrays import Array
+from secondhand.support.progress import tick
 
 Objective = Callable[[Array, Array], Array]
 """Takes the case of each row and a row of coordinates for it. Gives a value for each row."""
@@ -78,6 +79,7 @@ def values_at(objective: Objective, cases: Array, points: Array) -> Array:
     """The objective at each row, in batches that bound the memory. An impossible point is infinite."""
     values = np.empty(len(cases))
     for start in range(0, len(cases), _ROWS_AT_ONCE):
+        tick()
         some = slice(start, start + _ROWS_AT_ONCE)
         values[some] = objective(cases[some], points[some])
     values[np.isnan(values)] = np.inf

@@ -11,6 +11,7 @@ import numpy as np
 
 from secondhand.analytic.numerics.panels import Panels
 from secondhand.support.arrays import Array
+from secondhand.support.progress import tick
 
 BLOCK = 2**16
 """How many numbers one working array should hold."""
@@ -94,6 +95,7 @@ def _apply_rule(
     sums = np.empty((functions, len(panels.row), 2))
     panels_at_once = max(1, BLOCK // (len(rule.nodes) * terms))
     for start in range(0, len(panels.row), panels_at_once):
+        tick()
         some = slice(start, start + panels_at_once)
         offsets = panels.length[some, None] * rule.nodes
         before = panels.before[some, None] + offsets

@@ -23,6 +23,7 @@ from secondhand.support import limits
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError
 from secondhand.support.formatting import significant
+from secondhand.support.progress import tick
 
 _INFEASIBLE = 2  # a status of `linprog`
 _NO_FLOW = 1e-9
@@ -122,6 +123,7 @@ def _branch_and_bound(programme: _Programme) -> tuple[_PurePlan, float]:
     branches = [_Branch(-math.inf, next(numbers), np.zeros(programme.size, bool))]
     best = None
     for _ in range(max(_WORK // programme.size, 1)):
+        tick()
         if not branches or (best and not best.violation and _gain(best, branches[0].bound) < _CLOSE_ENOUGH):
             break
         forbidden = heapq.heappop(branches).forbidden

@@ -11,6 +11,7 @@ import numpy as np
 from secondhand.analytic.remaining_lives import RemainingLives
 from secondhand.analytic.renewal.horizon import ExpectedEvents, Horizon
 from secondhand.support.arrays import Array
+from secondhand.support.progress import tick
 
 GridSolver = Callable[[Array, int], Array]
 """Takes rows and a number of cells. Gives two columns: the number of events, and their weighted number."""
@@ -44,6 +45,7 @@ def extrapolate(
     coarser: list[Array] = []
     last_change = np.full(len(rows), np.inf)
     while cells <= most_cells:
+        tick()
         estimates = _remove_errors(_solve_in_batches(solve, rows, cells), coarser, divisors)
         best = estimates[-1]
         change = _relative_change(best, coarser[-1]) if coarser else last_change

@@ -61,5 +61,8 @@ def run(
         answers.write_log(answer, log)
         answers.write_plan(answer, plan)
         if report and not answer.partial:
-            experiments.write_report(answer, report, inputs.title_of(source), confidence=level, sales=sales)
+            with terminal.progress_bar():
+                experiments.write_report(
+                    answer, report, inputs.title_of(source), confidence=level, sales=sales
+                )
     raise typer.Exit(answers.exit_status(answer))

@@ -25,6 +25,7 @@ from secondhand.simulator.workers import Execution, Progress, in_order
 from secondhand.support.display import Display, Displayed
 from secondhand.support.errors import InputError, ModelError, require_probability
 from secondhand.support.local_search import FINE, LocalSearch, Point
+from secondhand.support.progress import reports_ticks
 
 _SHARP = 0.015  # the relative error of differences above which a search counts as not converged
 _PLAINLY_BROKEN = 0.025  # the confidence below which a limit counts as out of reach
@@ -270,6 +271,7 @@ def search(
     )
 
 
+@reports_ticks
 def optimize(
     scenario: Scenario,
     runs: int | None = None,

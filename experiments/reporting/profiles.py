@@ -14,6 +14,7 @@ from secondhand.models.decisions import Domain, fixed, is_open
 from secondhand.simulator.common_random_numbers import beside
 from secondhand.simulator.simulators import Simulator
 from secondhand.support.errors import InputError
+from secondhand.support.progress import tick
 
 _MOST_PROFILES = 12
 _POINTS_BY_FORMULA = 41
@@ -78,6 +79,7 @@ def _profile(answer: Answer, path: str, domain: Domain) -> Profile:
     )
     objectives = {}
     for value in values:
+        tick("drawing the figures")
         with suppress(InputError):  # the scenario may refuse this value
             objectives[fixed(value)] = _objective(answer, path, value)
     chosen = fixed(answer.decisions[path])

@@ -1,0 +1,50 @@
+"""The hardest scenarios for `solve`, each beside the time of 400,000 plain SimPy lifecycles."""
+
+import time
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+
+from timing import SpeedRatio, three_digits  # isort: skip
+
+from by_hand import plain_simpy
+
+from secondhand.analytic import solve
+from secondhand.models import load
+from secondhand.models.scenario import Scenario
+
+SCENARIOS = Path(__file__).with_name("scenarios")
+LIFECYCLES = 400_000
+LIFECYCLES_TIMED = 40_000
+
+
+@cache
+def allowed_seconds() -> float:
+    """The CPU time of the plain loop, scaled up from a part of its lifecycles."""
+    start = time.process_time()
+    plain_simpy(LIFECYCLES_TIMED, seed=1)
+    return (time.process_time() - start) * LIFECYCLES / LIFECYCLES_TIMED
+
+
+def timed_solves(scenarios: Mapping[str, Scenario]) -> Iterator[SpeedRatio]:
+    """A row for each scenario. Each is solved once only, so that nothing kept from an earlier solve helps."""
+    allowed = allowed_seconds()
+    for name, scenario in scenarios.items():
+        start = time.process_time()
+        solve(scenario)
+        seconds = time.process_time() - start
+        yield SpeedRatio(
+            job=f"`solve`, {name}",
+            beside=f"{LIFECYCLES:,} plain SimPy lifecycles",
+            ours=f"{three_digits(seconds):g} s",
+            theirs=f"{three_digits(allowed):g} s",
+            ratio=allowed / seconds,
+            target=1,
+        )
+
+
+def slow_resale() -> Iterator[SpeedRatio]:
+    """Sales with several random inputs, or with many decisions over a random age."""
+    car = load(SCENARIOS / "car.toml")
+    settled = {"warranty.length": 2, "component.engine.upgrade": 0.5, "component.battery.upgrade": 0}
+    yield from timed_solves({"a car with every decision given": car.with_values(settled)})
