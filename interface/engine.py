@@ -38,6 +38,9 @@ class Chunk:
         If events are wanted, the list to add them to, as tuples with the columns of the event log.
     first : int
         The number of its first lifecycle within the whole simulation.
+    reduce_variance : bool
+        Whether only means are wanted. The engine may then give any columns with the same expected values,
+        such as a rare cost times its probability. An engine that ignores this is still right.
 
     Examples
     --------
@@ -51,6 +54,7 @@ class Chunk:
     policy: Any = None
     log: list[Any] | None = None
     first: int = 0
+    reduce_variance: bool = False
 
     @property
     def size(self) -> int:

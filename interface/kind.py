@@ -8,6 +8,7 @@ from secondhand.interface.engine import Engine
 from secondhand.interface.estimator import Estimator
 from secondhand.interface.formulas import Formulas
 from secondhand.interface.grid import Grid, grid_of
+from secondhand.interface.rare_events import Source
 from secondhand.interface.wording import Wording
 from secondhand.models.decisions import Setting
 from secondhand.models.scenario import UNKNOWN_WORKLOAD, Scenario
@@ -89,6 +90,13 @@ class Kind(Generic[S]):
     def estimators_for(self, ranges: Ranges) -> Mapping[str, Estimator]:
         """As `estimators`, for a kind whose metrics depend on which columns turned up."""
         return self.estimators()
+
+    def sources(self) -> Mapping[str, Source]:
+        """The events that may be rare and yet matter, by the names under which the engines count them.
+
+        An estimate allows for those that its runs met seldom, and names those that they never met.
+        """
+        return {}
 
     def under_policy(self) -> Mapping[str, Any]:
         """The decisions that a user's policy takes over, with values to stand in for them."""

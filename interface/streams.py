@@ -9,7 +9,7 @@ SplitMix64 (Steele, Lea and Flood, 2014), whose output at any position is a hash
 """
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
 from itertools import chain, count
 
@@ -64,6 +64,10 @@ class CommonStream:
         """The next variate of each of these lanes."""
         self._drawn[lanes] += 1
         return self._variates_at(lanes, self._drawn[lanes])
+
+    def at_position(self, position: int) -> Array:
+        """Every unit's variate at this position, which counts from 1, whether or not it has been drawn."""
+        return self._variates_at(np.arange(len(self._drawn)), np.array(position))
 
     def of_unit(self, unit: int) -> Iterator[float]:
         """All of one unit's variates, from its first."""
@@ -143,6 +147,11 @@ class Streams:
         if name not in self._common_streams:
             self._common_streams[name] = CommonStream(self._key_for(name), self.size, self._first)
         return self._common_streams[name]
+
+    @property
+    def opened(self) -> Collection[tuple[str, ...]]:
+        """The names of the streams of common random numbers that have been asked for."""
+        return self._common_streams.keys()
 
     def numbered_from(self, first: int) -> "Streams":
         """Streams whose common numbers follow from the seed and a lifecycle's own number, however chunks are cut."""

@@ -37,8 +37,9 @@ class Chunking(NamedTuple):
         np.empty(30_000_000, np.uint8)
         first = number * self.chunk_size
         size = min(self.chunk_size, self.runs - first)
-        streams = Streams(self.seed, number, size, simulator.engine.name, common=common)
-        return Chunk(streams, simulator.policy, [] if log else None, first)
+        reduces = simulator.reduces_variance  # controls look a stream's variates up by their position
+        streams = Streams(self.seed, number, size, simulator.engine.name, common=common or reduces)
+        return Chunk(streams, simulator.policy, [] if log else None, first, reduce_variance=reduces)
 
 
 @dataclass

@@ -2,23 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from secondhand.interface import Estimator
 from secondhand.interface.engine import Columns
 from secondhand.interface.kind import kind_of
+from secondhand.interface.rare_events import source_counted_by
 from secondhand.models.goal import Aim
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.chunks import Chunking, Summary, risk_columns, summarise
+from secondhand.simulator.reading import Reading
 from secondhand.simulator.runner import checked_runs
 from secondhand.simulator.setup import Setup
 from secondhand.simulator.simulators import Simulator, covering
 from secondhand.simulator.statistics import goals
 from secondhand.simulator.statistics.diagnostics import FEWEST_RUNS
 from secondhand.simulator.statistics.estimators import Estimate, JointEstimate, estimate
-from secondhand.simulator.statistics.moments import Moments
 from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
 from secondhand.simulator.workers import Execution, in_order
 from secondhand.support.arrays import Array
@@ -35,6 +35,7 @@ class Paired:
     """The objective, and then the aim's other metrics. `joint` has these for each contender in turn."""
     joint: JointEstimate
     distributions: Mapping[str, EmpiricalDistribution]
+    readings: Sequence[Reading]
 
     def _position(self, index: int, name: str) -> int:
         return index * len(self.names) + self.names.index(name)
@@ -47,8 +48,20 @@ class Paired:
 
     def objective(self, index: int) -> Estimate:
         """One contender's objective."""
-        position = self._position(index, self.names[0])
+        return self.readings[index].widened(self.names[0], self._estimate(index, self.names[0]))
+
+    def _estimate(self, index: int, name: str) -> Estimate:
+        position = self._position(index, name)
         return Estimate.of(float(self.joint.means[position]), float(self.joint.errors[position]), self.runs)
+
+    def on_unmet(self, index: int) -> list[str]:
+        """A note if one contender's runs never met a source of cost that could matter."""
+        return self.readings[index].on_unmet(self.names[0], self._estimate(index, self.names[0]))
+
+    def rests_on_rare_events(self, index: int) -> bool:
+        """Whether a source that was met seldom or never makes one contender's objective much less sure."""
+        plain = self._estimate(index, self.names[0])
+        return bool(self.on_unmet(index)) or self.objective(index).margin > 1.2 * plain.margin
 
     def value(self, index: int) -> Estimate:
         """What one contender is judged by: its goal's weighted sum, or else its objective."""
@@ -87,6 +100,10 @@ def _needed_columns(scenario: Scenario, names: Sequence[str]) -> list[str] | Non
     return list(dict.fromkeys(column for name in names for column in estimators[name].columns))
 
 
+def _is_kept(column: str, needed: Sequence[str] | None) -> bool:
+    return needed is None or column in needed or source_counted_by(column) is not None
+
+
 @dataclass(frozen=True)
 class _PairedJob:
     """The contenders, as workers are sent them."""
@@ -101,30 +118,22 @@ class _PairedJob:
         risks: Columns = {}
         for index, (simulator, needed) in enumerate(zip(self.simulators, self.needed, strict=True)):
             chunk = self.chunking.chunk(number, simulator, common=True)
-            columns = simulator.columns(chunk)
-            kept |= {_prefix(index) + name: columns[name] for name in needed or columns if name in columns}
+            columns = simulator.columns(chunk, wanted=needed, in_search=True)
+            kept |= {_prefix(index) + name: columns[name] for name in columns if _is_kept(name, needed)}
             if self.risk:
                 objective = kind_of(simulator.scenario).estimators()[simulator.scenario.objective]
                 risks |= risk_columns(columns, {str(index): [objective.column]})
         return summarise(kept, chunk.size, risks)
 
 
-def _estimators(index: int, scenario: Scenario, names: Sequence[str], moments: Moments) -> list[Estimator]:
-    prefix = _prefix(index)
-    ranges = {
-        name.removeprefix(prefix): ends for name, ends in moments.ranges().items() if name.startswith(prefix)
-    }
-    own = kind_of(scenario).estimators_for(ranges)
-    chosen = [own[name] for name in names]
-    return [replace(item, column=prefix + item.column, per=item.per and prefix + item.per) for item in chosen]
-
-
-def simulators_for(setups: Sequence[Setup], *, engine: str | None = None) -> list[Simulator]:
+def simulators_for(
+    setups: Sequence[Setup], *, engine: str | None = None, reduce_variance: bool = False
+) -> list[Simulator]:
     """Numbers are common only within one engine, so all get the fastest that covers them all."""
     if engine is None:
         first, *others = [covering(setup) for setup in setups]
         engine = next((name for name in first if all(name in names for names in others)), None)
-    return [Simulator.of(setup, engine=engine) for setup in setups]
+    return [Simulator.of(setup, engine=engine, reduce_variance=reduce_variance) for setup in setups]
 
 
 def simulate_together(
@@ -149,16 +158,21 @@ def simulate_together(
             summary = summary.merged(chunk) if summary else chunk
             execution.report("comparing", summary.moments.count, chunking.runs)
     assert summary is not None
-    estimators = []
-    for index, scenario in enumerate(scenarios):
-        estimators += _estimators(index, scenario, names, summary.moments)
-    joint = estimate(summary.moments, estimators)
-    return Paired(simulators[0].engine.name, chunking.runs, aim, names, joint, summary.distributions)
+    readings = [
+        Reading(simulator, summary.moments, _prefix(index)) for index, simulator in enumerate(simulators)
+    ]
+    joint = estimate(summary.moments, [reading.prefixed(name) for reading in readings for name in names])
+    return Paired(
+        simulators[0].engine.name, chunking.runs, aim, names, joint, summary.distributions, readings
+    )
 
 
-def advantage(setup: Setup, other: Setup, runs: int | None, execution: Execution) -> Estimate:
+def advantage(
+    setup: Setup, other: Setup, runs: int | None, execution: Execution, *, reduce_variance: bool = True
+) -> Estimate:
     """By how much the first of two settled setups is the better."""
-    return simulate_together(simulators_for([setup, other]), runs, execution.silent()).lead(0, 1)
+    simulators = simulators_for([setup, other], reduce_variance=reduce_variance)
+    return simulate_together(simulators, runs, execution.silent()).lead(0, 1)
 
 
 def beside(original: Simulator, variant: Simulator, *, runs: int, seed: int) -> Paired:

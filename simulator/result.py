@@ -1,6 +1,5 @@
 """What a simulation answers: estimates with their errors, and notes where those cannot be trusted."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
@@ -18,19 +17,18 @@ from secondhand.simulator.display import (
     limit_by_simulation,
     limits_text,
 )
+from secondhand.simulator.reading import Reading
 from secondhand.simulator.simulators import Simulator
 from secondhand.simulator.statistics import goals
 from secondhand.simulator.statistics.diagnostics import doubts
 from secondhand.simulator.statistics.estimators import Estimate, JointEstimate, estimate
 from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
+from secondhand.simulator.statistics.rare_sources import NONE_SEEN
 from secondhand.support.display import Display, Displayed, Section, counted, one_line
 from secondhand.support.illustrations import Drawn, Target
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_NONE_SEEN = -math.log(0.025)
-"""Poisson's upper limit on the expected count, having seen no event."""
 
 
 def _was_given(columns: Sequence[str], summary: Summary) -> bool:
@@ -63,6 +61,8 @@ class Result(Displayed):
         its metric and the `confidence` with which it holds.
     partial : bool
         Whether Ctrl-C cut the simulation short.
+    variance_reduction : bool
+        Whether the estimates were made with it.
 
     Examples
     --------
@@ -86,26 +86,32 @@ class Result(Displayed):
     log: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
     partial: bool = False
     samples: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
+    variance_reduction: bool = False
 
     @classmethod
     def of(cls, simulator: Simulator, seed: int, summary: Summary) -> Self:
         """Read the metrics from the summary of all chunks."""
         kind = kind_of(simulator.scenario)
-        estimators = kind.estimators_for(summary.moments.ranges())
+        reading = Reading(simulator, summary.moments)
+        estimators = reading.estimators
         runs = summary.moments.count
         joint = estimate(summary.moments, list(estimators.values()))
         metrics = {}
         for name, mean, se, jump in zip(estimators, joint.means, joint.errors, joint.jumps, strict=True):
-            metrics[name] = Estimate.of(float(mean), float(se), runs)
+            metrics[name] = reading.widened(name, Estimate.of(float(mean), float(se), runs))
             if estimators[name].counts_failures and mean == 0:
-                metrics[name] = metrics[name]._replace(high=float(_NONE_SEEN * jump / runs))
+                metrics[name] = metrics[name]._replace(high=float(NONE_SEEN * jump / runs))
+        notes = doubts(summary.moments, estimators, joint, kind.steady_state_checks())
+        objective = simulator.scenario.objective
+        notes += reading.on_unmet(objective, metrics[objective])
         return cls(
             scenario=simulator.scenario,
             engine=simulator.engine.name,
             runs=runs,
             seed=seed,
             metrics=metrics,
-            notes=tuple(doubts(summary.moments, estimators, joint, kind.steady_state_checks())),
+            notes=tuple(notes),
+            variance_reduction=simulator.reduces_variance,
             joint=joint,
             estimators=estimators,
             spreads={
@@ -149,7 +155,8 @@ class Result(Displayed):
         return [*facts, limits_text(self.limits), "PARTIAL" if self.partial else ""]
 
     def _how(self) -> str:
-        return f"{self.runs:,} runs on the {self.engine} engine, seed {self.seed}"
+        reduced = " with variance reduction" if self.variance_reduction else ""
+        return f"{self.runs:,} runs on the {self.engine} engine{reduced}, seed {self.seed}"
 
     def __repr__(self) -> str:
         return one_line("Result", *self._headline(), self._how(), counted(len(self.notes), "note"))

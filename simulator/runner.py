@@ -15,6 +15,7 @@ from secondhand.interface.engine import LOG_COLUMNS
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.chunks import Chunking, Summary, risk_columns, summarise
+from secondhand.simulator.reading import Reading
 from secondhand.simulator.result import Interrupted, Result
 from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.simulators import Simulator
@@ -58,7 +59,16 @@ class _Job:
     samples: bool
 
     def simulate_chunk(self, number: int) -> Summary:
-        chunk = self.chunking.chunk(number, self.simulator, log=self.log)
+        if not self.simulator.reduces_variance:
+            return self._plain_chunk(number)
+        chunk = self.chunking.chunk(number, self.simulator)
+        reduced = summarise(self.simulator.columns(chunk), chunk.size, {})
+        if self.risk or self.log or self.samples:  # these need real lifecycles
+            return replace(self._plain_chunk(number), moments=reduced.moments)
+        return reduced
+
+    def _plain_chunk(self, number: int) -> Summary:
+        chunk = self.chunking.chunk(number, self.simulator.plain(), log=self.log)
         columns = self.simulator.columns(chunk)
         risks = kind_of(self.simulator.scenario).risks() if self.risk else {}
         summary = summarise(columns, chunk.size, risk_columns(columns, risks))
@@ -83,7 +93,7 @@ class _Job:
             return self.chunking.runs
         scenario = self.simulator.scenario
         runs = summary.moments.count
-        estimators = kind_of(scenario).estimators_for(summary.moments.ranges())
+        estimators = Reading(self.simulator, summary.moments).estimators
         objective = estimate(summary.moments, [estimators[scenario.objective]])
         # The jump keeps a run that has seen no costly event yet from passing as precise.
         margin = float(2.05 * objective.errors[0] + 3 * objective.jumps[0] / runs)
@@ -163,6 +173,7 @@ def simulate(
     risk: bool = False,
     log: bool = False,
     samples: bool = False,
+    variance_reduction: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Estimate the metrics of a scenario whose decisions are settled.
@@ -189,6 +200,9 @@ def simulate(
         Keep every event, as `Result.log`.
     samples : bool
         Keep each lifecycle's own values, as `Result.samples`.
+    variance_reduction : bool
+        Sharpen the means, and count rare failures whether or not a run meets them. The distributions, the log
+        and the samples are still those of plain runs.
     progress : callable, optional
         Called as `progress(label, done, total)`.
 
@@ -208,7 +222,9 @@ def simulate(
     >>> round(sh.simulate(best.scenario, runs=200_000, seed=1).objective.mean, -1)
     1400.0
     """
-    simulator = Simulator.of(Setup(scenario, policy), engine=engine, log=log)
+    simulator = Simulator.of(
+        Setup(scenario, policy), engine=engine, log=log, reduce_variance=variance_reduction
+    )
     if precision is not None:
         require_probability(precision, "precision")
     if runs is None:

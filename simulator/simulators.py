@@ -1,7 +1,8 @@
 """Which engine simulates a scenario, and in what portions."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,8 +10,11 @@ import numpy as np
 from secondhand.interface import Chunk, Engine
 from secondhand.interface.engine import Columns
 from secondhand.interface.kind import kind_of
+from secondhand.interface.rare_events import is_control
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.setup import Policy, Setup
+from secondhand.simulator.statistics.controls import RUNS_PER_CONTROL, with_controls_applied
+from secondhand.simulator.variate_controls import all_stream_controls
 from secondhand.support.errors import InputError, suggestion
 
 
@@ -57,9 +61,12 @@ class Simulator:
     engine: Engine
     effort: float
     """The work for one run, in events."""
+    reduces_variance: bool = False
 
     @classmethod
-    def of(cls, setup: Setup, *, engine: str | None = None, log: bool = False) -> Self:
+    def of(
+        cls, setup: Setup, *, engine: str | None = None, log: bool = False, reduce_variance: bool = False
+    ) -> Self:
         """Refuses open decisions, and runs that would not end. By default it takes the fastest engine."""
         chosen = _chosen_engine(setup, engine, log)
         if open_paths := list(setup.open_decisions()):
@@ -71,7 +78,7 @@ class Simulator:
         if not events <= chosen.most_events:
             problem = f"one run would hold about {events:.2g} events, and the limit is {chosen.most_events:,}"
             raise InputError(f"{problem}; shorten the horizon, or check the lives and time units")
-        return cls(scenario, policy, chosen, chosen.effort or events)
+        return cls(scenario, policy, chosen, chosen.effort or events, reduce_variance)
 
     @property
     def chunk_size(self) -> int:
@@ -87,7 +94,23 @@ class Simulator:
             return _round_down(np.clip(4e7 / self.effort, 1000, 10**6))
         return _round_down(np.clip(4e5 / self.effort, 30, 20_000))
 
-    def columns(self, chunk: Chunk) -> Columns:
-        """Simulate one chunk."""
+    def plain(self) -> Self:
+        """The same without variance reduction, so that each run is a real lifecycle."""
+        return replace(self, reduces_variance=False)
+
+    def columns(
+        self, chunk: Chunk, *, wanted: Collection[str] | None = None, in_search: bool = False
+    ) -> Columns:
+        """Simulate one chunk. Columns that are not `wanted` may be left out.
+
+        An engine that has no controls of its own gets general ones. `in_search`, a vectorised engine does not:
+        beside common random numbers they would cost more time than they save.
+        """
         with np.errstate(all="ignore"):
-            return self.engine.simulate(self.scenario, chunk)
+            columns = self.engine.simulate(self.scenario, chunk)
+            if not chunk.reduce_variance:
+                return columns
+            controls_pay = chunk.size >= RUNS_PER_CONTROL and not (in_search and self.engine.vectorised)
+            if controls_pay and not any(map(is_control, columns)):
+                columns = columns | all_stream_controls(chunk.streams)
+            return with_controls_applied(columns, wanted=wanted)

@@ -108,7 +108,9 @@ class _Search:
         """None if the scenario refuses these decisions."""
         if point not in self.simulators:
             try:
-                self.simulators[point] = Simulator.of(self.setup.with_values(self.values(point)))
+                self.simulators[point] = Simulator.of(
+                    self.setup.with_values(self.values(point)), reduce_variance=self.shortfall is None
+                )
             except ModelError:
                 raise
             except InputError as error:

@@ -28,8 +28,8 @@ class Estimate(NamedTuple):
 
     @property
     def margin(self) -> float:
-        """How far the interval reaches above the mean."""
-        return self.high - self.mean
+        """How far the interval reaches from the mean, on its longer side."""
+        return max(self.high - self.mean, self.mean - self.low)
 
 
 class JointEstimate(NamedTuple):
