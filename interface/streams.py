@@ -157,6 +157,7 @@ class Streams:
         """Streams whose common numbers follow from the seed and a lifecycle's own number, however chunks are cut."""
         streams = Streams(self.seed, 0, self.size, self.engine, common=True)
         streams._first = first
+        streams._common_streams = self._common_streams  # so that they count as `opened` here too
         return streams
 
     def generator(self, name: str) -> np.random.Generator:

@@ -12,7 +12,7 @@ from secondhand.interface.rare_events import source_counted_by
 from secondhand.models.goal import Aim
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.chunks import Chunking, Summary, risk_columns, summarise
-from secondhand.simulator.reading import Reading
+from secondhand.simulator.metric_reader import MetricReader
 from secondhand.simulator.runner import checked_runs
 from secondhand.simulator.setup import Setup
 from secondhand.simulator.simulators import Simulator, covering
@@ -35,7 +35,7 @@ class Paired:
     """The objective, and then the aim's other metrics. `joint` has these for each contender in turn."""
     joint: JointEstimate
     distributions: Mapping[str, EmpiricalDistribution]
-    readings: Sequence[Reading]
+    readers: Sequence[MetricReader]
 
     def _position(self, index: int, name: str) -> int:
         return index * len(self.names) + self.names.index(name)
@@ -48,7 +48,7 @@ class Paired:
 
     def objective(self, index: int) -> Estimate:
         """One contender's objective."""
-        return self.readings[index].widened(self.names[0], self._estimate(index, self.names[0]))
+        return self.readers[index].widened(self.names[0], self._estimate(index, self.names[0]))
 
     def _estimate(self, index: int, name: str) -> Estimate:
         position = self._position(index, name)
@@ -56,7 +56,7 @@ class Paired:
 
     def on_unmet(self, index: int) -> list[str]:
         """A note if one contender's runs never met a source of cost that could matter."""
-        return self.readings[index].on_unmet(self.names[0], self._estimate(index, self.names[0]))
+        return self.readers[index].on_unmet(self.names[0], self._estimate(index, self.names[0]))
 
     def rests_on_rare_events(self, index: int) -> bool:
         """Whether a source that was met seldom or never makes one contender's objective much less sure."""
@@ -158,13 +158,11 @@ def simulate_together(
             summary = summary.merged(chunk) if summary else chunk
             execution.report("comparing", summary.moments.count, chunking.runs)
     assert summary is not None
-    readings = [
-        Reading(simulator, summary.moments, _prefix(index)) for index, simulator in enumerate(simulators)
+    readers = [
+        MetricReader(simulator, summary.moments, _prefix(index)) for index, simulator in enumerate(simulators)
     ]
-    joint = estimate(summary.moments, [reading.prefixed(name) for reading in readings for name in names])
-    return Paired(
-        simulators[0].engine.name, chunking.runs, aim, names, joint, summary.distributions, readings
-    )
+    joint = estimate(summary.moments, [reader.prefixed(name) for reader in readers for name in names])
+    return Paired(simulators[0].engine.name, chunking.runs, aim, names, joint, summary.distributions, readers)
 
 
 def advantage(

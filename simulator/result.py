@@ -17,7 +17,7 @@ from secondhand.simulator.display import (
     limit_by_simulation,
     limits_text,
 )
-from secondhand.simulator.reading import Reading
+from secondhand.simulator.metric_reader import MetricReader
 from secondhand.simulator.simulators import Simulator
 from secondhand.simulator.statistics import goals
 from secondhand.simulator.statistics.diagnostics import doubts
@@ -92,18 +92,18 @@ class Result(Displayed):
     def of(cls, simulator: Simulator, seed: int, summary: Summary) -> Self:
         """Read the metrics from the summary of all chunks."""
         kind = kind_of(simulator.scenario)
-        reading = Reading(simulator, summary.moments)
-        estimators = reading.estimators
+        reader = MetricReader(simulator, summary.moments)
+        estimators = reader.estimators
         runs = summary.moments.count
         joint = estimate(summary.moments, list(estimators.values()))
         metrics = {}
         for name, mean, se, jump in zip(estimators, joint.means, joint.errors, joint.jumps, strict=True):
-            metrics[name] = reading.widened(name, Estimate.of(float(mean), float(se), runs))
+            metrics[name] = reader.widened(name, Estimate.of(float(mean), float(se), runs))
             if estimators[name].counts_failures and mean == 0:
                 metrics[name] = metrics[name]._replace(high=float(NONE_SEEN * jump / runs))
         notes = doubts(summary.moments, estimators, joint, kind.steady_state_checks())
         objective = simulator.scenario.objective
-        notes += reading.on_unmet(objective, metrics[objective])
+        notes += reader.on_unmet(objective, metrics[objective])
         return cls(
             scenario=simulator.scenario,
             engine=simulator.engine.name,

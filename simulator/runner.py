@@ -15,7 +15,7 @@ from secondhand.interface.engine import LOG_COLUMNS
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.chunks import Chunking, Summary, risk_columns, summarise
-from secondhand.simulator.reading import Reading
+from secondhand.simulator.metric_reader import MetricReader
 from secondhand.simulator.result import Interrupted, Result
 from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.simulators import Simulator
@@ -93,7 +93,7 @@ class _Job:
             return self.chunking.runs
         scenario = self.simulator.scenario
         runs = summary.moments.count
-        estimators = Reading(self.simulator, summary.moments).estimators
+        estimators = MetricReader(self.simulator, summary.moments).estimators
         objective = estimate(summary.moments, [estimators[scenario.objective]])
         # The jump keeps a run that has seen no costly event yet from passing as precise.
         margin = float(2.05 * objective.errors[0] + 3 * objective.jumps[0] / runs)

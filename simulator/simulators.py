@@ -111,6 +111,6 @@ class Simulator:
             if not chunk.reduce_variance:
                 return columns
             controls_pay = chunk.size >= RUNS_PER_CONTROL and not (in_search and self.engine.vectorised)
-            if controls_pay and not any(map(is_control, columns)):
-                columns = columns | all_stream_controls(chunk.streams)
-            return with_controls_applied(columns, wanted=wanted)
+            needs_general = controls_pay and not any(map(is_control, columns))
+            general = all_stream_controls(chunk.streams) if needs_general else {}
+            return with_controls_applied(columns, general=general, wanted=wanted)

@@ -4,7 +4,7 @@ Each half of the chunk is corrected with coefficients that were fitted to the ot
 unbiased, and the variance that is left is an honest one, however many controls there are.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
@@ -62,28 +62,29 @@ def _corrected(values: Array, controls: Array) -> Array:
     return values
 
 
-def _rows(columns: Columns, names: Sequence[str]) -> Array:
-    return np.array([columns[name] for name in names], float)
-
-
-def with_controls_applied(columns: Columns, *, wanted: Collection[str] | None = None) -> Columns:
+def with_controls_applied(
+    columns: Columns, *, general: Columns, wanted: Collection[str] | None = None
+) -> Columns:
     """Columns with the same expected values and less variance, and without the controls and the weight.
 
-    If only some are `wanted`, the other arrays are dropped. Where controls abound, the first ones are used.
+    The `general` controls are of the variates as they were before any biasing, and so take no weight.
+    If only some columns are `wanted`, the other arrays are dropped. Where controls abound, the first ones are used.
     """
     arrays = [name for name, values in columns.items() if np.ndim(values) and name != WEIGHT]
     controls = [name for name in arrays if is_control(name)]
     names = [name for name in arrays if not is_control(name) and (wanted is None or name in wanted)]
     numbers = {name: value for name, value in columns.items() if not np.ndim(value)}
-    if not names or (not controls and WEIGHT not in columns):
+    if not names or not (controls or general or WEIGHT in columns):
         return {name: values for name, values in columns.items() if name in names or name in numbers}
-    values = _rows(columns, names)
+    values = np.array([columns[name] for name in names], float)
     size = values.shape[1]
     if not np.isfinite(values).all():  # the summary refuses them, with the cause
         return numbers | dict(zip(names, values, strict=True))
+    rows = [columns[name] for name in controls]
     if WEIGHT in columns:
         values = _weighted(values, np.asarray(columns[WEIGHT]))
-    if controls and size >= RUNS_PER_CONTROL:
-        values = _corrected(values, _rows(columns, controls))
+        rows = [row * columns[WEIGHT] for row in rows]
+    if (rows or general) and size >= RUNS_PER_CONTROL:
+        values = _corrected(values, np.array([*rows, *general.values()], float))
     corrected = numbers | dict(zip(names, values, strict=True))
     return {name: corrected[name] for name in columns if name in corrected}

@@ -18,7 +18,7 @@ from secondhand.simulator.statistics.rare_sources import (
 )
 
 
-class Reading:
+class MetricReader:
     """The estimators of one simulator, and what its rare sources add. Its columns' names start with `prefix`."""
 
     def __init__(self, simulator: Simulator, moments: Moments, prefix: str = "") -> None:
