@@ -1,6 +1,7 @@
 """Over many seeds: how often the 95% interval covers the formula's value, and how often the verdict is a false alarm.
 
 A number on the command line sets how many seeds each case gets, and words after it pick cases by their kind.
+The word "tails" picks the second table, of quantiles, shortfalls and reserves.
 """
 
 import sys
@@ -9,6 +10,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from timing import print_table  # isort: skip
+
+import tail_calibration
 
 from secondhand.analytic import Solution, solve
 from secondhand.experiments.verdict import judge
@@ -124,4 +127,9 @@ def measure_all(seeds: int, words: Sequence[str]) -> Iterator[tuple[str, ...]]:
 
 if __name__ == "__main__":
     seeds_per_case = int(sys.argv[1]) if len(sys.argv) > 1 else SEEDS
-    print_table(HEADER, measure_all(seeds_per_case, sys.argv[2:]))
+    picked = sys.argv[2:]
+    if picked != ["tails"]:
+        print_table(HEADER, measure_all(seeds_per_case, picked))
+    if not picked or "tails" in picked:
+        print()
+        print_table(tail_calibration.HEADER, tail_calibration.measure_all(seeds_per_case // 4))

@@ -17,7 +17,7 @@ def print_answer(
         terminal.print_json(document(answer, confidence, sales))
     else:
         terminal.show(sections(answer, confidence, sales))
-    for note in notes_of(answer, sales):
+    for note in notes_of(answer, sales, confidence=confidence):
         terminal.warn(note)
 
 

@@ -22,6 +22,40 @@ if TYPE_CHECKING:
 
 _RED = COLOURS[1]
 _BLACK = COLOURS[6]
+_GREY = "#BBBBBB"
+_BARS = 50
+
+
+def _range_shown(spread: EmpiricalDistribution, marks: Sequence[float]) -> tuple[float, float]:
+    """Nearly all the runs, unless a long tail would then squeeze most of them into one bar."""
+    low = min(spread.quantile(0.0005), *marks)
+    high = max(spread.quantile(0.9995), *marks)
+    usual = [spread.quantile(0.05), spread.quantile(0.95)]
+    if usual[0] < usual[1]:
+        first = min(*usual, *marks)
+        last = max(*usual, *marks)
+        low = max(low, first - 1.5 * (last - first))
+        high = min(high, last + 1.5 * (last - first))
+    # Half a bar to spare keeps a value at either end in sight.
+    spare = max((high - low) / (2 * _BARS - 2), 1e-9 * abs(high)) or 0.5
+    return low - spare, high + spare
+
+
+def _draw_bars(spread: EmpiricalDistribution, low: float, high: float, ax: "Axes") -> None:
+    """What lies beyond either end gets a grey bar of its own, and the legend says how far it reaches."""
+    edges = np.linspace(low, high, _BARS + 1)
+    width = edges[1] - edges[0]
+    below = 100 * spread.probability_below(edges)
+    ax.bar(edges[:-1], np.diff(below), width, align="edge")
+    tails = [
+        (below[0], low - width, f"below {significant(low, 3)}, down to {significant(spread.least[0], 3)}"),
+        (100 - below[-1], high, f"above {significant(high, 3)}, up to {significant(spread.most[-1], 3)}"),
+    ]
+    for percent, start, reach in tails:
+        if percent > 0:
+            ax.bar(
+                start, percent, width, align="edge", color=_GREY, label=f"{significant(percent, 2)}% {reach}"
+            )
 
 
 def _draw_distribution(
@@ -34,13 +68,11 @@ def _draw_distribution(
     is_gain = name == "profit" or (name == scenario.objective and scenario.sign < 0)
     if is_gain:
         bad = spread.quantile(1 - confidence)
-        shown = np.maximum(values, min(spread.quantile(0.0005), bad))
         bound = f"have at least {significant(bad)}"
     else:
         bad = spread.quantile(confidence)
-        shown = np.minimum(values, max(spread.quantile(0.9995), bad))
         bound = f"{'cost' if name == 'cost' else 'have'} at most {significant(bad)}"
-    ax.hist(shown, 50, weights=100 * probabilities)
+    _draw_bars(spread, *_range_shown(spread, [mean, bad]), ax)
     ax.axvline(mean, color=_BLACK, label=f"mean: {significant(mean)}")
     ax.axvline(bad, color=_RED, ls="--", label=f"{100 * confidence:g}% {bound}")
     unit = "{money}" if name in ("cost", "profit", "liability") else scenario.metric(name).unit
@@ -76,7 +108,7 @@ def _draw_timelines(scenario: Scenario, events: "pd.DataFrame", ax: "Axes") -> N
     heights = {line: height for height, line in enumerate(dict.fromkeys(events["line"]))}
     for line, height in heights.items():
         times = events.loc[events["line"] == line, "time"]
-        ax.plot([times.min(), times.max()], [height, height], color="#BBBBBB", zorder=0)
+        ax.plot([times.min(), times.max()], [height, height], color=_GREY, zorder=0)
     styles = zip(cycle("osD^vP*Xh<>"), cycle(COLOURS[:7]))
     for (event, alike), (marker, colour) in zip(events.groupby("event", sort=False), styles, strict=False):
         size = 4 if len(alike) > 8 * len(heights) else 7

@@ -5,7 +5,7 @@ from typing import Any
 from secondhand.experiments.answer import Answer, Margin
 from secondhand.experiments.comparison import Comparison, Rank
 from secondhand.experiments.reporting.goals import goal_document, limit_document
-from secondhand.experiments.reporting.risk import reserve_notes, risk_of
+from secondhand.experiments.reporting.risk import risk_notes, risk_of
 from secondhand.experiments.verdict import Verdict
 from secondhand.models.base import plain
 from secondhand.models.scenario import Scenario
@@ -16,12 +16,12 @@ FORMAT = 1
 Json = dict[str, Any]
 
 
-def notes_of(answer: Answer, sales: int | None = None) -> list[str]:
+def notes_of(answer: Answer, sales: int | None = None, *, confidence: float = 0.95) -> list[str]:
     """All that qualifies the answer."""
     notes = list(answer.notes)
     for engine, result in answer.simulation.items():
         notes += [f"{engine} engine: {note}" for note in result.notes]
-    return notes + answer.scenario.cautions() + reserve_notes(answer, sales)
+    return notes + answer.scenario.cautions() + risk_notes(answer, confidence, sales)
 
 
 def _given(**parts: Any) -> Json:
@@ -66,10 +66,10 @@ def document(answer: Answer, confidence: float = 0.95, sales: int | None = None)
         margins={name: _margin(margin) for name, margin in answer.margins.items()},
         no_formula=answer.no_formula,
         candidates=answer.candidates or None,
-        risk=_given(**risk._asdict()) if risk else None,
+        risk=risk.document() if risk else None,
         uncertainty=_given(**answer.uncertainty._asdict()) if answer.uncertainty else None,
         partial=answer.partial or None,
-        notes=notes_of(answer, sales),
+        notes=notes_of(answer, sales, confidence=confidence),
     )
     decided = {"decisions": plain(answer.decisions), "converged": answer.converged}
     return heading(answer.scenario) | decided | computed

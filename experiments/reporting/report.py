@@ -122,7 +122,7 @@ def write_report(
         agree=answer.agree,
         sections=found,
         pictures=pictures,
-        notes=notes_of(answer, sales),
+        notes=notes_of(answer, sales, confidence=confidence),
         rerun=_rerun(answer),
         versions=_versions(),
     )

@@ -5,19 +5,27 @@ from typing import NamedTuple
 from secondhand.experiments.answer import Answer
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
+from secondhand.simulator.statistics.tail_intervals import Interval, reserve_note
 from secondhand.support.errors import InputError, require_probability
-
-_RUNS_PER_SALE = 10
 
 
 class Risk(NamedTuple):
     """The cost of a bad lifecycle and, if `sales` are given, the `reserve` that covers their claims."""
 
     confidence: float
-    quantile: float
-    expected_shortfall: float
+    quantile: Interval
+    expected_shortfall: Interval
     sales: int | None
-    reserve: float | None
+    reserve: Interval | None
+
+    def document(self) -> dict[str, float | None]:
+        """For JSON, where an end that the runs cannot set is null."""
+        found: dict[str, float | None] = {"confidence": self.confidence}
+        found |= self.quantile.document("quantile")
+        found |= self.expected_shortfall.document("expected_shortfall")
+        if self.reserve:
+            found |= {"sales": self.sales, **self.reserve.document("reserve")}
+        return found
 
 
 def require_risk(scenario: Scenario, confidence: float, sales: int | None) -> None:
@@ -37,13 +45,16 @@ def risk_of(answer: Answer, confidence: float, sales: int | None) -> Risk | None
     if result.estimators[answer.scenario.objective].per and not sales:
         return None
     cost = result.spreads["cost"]
-    reserve = result.spreads["liability"].reserve(sales, confidence) if sales else None
-    return Risk(confidence, cost.quantile(confidence), cost.expected_shortfall(confidence), sales, reserve)
+    quantile = cost.quantile_interval(confidence)
+    shortfall = cost.expected_shortfall_interval(confidence)
+    reserve = result.spreads["liability"].reserve_interval(sales, confidence) if sales else None
+    return Risk(confidence, quantile, shortfall, sales, reserve)
 
 
-def reserve_notes(answer: Answer, sales: int | None) -> list[str]:
-    """A note if the runs are too few for the reserve."""
-    runs = answer.sharpest.runs if answer.sharpest else 0
-    if sales and runs < _RUNS_PER_SALE * sales:
-        return ["The reserve needs at least ten runs for each sale to be trusted; raise the runs."]
-    return []
+def risk_notes(answer: Answer, confidence: float, sales: int | None) -> list[str]:
+    """Where the runs cannot support those figures."""
+    risk = risk_of(answer, confidence, None)  # the reserve's note needs no convolution
+    notes = [risk.expected_shortfall.note] if risk else []
+    if answer.sharpest and sales and sales > 1:
+        notes.append(reserve_note(answer.sharpest.runs, sales, confidence))
+    return [note for note in notes if note]

@@ -99,13 +99,15 @@ def _how_simulated(answer: Answer) -> list[str]:
 def _risk(answer: Answer, risk: Risk) -> Section:
     most = f"{100 * risk.confidence:g}%"
     rest = f"{100 - 100 * risk.confidence:g}%"
-    usual = f"{most} of {answer.wording.run_name}s cost at most {significant(risk.quantile)}"
-    lines = [f"{usual}; the worst {rest} average {significant(risk.expected_shortfall)}."]
+    usual = f"{most} of {answer.wording.run_name}s cost at most {risk.quantile.text()}"
+    lines = [f"{usual}; the worst {rest} average {risk.expected_shortfall.text()}."]
     if risk.reserve is not None:
-        money = f"{significant(risk.reserve)} {answer.scenario.currency}".strip()
+        money = risk.reserve.text(answer.scenario.currency)
         lines.append(
             f"A reserve of {money} covers the claims on {risk.sales:,} sales with {most} confidence."
         )
+    if any("(" in line for line in lines):
+        lines.append("In brackets are 95% intervals for the error of simulation.")
     return Section("Risk", lines)
 
 

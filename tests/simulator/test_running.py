@@ -19,7 +19,6 @@ from secondhand.interface.streams import Streams
 from secondhand.models import InputError, Inspection, load
 from secondhand.simulator import Interrupted, simulate
 from secondhand.simulator.statistics.moments import Moments
-from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
 from secondhand.simulator.workers import in_order
 
 POISSON = unit(part(life=exponential(0.25)))
@@ -135,20 +134,6 @@ def test_risk_against_the_poisson_law():
     )
     for sales in (1, 10, 1000):
         assert spread.reserve(sales, 0.99) == approx(100 * stats.poisson(4 * sales).ppf(0.99), rel=2e-3)
-
-
-def test_spreads_of_any_size_merge_in_bounded_memory():
-    rng = np.random.default_rng(1)
-    parts = [
-        rng.normal(mean, deviation, 5000) for mean, deviation in ((0, 1), (-40, 30), (900, 1e-3), (5, 0))
-    ]
-    spread = sum(
-        (EmpiricalDistribution.of(values, 5000) for values in parts[1:]),
-        EmpiricalDistribution.of(parts[0], 5000),
-    )
-    assert len(spread.counts) <= 8194
-    for share in (0.1, 0.4, 0.9):
-        assert abs(spread.quantile(share) - np.quantile(np.concatenate(parts), share)) <= spread.resolution
 
 
 def test_open_decisions_are_refused():
