@@ -51,7 +51,8 @@ class Result(Displayed):
         Reasons not to trust some intervals, if there are any.
     spreads : mapping
         With `risk=True`: the distribution per lifecycle of `cost` and, where they apply, of `profit` and
-        `liability` (claims and downtime). Each has `quantile`, `expected_shortfall` and `reserve`.
+        `liability` (claims and downtime). Each has `quantile`, `expected_shortfall` and `reserve`, and
+        `quantile_interval` and so on for the same with their 95% intervals.
     log : pandas.DataFrame or None
         With `log=True`: every event.
     samples : pandas.DataFrame or None

@@ -100,7 +100,6 @@ def _row(period: Mapping[str, Any]) -> list[str]:
 
 def _show(found: "Forecast") -> None:
     from secondhand.cli import terminal
-    from secondhand.support.formatting import significant
 
     confidence = f"{100 * found.confidence:g}%"
     title = f"After {found.as_of}, on {found.units:,} units sold ({found.runs:,} runs, seed {found.seed})"
@@ -108,5 +107,4 @@ def _show(found: "Forecast") -> None:
     periods = [*terminal.records(found.months), {"month": "all to come", **found.total}]
     interval = f"{confidence} interval"
     terminal.table(("month", "claims", interval, f"cost {found.currency}", interval), map(_row, periods))
-    reserve = f"{significant(found.reserve)} {found.currency}".strip()
-    terminal.say(f"\nHold a reserve of {reserve} to cover all claims to come with {confidence} confidence.")
+    terminal.say(f"\n{found.reserve_sentence()}")

@@ -16,8 +16,9 @@ from secondhand.fielddata.tables import Reading, Source, parse_date, read_table
 from secondhand.models.fit_error import fitted_lives
 from secondhand.models.scenario import Scenario
 from secondhand.models.units import DAYS_IN, unit_name
-from secondhand.simulator.batch.resale.future_claims import future_claims
+from secondhand.simulator.batch.resale.future_claims import future_claims, independent_histories
 from secondhand.simulator.runner import checked_runs, choose_seed
+from secondhand.simulator.statistics.tail_intervals import Interval, ranks_around
 from secondhand.simulator.workers import Progress
 from secondhand.support.arrays import Array
 from secondhand.support.display import Display, Displayed, Section, counted, one_line
@@ -50,6 +51,8 @@ class Forecast(Displayed):
         The same for all that is still to come, however late.
     reserve : float
         Covers all that cost, with the `confidence` asked for.
+    reserve_low, reserve_high : float or None
+        Its 95% interval for the error of simulation. An end that the runs cannot set is None.
     as_of, units, runs, seed, currency, notes
         What was forecast, and how.
     """
@@ -64,6 +67,18 @@ class Forecast(Displayed):
     seed: int
     currency: str
     notes: tuple[str, ...]
+    reserve_low: float | None = None
+    reserve_high: float | None = None
+
+    def reserve_sentence(self) -> str:
+        """The reserve with its interval, in words."""
+        low = -math.inf if self.reserve_low is None else self.reserve_low
+        high = math.inf if self.reserve_high is None else self.reserve_high
+        amount = Interval(self.reserve, low, high).text(self.currency)
+        advice = f"Hold a reserve of {amount} to cover all claims to come with {100 * self.confidence:g}% confidence."
+        return (
+            advice if low == high else f"{advice} In brackets is a 95% interval for the error of simulation."
+        )
 
     def __repr__(self) -> str:
         money = f"{significant(self.reserve)} {self.currency}".strip()
@@ -85,7 +100,7 @@ class Forecast(Displayed):
         level = f"{100 * self.confidence:g}%"
         lines = [
             f"Claims after {self.as_of} on {self.units:,} units sold, with {level} prediction intervals.",
-            f"A reserve of {significant(self.reserve)} covers their cost with {level} confidence.",
+            self.reserve_sentence(),
         ]
         return Display([Section("Forecast", lines, header, rows)], notes=self.notes)
 
@@ -155,6 +170,16 @@ def _summary(claims: Array, costs: Array, confidence: float) -> dict[str, Array]
         found[f"{name}_low"] = np.quantile(values, (1 - confidence) / 2, axis=0, method="lower")
         found[f"{name}_high"] = np.quantile(values, (1 + confidence) / 2, axis=0, method="higher")
     return found
+
+
+def _reserve(totals: Array, confidence: float, independent: int) -> Interval:
+    """A quantile of the histories' costs, with the interval that this many `independent` ones would give it."""
+    first, last = ranks_around(independent, confidence)
+    scale = len(totals) / independent
+    rising = np.sort(totals)
+    low = rising[math.floor((first - 1) * scale)] if first else -math.inf
+    high = rising[math.ceil(last * scale - 1e-9) - 1] if last <= independent else math.inf
+    return Interval(float(np.quantile(totals, confidence, method="higher")), float(low), float(high))
 
 
 def forecast(
@@ -236,6 +261,7 @@ def forecast(
     claims, costs = future_claims(cohorts, edges, histories, seed, jobs, progress)
     by_month = _summary(claims[:, :-1], costs[:, :-1], confidence)
     total = _summary(claims.sum(axis=1), costs.sum(axis=1), confidence)
+    reserve = _reserve(costs.sum(axis=1), confidence, independent_histories(cohorts, histories))
 
     cautions = {
         "Units are taken to run 24 hours a day; `days_per_unit=` changes that.": (
@@ -258,7 +284,9 @@ def forecast(
     return Forecast(
         months=pd.DataFrame({"month": ends.astype("datetime64[M]").astype(str), **by_month}),
         total={name: float(value) for name, value in total.items()},
-        reserve=float(np.quantile(costs.sum(axis=1), confidence, method="higher")),
+        reserve=reserve.value,
+        reserve_low=reserve.low if math.isfinite(reserve.low) else None,
+        reserve_high=reserve.high if math.isfinite(reserve.high) else None,
         confidence=confidence,
         as_of=str(today),
         units=int(rows.units.sum()),

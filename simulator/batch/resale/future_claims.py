@@ -54,6 +54,17 @@ class ClaimsByPeriod:
         return np.stack([self.counts[:, 1:], self.costs[:, 1:]])
 
 
+def _has_fits(cohorts: Sequence[Cohort]) -> bool:
+    return bool(cohorts) and bool(fitted_lives(cohorts[0].scenario))
+
+
+def independent_histories(cohorts: Sequence[Cohort], histories: int) -> int:
+    """How many of the histories are independent, given that some may share a draw of the fitted lives."""
+    if not _has_fits(cohorts):
+        return histories
+    return math.ceil(histories / math.ceil(histories / _TASKS_WITH_FITS))
+
+
 def future_claims(
     cohorts: Sequence[Cohort],
     edges: Array,
@@ -63,8 +74,7 @@ def future_claims(
     progress: Progress | None = None,
 ) -> Array:
     """Claims and their cost, by history and period. The last period is all that comes after the `edges`."""
-    has_fits = bool(cohorts) and bool(fitted_lives(cohorts[0].scenario))
-    tasks = min(histories, _TASKS_WITH_FITS if has_fits else _TASKS)
+    tasks = min(histories, _TASKS_WITH_FITS if _has_fits(cohorts) else _TASKS)
     histories_per_task = math.ceil(histories / tasks)
     task = partial(_simulate_histories, cohorts, edges, histories_per_task, seed)
     results = []

@@ -128,6 +128,9 @@ def test_forecast_months_follow_the_calendar(command):
     assert found.months["claims"].tolist() == approx([110, 280 + 13, 310 + 31, 10 + 30, 16], rel=0.02)
     assert found.total["cost"] == approx(8000, rel=0.005)
     assert found.reserve == approx(8000 + 1.645 * 10 * 800**0.5, rel=0.005)
+    assert found.reserve_high - found.reserve_low == approx(
+        2 * 1.96 * 2.11 * 10 * (800 / 2000) ** 0.5, rel=0.4
+    )
 
 
 def test_forecast_intervals_cover_simulated_histories():
