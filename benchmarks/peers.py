@@ -253,7 +253,7 @@ def replacement_age() -> Iterator[SpeedRatio]:
 
     timed = race({"ours": ours, "repyability": by_repyability}, rounds=41)
     require_close("replacement age", timed["ours"].answer, timed["repyability"].answer, allowed=0.05)
-    yield _against_fastest("best replacement age", timed, target=3)
+    yield _against_fastest("best replacement age", timed, target=8)
 
 
 def _field_records(life: WeibullLife, rows: int) -> pd.DataFrame:

@@ -12,14 +12,12 @@ from secondhand.analytic.inspection.precision import Precision
 from secondhand.analytic.inspection.timetable import PolicyArrays, Timetable
 from secondhand.analytic.numerics.gauss_rules import gauss_for_sum
 from secondhand.analytic.numerics.tanh_sinh import BLOCK
-from secondhand.models.inspection.schedule import longest_run
 from secondhand.support.arrays import Array
-from secondhand.support.errors import NoFormula
 
 LONG_SUM = 200
 """The number of cells beyond which their sum is taken in blocks."""
 
-_MOST_LOOKS = 200_000
+_FEW_LOOKS = 3
 
 
 class Cells(NamedTuple):
@@ -55,15 +53,18 @@ class Cells(NamedTuple):
 
 
 def inspected_cells(
-    timetable: Timetable, policies: PolicyArrays, good: Landmarks, precision: Precision
+    timetable: Timetable, policies: PolicyArrays, misses: Array, good: Landmarks, precision: Precision
 ) -> Iterator[Cells]:
-    """The cells that end in an inspection, looked at by that one and by the later ones."""
+    """The cells that end in an inspection, looked at by that one and by the later ones.
+
+    For each policy, `misses` is the longest run of misses that is followed.
+    """
     if not policies.due.any():
         return
     if timetable.periodic:
-        yield from _periodic_cells(timetable, policies, good, precision)
+        yield from _periodic_cells(timetable, policies, misses, good, precision)
     else:
-        yield from _listed_cells(timetable, policies, precision)
+        yield from _listed_cells(timetable, policies, misses)
 
 
 def last_cells(timetable: Timetable, policies: PolicyArrays) -> Iterator[Cells]:
@@ -80,12 +81,11 @@ def last_cells(timetable: Timetable, policies: PolicyArrays) -> Iterator[Cells]:
         )
 
 
-def missed_cells(timetable: Timetable, policies: PolicyArrays, precision: Precision) -> Iterator[Cells]:
+def missed_cells(timetable: Timetable, policies: PolicyArrays, misses: Array) -> Iterator[Cells]:
     """The cells whose defects slip through every later inspection, looked at at the replacement age."""
     if not timetable.miss:
         return
-    looks = _looks_that_matter(timetable, policies.due, precision)
-    for owner, cells_after in _enumerate_cells(np.minimum(policies.due, looks)):
+    for owner, cells_after in _enumerate_cells(misses):
         interval, due, age = policies.take(owner)
         number = due - 1 - cells_after
         start = timetable.age_at(number, interval)
@@ -100,12 +100,16 @@ def missed_cells(timetable: Timetable, policies: PolicyArrays, precision: Precis
         )
 
 
-def _looks_that_matter(timetable: Timetable, due: Array, precision: Precision) -> int:
-    """How many inspections in a row can matter to one defect."""
-    looks = min(due.max(), longest_run(timetable.miss, rarest=precision.rarest_misses))
-    if looks > _MOST_LOOKS:
-        raise NoFormula("so many inspections that nearly always miss", "inspection.miss_probability")
-    return int(looks)
+def _looks(policies: PolicyArrays, misses: Array) -> Array:
+    """How many looks a defect can get."""
+    return np.asarray(np.minimum(policies.due, misses + 1))
+
+
+def _needed(timetable: Timetable, ahead: Array, misses: Array) -> Array:
+    """The weight of each look. The one after the longest run of `misses` stands for all the later ones too."""
+    all_missed = timetable.miss**ahead
+    with_later_ones = np.where(ahead == misses, all_missed / (1 - timetable.miss), 0.0)
+    return np.where(ahead < misses, all_missed, with_later_ones)
 
 
 def _enumerate_cells(counts: Array, at_once: int = BLOCK) -> Iterator[tuple[Array, Array]]:
@@ -118,9 +122,9 @@ def _enumerate_cells(counts: Array, at_once: int = BLOCK) -> Iterator[tuple[Arra
         yield owner, position - firsts[owner]
 
 
-def _listed_cells(timetable: Timetable, policies: PolicyArrays, precision: Precision) -> Iterator[Cells]:
+def _listed_cells(timetable: Timetable, policies: PolicyArrays, misses: Array) -> Iterator[Cells]:
     """A row for each cell, since their widths differ."""
-    ahead = np.arange(_looks_that_matter(timetable, policies.due, precision))
+    ahead = np.arange(_looks(policies, misses).max())
     for owner, numbers in _enumerate_cells(policies.due, at_once=max(1, BLOCK // len(ahead))):
         number = numbers[:, None]
         start = timetable.multiple(number)
@@ -132,36 +136,39 @@ def _listed_cells(timetable: Timetable, policies: PolicyArrays, precision: Preci
             starts=start,
             weights=timetable.no_alarm(number),
             lags=np.where(is_due, timetable.multiple(number + 1 + ahead) - end, 0),
-            needed=np.where(is_due, timetable.miss**ahead, 0.0),
+            needed=np.where(is_due, _needed(timetable, ahead, misses[owner, None]), 0.0),
         )
 
 
 def _periodic_cells(
-    timetable: Timetable, policies: PolicyArrays, good: Landmarks, precision: Precision
+    timetable: Timetable, policies: PolicyArrays, misses: Array, good: Landmarks, precision: Precision
 ) -> Iterator[Cells]:
     """A row for each policy."""
-    for alike in _groups_of_like_length(policies.due):
-        looks = _looks_that_matter(timetable, policies.due[alike], precision)
+    own_looks = _looks(policies, misses)
+    for alike in _groups_of_like_size(policies.due, own_looks):
+        looks = int(own_looks[alike].max())
         ahead = np.arange(looks)
         policies_at_once = max(1, 16 * BLOCK // (looks + LONG_SUM))
         for first in range(0, len(alike), policies_at_once):
             owner = alike[first : first + policies_at_once]
             some = policies.take(owner)
             numbers, weights = _terms_of_sums(some, good, looks, precision.terms_per_block)
+            needed = _needed(timetable, ahead, misses[owner, None])
             yield Cells(
                 owner=owner,
                 width=some.interval,
                 starts=numbers * some.interval[:, None],
                 weights=weights * timetable.no_alarm(numbers),
                 lags=ahead * some.interval[:, None],
-                needed=np.where(ahead < some.due[:, None], timetable.miss**ahead, 0.0),
+                needed=np.where(ahead < some.due[:, None], needed, 0.0),
             )
 
 
-def _groups_of_like_length(due: Array) -> list[Array]:
-    """The policies that inspect, grouped so that padding their rows to one length wastes little."""
-    size_class = np.ceil(np.log2(due) / 1.5)
-    size_class[due > LONG_SUM] = np.inf
+def _groups_of_like_size(due: Array, looks: Array) -> list[Array]:
+    """The policies that inspect, grouped so that padding their cells and looks to one number wastes little."""
+    cells = np.where(due > LONG_SUM, 4 * LONG_SUM, due)
+    by_cells, by_looks = np.ceil(np.log2([cells, np.maximum(looks, _FEW_LOOKS)]) / 1.5)
+    size_class = 100 * by_cells + by_looks
     return [np.flatnonzero(size_class == size) for size in np.unique(size_class[due > 0])]
 
 
@@ -190,14 +197,17 @@ def _long_sum(
 ) -> tuple[Array, Array]:
     """Fractional numbers and weights, the latest first, that stand for the cells 0 to `cells` − 1.
 
-    Blocks double in length, and end at the landmarks, so the terms are smooth within each.
+    Blocks double in length from each age at which a density may have a pole, and end at the landmarks, so
+    the terms are smooth within each.
     The cell of a landmark stands alone, as do the last cells, which have fewer looks than the rest.
     """
     last_ones = looks - 1
     end_of_blocks = cells - last_ones
     doublings = 2.0 ** np.arange(2, math.log2(cells))
     marked = np.floor(good.cuts.ages / interval)
-    edges = np.concatenate([[0, end_of_blocks], doublings, marked, marked + 1])
+    poles = sorted(location // interval for location in (0, *good.locations))
+    from_poles = [pole + doublings[doublings < after - pole] for pole, after in pairwise([*poles, cells])]
+    edges = np.concatenate([[0, end_of_blocks], *from_poles, marked, marked + 1])
     edges = np.unique(np.minimum(edges, end_of_blocks))
     numbers = []
     weights = []

@@ -1,17 +1,25 @@
 """The search over the number of inspections that fall due, within one region of policies."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 
 from secondhand.analytic.inspection.cost_rate import CostRate
 from secondhand.analytic.inspection.piece_search import RATE_NOISE, BestInPiece, search_pieces
+from secondhand.analytic.inspection.pieces import Piece
 from secondhand.analytic.inspection.regions import PolicyRegion
+from secondhand.support import limits
 
 _NUMBERS_AT_ONCE = 8
 _LONGEST_RUN = 128
+_SHORT_RUN = 16
+_WIDE_RANGE = 4  # of the longest interval over the shortest
+_LEEWAY = 1.5  # for the interval, beyond the change in the number
+_LEAP = 32
 _OUTCLASSED = 0.1
+_LEVEL = RATE_NOISE / 10
 
 
 class CountSearch:
@@ -46,32 +54,47 @@ class CountSearch:
         if self._region.ageless:
             self._try([counts.high])
         self._lengthen_run()
-        powers = range(1, self._most.bit_length() + 1)
-        doublings = [min(self._last_in_run * 2**power, self._most) for power in powers]
         listed = [count for count in counts.listed if self._numbers.start <= count <= self._most]
-        self._try([*doublings, *listed])
+        numbers = sorted({*self._doublings(), *listed})
+        # Each batch gives the lower bound more to beat in the next, where policies are costlier to compute.
+        for first in range(0, len(numbers), _NUMBERS_AT_ONCE):
+            self._try(numbers[first : first + _NUMBERS_AT_ONCE])
 
     def finish(self) -> str:
         """Go on from the survey, number by number. Returns a note on how far the search went, and why."""
         if self._region.ends_by_alarm:
             return "With no replacement age, inspections must go on until the part is taken out."
         reason = self._reason_to_stop()
-        while reason is None and len(self._run) < _LONGEST_RUN:
+        longest_run = _SHORT_RUN if self._is_smooth else _LONGEST_RUN
+        while reason is None and len(self._run) < longest_run:
             self._lengthen_run()
             reason = self._reason_to_stop()
         if reason is None:
             self._close_in()
-            reason = "greater numbers were searched by doubling, then by halving the gaps around the best"
+            reason = "greater numbers were searched by doubling, then by halving the gaps that could hold a better one"
         return f"Every possible number of inspections from 0 to {self._last_in_run} was tried; {reason}."
+
+    def match(self, rival: "CountSearch") -> None:
+        """Try the best number of another region, since a simpler policy with it may tie."""
+        if rival.minima:
+            due = min(rival.minima).due
+            if self._numbers.start <= due <= self._most:
+                self._try([due])
+
+    def _doublings(self) -> Iterator[int]:
+        due = self._last_in_run
+        while 0 < due < self._most:
+            # Beyond the limit, further inspections only concern the rarest of long lives.
+            due *= 2 if due < limits.EVENTS_PER_LIFECYCLE else _LEAP
+            yield min(due, self._most)
 
     def _try(self, numbers: Iterable[float]) -> None:
         """Search those of the numbers that are new."""
-        pieces = []
-        for due in sorted(set(numbers) - set(self._rates)):
-            self._rates[due] = math.inf
-            if piece := self._region.piece(due):
-                pieces.append(piece)
-        for minimum in search_pieces(self._cost_rate, pieces):
+        self._search({due: self._region.piece(due) for due in sorted(set(numbers) - set(self._rates))})
+
+    def _search(self, pieces: Mapping[float, Piece | None]) -> None:
+        self._rates |= dict.fromkeys(pieces, math.inf)
+        for minimum in search_pieces(self._cost_rate, [piece for piece in pieces.values() if piece]):
             self.minima.append(minimum)
             self._rates[minimum.due] = min(self._rates[minimum.due], minimum.rate)
 
@@ -98,14 +121,52 @@ class CountSearch:
             return f"the last of these and all its doublings cost over {_OUTCLASSED:.0%} more than the best policy"
         return None
 
+    @property
+    def _is_smooth(self) -> bool:
+        """Whether both times can adapt to the number, so that neighbouring numbers do much alike."""
+        intervals = self._region.intervals
+        ages = self._region.ages
+        age_adapts = self._region.ageless or ages.low < ages.high
+        return age_adapts and intervals.high > _WIDE_RANGE * intervals.low
+
     def _close_in(self) -> None:
-        """Halve the gaps on both sides of the best number until its neighbours have been tried."""
-        while True:
-            tried = sorted(due for due in self._rates if self._last_in_run <= due <= self._most)
-            best = min(tried, key=lambda due: self._rates[due])
-            place = tried.index(best)
-            neighbours = tried[max(place - 1, 0) : place + 2]
-            middles = {(best + neighbour) // 2 for neighbour in neighbours}
-            if middles <= set(tried):
-                return
-            self._try(middles)
+        """Halve the gaps between the numbers tried, for as long as one could hold a better policy."""
+        while gaps := list(self._hopeful_gaps()):
+            self._search({(low + high) // 2: self._piece_between(low, high) for low, high in gaps})
+
+    def _piece_between(self, low: float, high: float) -> Piece | None:
+        """That of the number halfway, kept to intervals like those that did well at the two ends."""
+        piece = self._region.piece((low + high) // 2)
+        if piece is None or not self._is_smooth:
+            return piece
+        margin = self._sag(low, high)
+        intervals = [
+            minimum.interval
+            for minimum in self.minima
+            if minimum.due in (low, high) and minimum.rate <= self._rates[minimum.due] + margin
+        ]
+        reach = _LEEWAY * high / low
+        shortest = max(piece.least_interval, min(intervals) / reach)
+        longest = min(piece.most_interval, max(intervals) * reach)
+        return piece._replace(least_interval=shortest, most_interval=longest) if shortest < longest else piece
+
+    def _sag(self, low: float, high: float) -> float:
+        """How far the rate is taken to sag between two numbers, at most."""
+        return float(_OUTCLASSED * abs(self._cost_rate.best) * math.log2(high / low) ** 1.5)
+
+    def _hopeful_gaps(self) -> Iterator[tuple[float, float]]:
+        tried = sorted(due for due in self._rates if self._last_in_run <= due <= self._most)
+        rates = [self._rates[due] for due in tried]
+        best_number = tried[int(np.argmin(rates))]
+        best = self._cost_rate.best
+        for place, (low, high) in enumerate(pairwise(tried)):
+            # Among large numbers, one more or less makes no ripple that is worth the search.
+            if high - low == 1 or (low >= _LONGEST_RUN and best_number not in (low, high)):
+                continue
+            threes = [rates[first : first + 3] for first in (place - 1, place) if 0 <= first < len(rates) - 2]
+            if any(max(three) - min(three) <= _LEVEL * abs(best) for three in threes):
+                continue
+            # The rate may fall on as it did across the gap, and may sag within it.
+            lesser, greater = sorted(rates[place : place + 2])
+            if lesser - min(greater - lesser + self._sag(low, high), _OUTCLASSED * abs(best)) < best:
+                yield low, high

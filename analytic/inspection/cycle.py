@@ -16,6 +16,7 @@ from secondhand.analytic.inspection.cells import inspected_cells, last_cells, mi
 from secondhand.analytic.inspection.defects import discounted_defect_with
 from secondhand.analytic.inspection.horizon import within_horizon
 from secondhand.analytic.inspection.landmarks import landmarks
+from secondhand.analytic.inspection.misses import misses_that_matter
 from secondhand.analytic.inspection.onset_integral import (
     OnsetIntegrals,
     discounted_survival,
@@ -90,10 +91,11 @@ def _integrated_cycle(
     good = part.good
     timetable = Timetable(scenario)
     policies = within_horizon(part, timetable, wanted)
+    defect = discounted_defect_with(part.defects, discount_rate)
     over_onset = partial(
         integrate_over_onset,
         good,
-        discounted_defect_with(part.defects, discount_rate),
+        defect,
         owners=len(policies.age),
         precision=precision,
         discount_rate=discount_rate,
@@ -102,13 +104,16 @@ def _integrated_cycle(
     # An inspection's downtime discounts all that follows, as would a chance that the cycle stops there.
     after_inspection = math.exp(-discount_rate * scenario.downtimes.inspection)
     stopping = timetable.discounted_by(after_inspection)
+    misses = misses_that_matter(stopping, policies, defect, precision)
 
-    # Defects whose detection time is an inspection.
-    looked_at = over_onset(inspected_cells(stopping, policies, landmarks(good), precision), limit=limit)
+    # Defects whose detection time is an inspection. Policies that differ only in their age share these.
+    distinct, stands_for = policies.distinct_schedules()
+    cells = inspected_cells(stopping, policies.take(distinct), misses[distinct], landmarks(good), precision)
+    looked_at = over_onset(cells, owners=len(distinct), limit=limit).take(stands_for)
     stopped = looked_at.times(1 - stopping.miss)
     # Defects whose detection time is the replacement age: those that begin late, and those always missed.
     late = over_onset(last_cells(stopping, policies))
-    missed = over_onset(missed_cells(stopping, policies, precision))
+    missed = over_onset(missed_cells(stopping, policies, misses))
 
     failed = stopped.failed + late.failed + missed.failed
     good_at_age = discounted_survival(good, policies.age, discount_rate)

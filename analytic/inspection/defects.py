@@ -19,7 +19,7 @@ from secondhand.analytic.inspection.onset_integral import (
 from secondhand.analytic.inspection.precision import EXACT
 from secondhand.analytic.numerics.accuracy import beyond_accuracy
 from secondhand.analytic.numerics.chebyshev import ChebyshevInterpolant
-from secondhand.models.distributions import Distribution
+from secondhand.models.distributions import Distribution, location_of, without_location
 from secondhand.models.inspection.timing import discounted_duration
 from secondhand.support.arrays import Array
 
@@ -127,6 +127,47 @@ class DiscountedDefect:
         return np.array([working_time / discounted_duration(times, self._rate), rest.failed])
 
 
+class ShiftedDefect:
+    """A defect whose stages have locations, valued at its onset.
+
+    It fails when the same stages without them would, only later by their sum. Counting time from there keeps
+    the digits of a pole.
+    """
+
+    def __init__(self, stages: tuple[Distribution, ...], rate: float) -> None:
+        self._first = stages[0]
+        self._rate = rate
+        self._shift = sum(map(location_of, stages))
+        self._has_later_stages = len(stages) > 1
+        self._unshifted = discounted_defect_with(tuple(map(without_location, stages)), rate)
+        self.cuts = landmarks(self._first).cuts
+        if self._has_later_stages:
+            ages, spreads = self._unshifted.cuts
+            self.cuts = self.cuts.joined(Cuts(self._shift + np.append(ages, 0), np.append(spreads, 0)))
+
+    def state(self, time: Array) -> DefectState:
+        """The state at `time` after the defect began."""
+        waited = np.minimum(time, self._shift)
+        later = time - waited
+        state = self._unshifted.state(later)
+        if self._rate:
+            state = DefectState(*(np.exp(-self._rate * waited) * np.array(state)))
+        state = state._replace(
+            failed=np.where(later > 0, state.failed, 0.0),
+            defect_time=state.defect_time + discounted_duration(waited, self._rate),
+        )
+        if not self._has_later_stages:
+            return state
+        # The later stages' locations are spent in those stages, and not in the first.
+        gained = self._first.cumulative_hazard(time) - without_location(self._first).cumulative_hazard(later)
+        gained = np.fmax(gained, 0)
+        moved_on = -np.expm1(-gained) * state.in_first_stage
+        return state._replace(
+            in_first_stage=np.exp(-gained) * state.in_first_stage,
+            in_later_stage=np.where(later > 0, state.in_later_stage, 0.0) + moved_on,
+        )
+
+
 def _after_first_stage(
     first: Distribution, rest: Defect, times: Array, *, discount_rate: float = 0.0
 ) -> OnsetIntegrals:
@@ -144,12 +185,16 @@ def discounted_defect_with(stages: tuple[Distribution, ...], rate: float) -> Def
     """The defect that passes through these stages, valued at its onset."""
     if not stages or not rate:
         return defect_with(stages)
+    if any(map(location_of, stages)):
+        return ShiftedDefect(stages, rate)
     return DiscountedDefect(stages, rate)
 
 
 @lru_cache(maxsize=64)
-def defect_with(stages: tuple[Distribution, ...]) -> SuddenFailure | StagedDefect:
+def defect_with(stages: tuple[Distribution, ...]) -> SuddenFailure | StagedDefect | ShiftedDefect:
     """The defect that passes through these stages."""
     if not stages:
         return SuddenFailure()
+    if any(map(location_of, stages)):
+        return ShiftedDefect(stages, 0.0)
     return StagedDefect(stages)

@@ -17,6 +17,7 @@ from secondhand.models.distributions import (
     TruncatedExponential,
     Uniform,
     belongs_to,
+    location_of,
 )
 from secondhand.support.arrays import Array
 from secondhand.support.errors import NoFormula
@@ -32,6 +33,8 @@ MEDIAN = 9
 LATE = 11  # 0.92
 VERY_LATE = 12  # 0.998
 _PLACES_TO_CUT = [EARLIEST, 1, 3, MEDIAN, VERY_LATE, 14]
+_CROWDING = 0.01  # of the time from a start to the median
+_TAIL_STEPS = 200.0 ** np.arange(1, 20)  # the same
 
 _TAIL_HAZARDS = HAZARDS[-1] * 1.2 ** np.arange(16)
 _NEGLIGIBLE_PART_OF_MEAN = 1e-13
@@ -64,6 +67,8 @@ class Landmarks:
     """The age beyond which these rows add nothing that counts to the mass or to the mean."""
     endless: bool
     """Whether the mean is infinite, so that the horizon does not end the distribution."""
+    locations: tuple[float, ...] = ()
+    """The ages other than 0 at which a sub-population starts, perhaps with a pole."""
 
     @property
     def medians(self) -> Array:
@@ -72,9 +77,19 @@ class Landmarks:
 
     @cached_property
     def cuts(self) -> Cuts:
-        """A few quantiles of each sub-population, and the kinks."""
-        quantiles = Cuts(self.ages[:, _PLACES_TO_CUT].ravel(), self.spreads.repeat(len(_PLACES_TO_CUT)))
-        return quantiles.joined(Cuts(self.kinks, np.zeros(len(self.kinks))))
+        """A few quantiles of each sub-population, and the kinks. Its start serves for those that crowd it."""
+        starts = np.where(self.kinks <= self.ages[:, [EARLIEST]], self.kinks, 0).max(axis=1, initial=0)
+        since_start = self.ages - starts[:, None]
+        rows, places = np.nonzero(since_start[:, _PLACES_TO_CUT] >= _CROWDING * since_start[:, [MEDIAN]])
+        quantiles = Cuts(self.ages[:, _PLACES_TO_CUT][rows, places], self.spreads[rows])
+        return quantiles.joined(self._tail_cuts(starts)).joined(Cuts(self.kinks, np.zeros(len(self.kinks))))
+
+    def _tail_cuts(self, starts: Array) -> Cuts:
+        """Further cuts for a tail that spans many decades, which one panel would seem to fit when it does not."""
+        since_start = self.ages - starts[:, None]
+        steps = since_start[:, [MEDIAN]] * _TAIL_STEPS
+        rows, places = np.nonzero((steps > 0) & (steps < since_start[:, [-1]]))
+        return Cuts(starts[rows] + steps[rows, places], self.spreads[rows])
 
     def plus(self, other: "Landmarks") -> "Landmarks":
         """Rough landmarks for the sum of two independent times; the horizon is a safe one."""
@@ -118,6 +133,7 @@ def landmarks(distribution: Distribution) -> Landmarks:
         kinks=np.array(kinks),
         horizon=float(horizons.max(initial=0)),
         endless=some_never_end or not spent.any(axis=1).all(),
+        locations=tuple(filter(None, map(location_of, mortal))),
     )
 
 

@@ -71,6 +71,10 @@ class OnsetIntegrals(NamedTuple):
         """The probability that the part is defective but has not failed."""
         return np.asarray(self.in_first_stage + self.in_later_stage)
 
+    def take(self, chosen: Array) -> "OnsetIntegrals":
+        """Those of the chosen policies."""
+        return OnsetIntegrals(*(integral[chosen] for integral in self))
+
     def times(self, factor: float) -> "OnsetIntegrals":
         """Each of the integrals, multiplied by `factor`."""
         if factor == 1:
@@ -193,7 +197,7 @@ def _cells_beyond(cells: Cells, location: float) -> tuple[Cells, Cells]:
     )
 
     ends = starts + cells.width[:, None]
-    rows, columns = np.nonzero(~is_later & (ends > _ROUNDING * location))
+    rows, columns = np.nonzero(~is_later & (ends > _ROUNDING * location) & (cells.weights > 0))
     first_cell_seen = np.minimum(np.arange(cells.lags.shape[1]), starts.shape[1] - 1)
     split = Cells(
         owner=cells.owner[rows],

@@ -12,6 +12,7 @@ from secondhand.analytic.inspection.policy_search import Finalist, PolicySearch
 from secondhand.analytic.inspection.precision import EXACT
 from secondhand.analytic.inspection.regions import AllowedCounts
 from secondhand.analytic.inspection.timetable import PolicyArrays
+from secondhand.analytic.inspection.weibull_age import best_weibull_age
 from secondhand.interface.formulas import Optimum
 from secondhand.models.inspection import Inspection
 from secondhand.support.arrays import Array, quiet
@@ -26,6 +27,9 @@ _TIED = 1e-8
 @quiet
 def optimise(scenario: Inspection) -> Optimum:
     """The values of the open decisions at which the cost rate is least."""
+    if (best_age := best_weibull_age(scenario, tied=_TIED)) is not None:
+        return Optimum({_AGE: "never" if math.isinf(best_age) else best_age})
+
     decisions = scenario.decisions()
     open_paths = scenario.open_decisions()
     interval = decisions.get(_INTERVAL, 1.0)

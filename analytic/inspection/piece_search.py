@@ -25,6 +25,7 @@ _FINE_GAP = 0.08  # between ages without inspections, where trial points cost ne
 _WIDE_GAP = 4 * COARSEST_GAP  # where no distribution has mass
 _TAIL_GAP = 12 * COARSEST_GAP  # beyond the tails of them all
 _NARROWEST_AGE_RANGE = 1e-3
+_GAPS_IN_A_BODY = 10  # a distribution that spans many decades needs no more
 
 _NO_MARKS = np.empty(0)
 
@@ -88,7 +89,8 @@ def _intervals_to_try(piece: Piece, ages: Array, scales: TimeScales) -> Array:
     # A schedule that stops must end at a telling age; one that outlasts the part has no such end.
     ending_at_an_age = ages / piece.due
     least_outlasting = scales.tail / piece.due or low
-    outlasting = _fill_in(least_outlasting, high, _NO_MARKS, gap=COARSEST_GAP, tail=scales.tail)
+    gap = min(max(scales.log_spread / _GAPS_IN_A_BODY, COARSEST_GAP), _WIDE_GAP)
+    outlasting = _fill_in(least_outlasting, high, _NO_MARKS, gap=gap, tail=scales.tail)
     starting_at_an_age = ages[ages > outlasting[0]]
     marks = np.concatenate(
         [ending_at_an_age, scales.aimed_intervals(piece.due), outlasting, starting_at_an_age]

@@ -63,6 +63,8 @@ class PolicySearch:
         notes = {search: search.finish() for search in searches}
 
         searches.sort(key=lambda search: search.least_rate)
+        for search in searches[1:]:
+            search.match(searches[0])
         explained = [(policy, notes[search]) for search in searches for policy in search.minima]
         # Not inspecting is explained by the search that came nearest to beating it.
         nearest_note = notes[searches[0]] if searches else ""

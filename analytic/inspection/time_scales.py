@@ -7,6 +7,8 @@ import numpy as np
 
 from secondhand.analytic.inspection.landmarks import (
     EARLIEST,
+    EARLY,
+    LATE,
     MEDIAN,
     VERY_EARLY,
     VERY_LATE,
@@ -48,6 +50,8 @@ class TimeScales:
         """Beyond this age the landmarks alone are dense enough to scan by."""
         self.resolution = float((self._relative_spreads / 2).min(initial=COARSEST_GAP))
         """The gap in log time that resolves the narrowest distribution."""
+        self.log_spread = float(np.log(self._ages[:, LATE] / self._ages[:, EARLY]).min(initial=math.inf))
+        """The width in log time of the narrowest distribution's body."""
 
     @property
     def negligible_age(self) -> float:

@@ -27,6 +27,12 @@ class PolicyArrays(NamedTuple):
         """The chosen policies."""
         return PolicyArrays(self.interval[chosen], self.due[chosen], self.age[chosen])
 
+    def distinct_schedules(self) -> tuple[Array, Array]:
+        """One policy for each pair of interval and number due, and which of those stands for each policy."""
+        pairs = np.column_stack([self.interval, self.due]).astype(float).view(complex).ravel()
+        _, distinct, stands_for = np.unique(pairs, return_index=True, return_inverse=True)
+        return distinct, stands_for
+
 
 class Timetable:
     """When inspections fall and how they err. Listed times are treated as multiples of an interval of 1."""

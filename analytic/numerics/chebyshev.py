@@ -1,12 +1,15 @@
 """Costly non-negative functions of time, stored as Chebyshev series of their logarithm in log time.
 
-Power laws are straight lines there, so few panels serve and small values keep their digits.
+Power laws are straight lines there, so few panels serve and small values keep their digits. For speed, each series
+is then cut into slices, on which a polynomial of low degree is as good.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from secondhand.analytic.numerics.accuracy import beyond_accuracy, negligible_probability
 from secondhand.support.arrays import Array
@@ -15,6 +18,9 @@ _NODES = 16
 _ANGLES = np.pi * (np.arange(_NODES) + 0.5) / _NODES
 _NORMS = np.append(1, np.full(_NODES - 1, 2))
 _VALUES_TO_SERIES = np.cos(np.outer(_ANGLES, np.arange(_NODES))) * _NORMS / _NODES
+
+_SLICES = 64
+_SLICE_TERMS = 5  # the first term left out is 64⁵, or 1e9, times smaller than in the panel's own series
 
 _TOLERANCE = 3e-9
 _ZERO = 1e-60  # added to every value, so that 0 has a logarithm
@@ -46,32 +52,42 @@ class ChebyshevInterpolant:
     def __init__(self, functions: Callable[[Array], Array], edges: Array) -> None:
         self._first = edges[0]
         self._last = edges[-1]
-        self._panels = _fit_until_accurate(functions, edges)
+        panels = _fit_until_accurate(functions, edges)
+        self._starts = panels.start
+        self._slices_per_log = _SLICES / panels.log_width
+        # A series may overshoot in a panel that was kept because all its values are negligible.
+        self._ceilings = 2 * panels.peak
+        by_slice = np.einsum("tsd,dfp->tfps", _series_to_slices(), panels.series)
+        self._coefficients = by_slice.reshape(*by_slice.shape[:2], -1)
+        """By falling power, function and slice."""
 
     def __call__(self, times: Array) -> Array:
         """The value of each function at `times`, along a new first axis."""
-        panels = self._panels
         times = np.clip(times, self._first, self._last)
-        panel = np.searchsorted(panels.start, times, side="right") - 1
-        position = 2 * np.log(times / panels.start[panel]) / panels.log_width[panel] - 1
-        values = np.exp(_sum_series(panels.series, panel, position))
-        # A series may overshoot in a panel that was kept because all its values are negligible.
-        values = np.minimum(values, 2 * panels.peak.take(panel, axis=1))
+        panel = np.searchsorted(self._starts, times, side="right") - 1
+        position = np.log(times / self._starts.take(panel)) * self._slices_per_log.take(panel)
+        whole_slices = np.fmin(np.floor(position), _SLICES - 1)
+        position -= whole_slices
+        place = panel * _SLICES + whole_slices.astype(int)
+
+        logarithms = self._coefficients[0].take(place, axis=1)
+        for coefficients in self._coefficients[1:]:
+            logarithms *= position
+            logarithms += coefficients.take(place, axis=1)
+        values = np.minimum(np.exp(logarithms), self._ceilings.take(panel, axis=1))
         return np.where(values > 2 * _ZERO, values, 0.0)
 
 
-def _sum_series(series: Array, panel: Array, position: Array) -> Array:
-    """Clenshaw's recurrence, at positions from −1 to 1 within their panels."""
-    twice_position = 2 * position
-    last = series[-1].take(panel, axis=1)
-    before_last = np.zeros(())
-    for coefficients in series[-2:0:-1]:
-        term = coefficients.take(panel, axis=1)
-        term += twice_position * last
-        term -= before_last
-        before_last = last
-        last = term
-    return np.asarray(series[0].take(panel, axis=1) + position * last - before_last)
+@cache
+def _series_to_slices() -> Array:
+    """By falling power, slice and degree: each Chebyshev polynomial, in the position from 0 to 1 on a slice."""
+    nodes = (1 + chebyshev.chebpts2(_SLICE_TERMS)) / 2  # with both ends, so that the slices join
+    in_panel = 2 * (np.arange(_SLICES) + nodes[:, None]) / _SLICES - 1
+    values = chebyshev.chebvander(in_panel, _NODES - 1)
+    # Without the value at the slice's start, what is fitted is small, and so is its rounding.
+    coefficients: Array = np.tensordot(np.linalg.inv(np.vander(nodes)), values - values[0], axes=1)
+    coefficients[-1] = values[0]
+    return coefficients
 
 
 def _fit(

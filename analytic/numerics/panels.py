@@ -26,14 +26,15 @@ class Panels(NamedTuple):
         """The chosen panels."""
         return Panels(self.row[chosen], self.before[chosen], self.length[chosen], self.after[chosen])
 
-    def halved(self) -> "Panels":
-        """The first halves of all the panels, then their second halves."""
-        half = self.length / 2
+    def split(self, fractions: Array) -> "Panels":
+        """The first parts of all the panels, which are these fractions of them, then their second parts."""
+        first = self.length * fractions
+        second = self.length * (1 - fractions)
         return Panels(
             row=np.concatenate([self.row, self.row]),
-            before=np.concatenate([self.before, self.before + half]),
-            length=np.concatenate([half, half]),
-            after=np.concatenate([self.after + half, self.after]),
+            before=np.concatenate([self.before, self.before + first]),
+            length=np.concatenate([first, second]),
+            after=np.concatenate([self.after + second, self.after]),
         )
 
 

@@ -1,4 +1,4 @@
-"""Many integrals at once by the tanh-sinh rule (Takahasi and Mori, 1974), halving panels until accurate.
+"""Many integrals at once by the tanh-sinh rule (Takahasi and Mori, 1974), splitting panels until accurate.
 
 The rule copes with any steepness at the ends of a panel, so callers cut their ranges at the kinks.
 """
@@ -18,6 +18,7 @@ BLOCK = 2**16
 
 _MOST_HALVINGS = 60
 _MOST_EVALUATIONS = 4e8
+_NEAR_THE_END = 1 / 32
 
 Integrand = Callable[[Array, Array, Array], Array]
 """Takes each panel's row, and its nodes' distances from the start and from the end of that row's range.
@@ -66,6 +67,7 @@ def integrate_panels(
     finished = np.zeros((functions, owners))
     most_panels = 20 * len(panels.row) + 5000
     evaluations = 0
+    fractions = np.full(len(panels.row), 0.5)
     for halvings in range(_MOST_HALVINGS):
         evaluations += len(panels.row) * len(rule.nodes) * terms
         if evaluations > _MOST_EVALUATIONS or len(panels.row) > most_panels:
@@ -83,9 +85,20 @@ def integrate_panels(
         if not rough.any():
             return np.where(np.isfinite(estimate), estimate, np.nan)
         finished += _sum_by_owner(values[:, ~rough], whose[~rough], owners)
-        panels = panels.take(rough).halved()
+        panels = panels.take(rough).split(fractions[rough])
+        fractions = _next_fractions(fractions[rough], is_first=halvings == 0)
     finished[:, owner[panels.row]] = np.nan
     return np.where(np.isfinite(finished), finished, np.nan)
+
+
+def _next_fractions(fractions: Array, *, is_first: bool) -> Array:
+    """Where to split the parts of panels that were split at these fractions.
+
+    Trouble that stays at an end of the caller's panel may lie many decades deep, so it is closed in on fast.
+    """
+    at_start = np.where(is_first | (fractions < 0.5), _NEAR_THE_END, 0.5)
+    at_end = np.where(is_first | (fractions > 0.5), 1 - _NEAR_THE_END, 0.5)
+    return np.concatenate([at_start, at_end])
 
 
 def _apply_rule(

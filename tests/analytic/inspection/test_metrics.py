@@ -302,3 +302,35 @@ def test_a_subclass_with_its_own_hazard_gets_no_closed_form(good, age):
     found = evaluate(scenario)
     assert found["failed_share"] == close(-math.expm1(-age / 2))
     assert found["cycle_length"] == close(-2 * math.expm1(-age / 2))
+
+
+def test_a_pole_at_a_location_in_a_long_sum():
+    # The part is good for exactly 300 intervals longer.
+    plain = metrics(plant(weibull(0.4, 2), [weibull(1, 0.05)], interval=0.01, age=40))
+    later = metrics(plant(weibull(0.4, 2) | {"location": 3}, [weibull(1, 0.05)], interval=0.01, age=43))
+    assert later["cycle_length"] == close(plain["cycle_length"] + 3)
+    assert later["inspections"] == close(plain["inspections"] + 300)
+    assert later["failed_share"] == close(plain["failed_share"])
+
+
+@pytest.mark.parametrize("discount_rate", [0, 0.3])
+def test_defect_stages_with_poles_at_their_locations(discount_rate):
+    # Two gamma times of shape 1/2 add up to an exponential one.
+    stages = [gamma(0.5, 1) | {"location": 0.2}, gamma(0.5, 1) | {"location": 0.1}]
+    changes = {MISS: 0.2, "discount_rate": discount_rate}
+    apart = metrics(plant(weibull(2, 4), stages, interval=0.7, age=5), changes)
+    together = metrics(plant(weibull(2, 4), [gamma(1, 1) | {"location": 0.3}], interval=0.7, age=5), changes)
+    for name in ("cost_rate", "cycle_length", "failed_share"):
+        assert apart[name] == close(together[name])
+
+
+def test_a_later_stage_s_location_is_not_spent_in_the_first():
+    stages = [weibull(0.5, 1) | {"location": 0.2}, weibull(0.5, 1) | {"location": 0.4}]
+    found = metrics(plant(uniform(0, 1), stages, interval=1, age=1))
+    in_first_stage = 0.2 + quad(lambda time: math.exp(-math.sqrt(time)), 0, 0.8)
+    assert found["found_minor_share"] == close(in_first_stage)
+
+
+def test_a_tail_of_many_decades_keeps_the_mean():
+    good = {"dist": "lognormal", "mu": 0, "sigma": 4}
+    assert metrics(plant(good, [weibull(1, 0.5)]))["cycle_length"] == close(math.exp(8) + 0.5)

@@ -77,6 +77,26 @@ def test_age_replacement(unit):
     assert (falling.decisions[AGE], falling.objective * unit) == ("never", printed("0.441305"))
 
 
+@pytest.mark.parametrize("shape", [1.001, 1.2, 2.5, 40])
+@pytest.mark.parametrize("penalty", [0.01, 1, 30, 1e9])
+def test_the_root_for_a_weibull_part_is_what_the_search_finds(shape, penalty):
+    scenario = replacement(shape, 7, penalty).with_values({"part.disposal_cost": 0.5})
+    by_root = solve(scenario)
+    # A reused part that is never fitted changes nothing, but rules the shortcut out.
+    by_search = solve(scenario.with_values({SHARE: 0}))
+    assert by_root.objective == pytest.approx(by_search.objective, rel=1e-10)
+    assert by_root.decisions[AGE] == pytest.approx(by_search.decisions[AGE], rel=1e-3)
+
+
+def test_a_best_count_beyond_the_first_run_beats_its_neighbours():
+    changes = {"reused": None, "part.good.shape": 2, "inspection.cost": 0.01, "part.defects.0.scale": 1}
+    found = best("reused-spares", changes)
+    count = found.decisions[COUNT]
+    assert 16 < count < 1000
+    for other in (count - 1, count + 1, count // 2, 2 * count):
+        assert found.objective < best("reused-spares", changes | {COUNT: other}).objective
+
+
 def test_a_constant_hazard_is_never_replaced():
     assert solve(replacement(1, 3, 50)).decisions[AGE] == "never"
 
@@ -157,6 +177,7 @@ COSTLY_DEFECTS = {"part.cost_per_time_defective": 2}
 WIDER = {
     "downtime": DOWNTIMES,
     "costly defects": COSTLY_DEFECTS,
+    "long tail": {"part.good": Weibull(shape=0.4, scale=2), "reused": None},
     "discounting": {"discount_rate": 0.3},
     "hidden": COSTLY_DEFECTS | {"part.defects": [{"dist": "never"}], "inspection.miss_probability": 0.2},
     "all": DOWNTIMES | COSTLY_DEFECTS | {"discount_rate": 0.1, "inspection.false_alarm_probability": 0.05},
