@@ -10,7 +10,7 @@ from timing import SpeedRatio, three_digits  # isort: skip
 from by_hand import plain_simpy
 
 from secondhand.analytic import solve
-from secondhand.models import load
+from secondhand.models import Distribution, Lognormal, Weibull, load
 from secondhand.models.scenario import Scenario
 
 SCENARIOS = Path(__file__).with_name("scenarios")
@@ -48,3 +48,33 @@ def slow_resale() -> Iterator[SpeedRatio]:
     car = load(SCENARIOS / "car.toml")
     settled = {"warranty.length": 2, "component.engine.upgrade": 0.5, "component.battery.upgrade": 0}
     yield from timed_solves({"a car with every decision given": car.with_values(settled)})
+
+
+def _open_inspection(good: Distribution, *defects: Distribution, cost: float, miss: float) -> Scenario:
+    """With the interval, the count and the replacement age all open."""
+    plan = {"inspection.cost": cost, "inspection.miss_probability": miss}
+    return load("reused-spares", {"reused": None, "part.good": good, "part.defects": defects, **plan})
+
+
+def slow_inspection() -> Iterator[SpeedRatio]:
+    """Open counts whose best value is large, and lives that are narrow, long-tailed or have a pole."""
+    delay = Weibull(shape=1, scale=0.5)
+    stage = Weibull(shape=2, scale=0.1)
+    narrow = Weibull(shape=50, scale=0.5)
+    shifted = Weibull(shape=0.3, scale=18, location=3)
+    yield from timed_solves(
+        {
+            "inspection, a best count in the thousands": _open_inspection(
+                Weibull(shape=2, scale=18), stage, stage, cost=0.0005, miss=0.3
+            ),
+            "inspection, Weibull shapes 200 and 50": _open_inspection(
+                Weibull(shape=200, scale=18), narrow, cost=0.002, miss=0.2
+            ),
+            "inspection, a lognormal life of sigma 4": _open_inspection(
+                Lognormal(mu=2.3, sigma=4), delay, cost=0.025, miss=0.1
+            ),
+            "inspection, a shifted Weibull of shape 0.3": _open_inspection(
+                shifted, delay, cost=0.025, miss=0.2
+            ),
+        }
+    )

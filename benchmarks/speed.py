@@ -19,6 +19,7 @@ JOBS = [
     by_hand.best_interval,
     peers.weibull_fit,
     slow_solves.slow_resale,
+    slow_solves.slow_inspection,
     by_hand.two_workers,
 ]
 HEADER = ("job", "beside", "ours", "theirs", "ratio", "target")

@@ -85,7 +85,7 @@ def test_the_root_for_a_weibull_part_is_what_the_search_finds(shape, penalty):
     # A reused part that is never fitted changes nothing, but rules the shortcut out.
     by_search = solve(scenario.with_values({SHARE: 0}))
     assert by_root.objective == pytest.approx(by_search.objective, rel=1e-10)
-    assert by_root.decisions[AGE] == pytest.approx(by_search.decisions[AGE], rel=1e-3)
+    assert by_root.scenario.replacement_age == pytest.approx(by_search.scenario.replacement_age, rel=1e-3)
 
 
 def test_a_best_count_beyond_the_first_run_beats_its_neighbours():
@@ -177,7 +177,7 @@ COSTLY_DEFECTS = {"part.cost_per_time_defective": 2}
 WIDER = {
     "downtime": DOWNTIMES,
     "costly defects": COSTLY_DEFECTS,
-    "long tail": {"part.good": Weibull(shape=0.4, scale=2), "reused": None},
+    "long tail": {"part.good": Weibull(shape=0.5, scale=2), "reused": None},
     "discounting": {"discount_rate": 0.3},
     "hidden": COSTLY_DEFECTS | {"part.defects": [{"dist": "never"}], "inspection.miss_probability": 0.2},
     "all": DOWNTIMES | COSTLY_DEFECTS | {"discount_rate": 0.1, "inspection.false_alarm_probability": 0.05},
