@@ -142,6 +142,11 @@ class Streams:
         """All the lanes of the chunk: 0, 1, 2 and so on."""
         return np.arange(self.size)
 
+    @property
+    def independent(self) -> np.random.Generator:
+        """The generator that all streams share whose numbers are not common."""
+        return self._generator
+
     def common(self, *name: str) -> CommonStream:
         """The stream of common random numbers of this name."""
         if name not in self._common_streams:

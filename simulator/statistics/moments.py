@@ -10,17 +10,22 @@ import numpy as np
 from secondhand.support.arrays import Array, Values
 from secondhand.support.errors import InputError
 
-_BLOCK = 2048  # so few that BLAS stays in the cache, and on one thread
+_PRODUCTS = 2**18  # in one block: so few that BLAS stays in the cache, and on one thread
+_SHORTEST_BLOCK = 2048
 
 
 def _sums_and_products(columns: Sequence[Array], origins: Sequence[float], count: int) -> tuple[Array, Array]:
     """The sums of each column's distances from its origin, and of their products two by two."""
-    distances = np.ones((len(columns) + 1, _BLOCK))  # the last row stays 1, and so gives the sums
+    length = min(max(_PRODUCTS // (len(columns) + 1) ** 2, _SHORTEST_BLOCK), count)
+    distances = np.empty((len(columns) + 1, length))
+    distances[-1] = 1  # which gives the sums
     products = np.zeros((len(columns), len(columns) + 1))
-    for start in range(0, count, _BLOCK):
+    for start in range(0, count, length):
         block = distances[:, : count - start]
         for row, column, origin in zip(block, columns, origins, strict=False):
-            np.subtract(column[start : start + _BLOCK], origin, out=row)
+            row[:] = column[start : start + length]
+            if origin:
+                row -= origin
         products += block[:-1] @ block.T
     return products[:, -1], products[:, :-1]
 
@@ -50,7 +55,12 @@ class Moments:
         varying = np.flatnonzero(least != most)
         arrays = [np.asarray(values[position]) for position in varying]
         # Distances from a column's first value keep their digits, however large the values are.
-        origins = [float(column.flat[0]) for column in arrays]
+        # A column that reaches near 0 needs none, which saves time.
+        near_zero = np.minimum(abs(least), abs(most)) <= most - least
+        origins = [
+            0.0 if near else float(column.flat[0])
+            for column, near in zip(arrays, near_zero[varying], strict=True)
+        ]
         sums, products = _sums_and_products(arrays, origins, count)
         mean = least.copy()
         mean[varying] = origins + sums / count

@@ -12,6 +12,7 @@ from secondhand.simulator.batch.lanes import (
     poisson_events,
 )
 from secondhand.simulator.batch.resale.sold import SoldUnits
+from secondhand.simulator.batch.squeeze import Replacements
 from secondhand.support.arrays import Array, Values
 
 _LARGEST_EXPONENT = 700  # exp(−x) underflows a little beyond this
@@ -38,10 +39,23 @@ def serve_alone(sold: SoldUnits, block: Block) -> Array:
     price = component.claim_cost
     paid_in_full = sold.scenario.warranty.terms == "free" and not sold.scenario.discount_rate
     if isinstance(price, float) and paid_in_full and sold.on_claims is None:
-        claims = _count_failures(sold, component, wear_covered)
+        claims = _count_by_squeeze(sold, component, wear_covered)
+        if claims is None:
+            claims = _count_failures(sold, component, wear_covered)
         sold.count_claims(claims)
         return claims * price
     return _pay_each_claim(sold, component, cover, wear_covered)
+
+
+def _count_by_squeeze(sold: SoldUnits, component: Component, wear_covered: Values) -> Array | None:
+    """As `_count_failures`, but quicker, for a replaced part whose lanes are all alike. Otherwise None."""
+    streams = sold.streams
+    age = sold.ages[component.name]
+    if component.repairable or streams.is_common or np.ndim(age) or np.ndim(wear_covered):
+        return None
+    spare_age = float(age) if component.on_failure == "replace_used" else 0.0
+    part = Replacements(component.life, float(age), spare_age, float(wear_covered))
+    return part.counts(streams.independent, streams.size) if part.suits(streams.size) else None
 
 
 def _count_failures(sold: SoldUnits, component: Component, wear_covered: Values) -> Array:
