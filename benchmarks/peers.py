@@ -182,7 +182,7 @@ def one_part() -> Iterator[SpeedRatio]:
 
     unit = _new_unit([ONE_LIFE], ONE_PART_WARRANTY, on_failure="replace")
     peers = _one_part_peers(stochastic_processes.RenewalProcess(life), age_kept=0.0)
-    yield _race_simulations("batch, one part, renewal", unit, peers, target=5)
+    yield _race_simulations("batch, one part, renewal", unit, peers, target=10)
 
     unit = _new_unit([ONE_LIFE], ONE_PART_WARRANTY, on_failure="repair")
     peers = _one_part_peers(stochastic_processes.NonHomogeneousPoissonProcess(life), age_kept=1.0)
@@ -289,4 +289,4 @@ def weibull_fit() -> Iterator[SpeedRatio]:
     timed = race({"ours": ours, "surpyval": by_surpyval})
     for our_value, their_value in zip(timed["ours"].answer, timed["surpyval"].answer, strict=True):
         require_close("Weibull fit", our_value, their_value, allowed=1e-4 * their_value)
-    yield _against_fastest("Weibull fit, 100,000 rows, censored, entry ages", timed, target=5)
+    yield _against_fastest("Weibull fit, 100,000 rows, censored, entry ages", timed, target=10)

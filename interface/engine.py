@@ -93,6 +93,8 @@ class Engine:
         The limit on the events that one run is expected to hold.
     obstacle : str
         What it cannot do in this scenario, such as "a shared stock"; empty if it covers the scenario.
+    cheap_events : bool
+        Whether an event takes it only nanoseconds, so that lifecycles with few events need larger chunks still.
 
     Examples
     --------
@@ -106,6 +108,7 @@ class Engine:
     effort: float | None = None
     most_events: int = RUNAWAY
     obstacle: str = ""
+    cheap_events: bool = False
 
 
 def log_row(lifecycle: int, time: float, event: str, amounts: Mapping[str, float]) -> tuple[Any, ...]:

@@ -229,5 +229,5 @@ def simulate(
         require_probability(precision, "precision")
     if runs is None:
         runs = simulator.usual_runs * _PATIENCE if precision else simulator.usual_runs
-    chunking = Chunking(checked_runs(runs), choose_seed(seed), simulator.chunk_size)
+    chunking = Chunking(checked_runs(runs), choose_seed(seed), simulator.chunk_size_alone)
     return _run(_Job(simulator, chunking, risk, log, samples), precision, jobs, progress)

@@ -88,6 +88,14 @@ class Simulator:
         return _round_down(np.clip(4e4 / self.effort, 1, 2000))
 
     @property
+    def chunk_size_alone(self) -> int:
+        """The same where no other contender shares the memory. With few events, setting a chunk up is half its time."""
+        if not self.engine.cheap_events or self.reduces_variance:
+            return self.chunk_size
+        doublings = math.floor(math.log2(1.2e6 / self.effort))
+        return max(self.chunk_size, 1 << int(np.clip(doublings, 0, 18)))
+
+    @property
     def usual_runs(self) -> int:
         """As many as take a second or two."""
         if self.engine.vectorised:

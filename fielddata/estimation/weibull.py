@@ -8,22 +8,17 @@ which for a given shape is greatest at η^β = S(β) / r.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
 
 from secondhand.fielddata.estimation.likelihood import hazard_between, weighted_sum
+from secondhand.fielddata.estimation.power_sums import PowerSum
 from secondhand.fielddata.records.samples import Lifetimes
 from secondhand.support.arrays import Array
 
 _LOG_SHAPES = (-7, 9)  # the range that is searched
 _WORST_LOSS = 1e300  # the search needs a finite number
-
-
-class _LogAges(NamedTuple):
-    logs: Array
-    counts: Array
 
 
 class WeibullLikelihood:
@@ -33,11 +28,10 @@ class WeibullLikelihood:
         failures = lives.failures[lives.exact]
         self._failures = float(failures.sum())
         self._sum_of_log_ages = weighted_sum(failures, np.log(lives.low[lives.exact]))
-        # Logarithms are kept relative to the greatest age, so that no power overflows.
-        self._log_oldest = math.log(lives.low.max())
-        self._entries = self._relative_logs(lives.entry, lives.count)
-        self._exits = self._relative_logs(lives.low, lives.count)
-        self._scratch = np.empty(len(lives.low))  # fresh memory would cost more than the arithmetic
+        oldest = float(max(lives.low.max(), lives.entry.max()))
+        self._log_oldest = math.log(oldest)
+        self._entries = PowerSum(lives.entry, lives.count, unit=oldest)
+        self._exits = PowerSum(lives.low, lives.count, unit=oldest)
         self._log_exposures: dict[float, float] = {}
 
     def at(self, free: Array) -> float:
@@ -65,21 +59,11 @@ class WeibullLikelihood:
         log_scale = (self._log_exposure(shape) - math.log(self._failures)) / shape
         return np.array([log_shape, log_scale])
 
-    def _relative_logs(self, ages: Array, counts: Array) -> _LogAges:
-        positive = np.flatnonzero(ages > 0)
-        return _LogAges(np.log(ages[positive]) - self._log_oldest, counts[positive])
-
-    def _sum_of_powers(self, ages: _LogAges, shape: float) -> float:
-        powers = self._scratch[: len(ages.logs)]
-        np.multiply(ages.logs, shape, out=powers)
-        np.exp(powers, out=powers)
-        return weighted_sum(ages.counts, powers)
-
     def _log_exposure(self, shape: float) -> float:
         """ln S(β), or infinity where rounding has spoilt it."""
         if shape not in self._log_exposures:
-            at_entry = self._sum_of_powers(self._entries, shape)
-            at_exit = self._sum_of_powers(self._exits, shape)
+            at_entry = self._entries.at(shape)
+            at_exit = self._exits.at(shape)
             relative = hazard_between(at_entry, at_exit)
             log_relative = math.log(relative) if relative > 0 else math.inf
             self._log_exposures[shape] = log_relative + shape * self._log_oldest

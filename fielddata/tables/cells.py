@@ -3,6 +3,7 @@
 import numbers
 import re
 import unicodedata
+from functools import lru_cache
 
 MOST_CELLS = 20_000_000
 LARGEST_EXACT_NUMBER = 1e15  # a spreadsheet keeps 15 digits
@@ -45,5 +46,10 @@ def is_numeric(cell: object) -> bool:
 
 def key(name: object) -> str:
     """A name without its letter case, accents, spaces and punctuation."""
-    decomposed = unicodedata.normalize("NFKD", str(name))
+    return _plain(str(name))
+
+
+@lru_cache(maxsize=2048)  # the same few hundred aliases are tried on every table
+def _plain(name: str) -> str:
+    decomposed = unicodedata.normalize("NFKD", name)
     return "".join(filter(str.isalnum, decomposed.casefold()))

@@ -31,7 +31,7 @@ class ResaleKind(Kind[Resale], scenario=Resale):
         from secondhand.simulator.batch import resale as batch
 
         return [
-            Engine("batch", batch.simulate_chunk, vectorised=True),
+            Engine("batch", batch.simulate_chunk, vectorised=True, cheap_events=True),
             Engine("events", _by_events),
         ]
 
