@@ -39,16 +39,14 @@ def serve_alone(sold: SoldUnits, block: Block) -> Array:
     price = component.claim_cost
     paid_in_full = sold.scenario.warranty.terms == "free" and not sold.scenario.discount_rate
     if isinstance(price, float) and paid_in_full and sold.on_claims is None:
-        claims = _count_by_squeeze(sold, component, wear_covered)
-        if claims is None:
-            claims = _count_failures(sold, component, wear_covered)
+        claims = _count_failures(sold, component, wear_covered)
         sold.count_claims(claims)
         return claims * price
     return _pay_each_claim(sold, component, cover, wear_covered)
 
 
 def _count_by_squeeze(sold: SoldUnits, component: Component, wear_covered: Values) -> Array | None:
-    """As `_count_failures`, but quicker, for a replaced part whose lanes are all alike. Otherwise None."""
+    """The number of claims on a replaced part whose lanes are all alike; None for any other."""
     streams = sold.streams
     age = sold.ages[component.name]
     if component.repairable or streams.is_common or np.ndim(age) or np.ndim(wear_covered):
@@ -60,9 +58,11 @@ def _count_by_squeeze(sold: SoldUnits, component: Component, wear_covered: Value
 
 def _count_failures(sold: SoldUnits, component: Component, wear_covered: Values) -> Array:
     """The number of claims in each lane, where their times do not matter."""
-    counts = np.zeros(sold.streams.size, np.int32)
-    for number, (lanes, _) in enumerate(_untimed_failures(sold, component, wear_covered), start=1):
-        counts[lanes] = number
+    counts = _count_by_squeeze(sold, component, wear_covered)
+    if counts is None:
+        counts = np.zeros(sold.streams.size, np.int32)
+        for number, (lanes, _) in enumerate(_untimed_failures(sold, component, wear_covered), start=1):
+            counts[lanes] = number
     return counts
 
 
