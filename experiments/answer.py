@@ -48,7 +48,9 @@ class Answer:
     analytic : mapping or None
         The formula's value of each metric.
     simulation : dict
-        A `Result` for each engine.
+        A `Result` for each engine, by plain sampling unless `simulate` was asked for less variance.
+    estimate : Result or None
+        Where no formula gives the figures, the simulation with variance reduction that does.
     agree, verdict
         Whether the routes agree, and the test that says so. Both are None if only one route applies.
     margins : dict
@@ -80,10 +82,11 @@ class Answer:
     uncertainty: Uncertainty | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     """What `run` needs besides the scenario to give this answer again."""
+    estimate: Result | None = None
 
     @property
     def agree(self) -> bool | None:
-        """Whether the routes agree; None if only one applies."""
+        """Whether the routes agree; None if only one applies. See also the verdict's `conclusive`."""
         return self.verdict.agree if self.verdict else None
 
     @property
@@ -98,13 +101,20 @@ class Answer:
 
     @property
     def sharpest(self) -> Result | None:
-        """The simulation with the most runs."""
+        """The estimate with variance reduction, or else the simulation with the most runs."""
+        return self.estimate or self.longest
+
+    @property
+    def longest(self) -> Result | None:
+        """The engine's simulation with the most runs."""
         return max(self.simulation.values(), key=lambda result: result.runs, default=None)
 
     @property
     def metrics(self) -> Mapping[str, float]:
         """The formula's values where it has them, and otherwise the sharpest simulation's."""
-        estimates = self.sharpest.metrics if self.sharpest else {}
+        estimates: dict[str, Estimate] = {}
+        for result in (self.longest, self.estimate):
+            estimates |= result.metrics if result else {}
         return {name: estimate.mean for name, estimate in estimates.items()} | dict(self.analytic or {})
 
     @property

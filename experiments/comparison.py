@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from secondhand.experiments.optimization.decide import settle, setup_of
+from secondhand.experiments.optimization.decide import has_formula, settle, setup_of
 from secondhand.interface.display import metric_label, short_name
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import Paired, simulate_together, simulators_for
@@ -54,6 +54,8 @@ class Comparison(Displayed):
         By name, the estimate of the goal's weighted sum, unless that is just the objective.
     limits : mapping
         By name, how sure it is that each of the goal's limits holds. One that breaks a limit ranks last.
+    variance_reduction : bool
+        Whether it was used, as it is where a contender has no formula, or a failure is rare.
     """
 
     scenario: Scenario
@@ -64,6 +66,7 @@ class Comparison(Displayed):
     notes: tuple[str, ...]
     goals: Mapping[str, Estimate] = field(default_factory=dict)
     limits: Mapping[str, Sequence[LimitCheck]] = field(default_factory=dict)
+    variance_reduction: bool = False
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each contender: its objective, and how far it is behind the best."""
@@ -138,6 +141,17 @@ def _variance_saved(paired: Paired, best: int, index: int) -> float:
 
 
 @reports_ticks
+def _simulated(
+    settled: Sequence[Setup], runs: int | None, engine: str | None, execution: Execution
+) -> Paired:
+    """Plain sampling checks a formula, so it is kept where all have one, unless rare events leave it in doubt."""
+    if all(map(has_formula, settled)):
+        plain = simulate_together(simulators_for(settled, engine=engine), runs, execution)
+        if not any(map(plain.rests_on_rare_events, range(len(settled)))):
+            return plain
+    return simulate_together(simulators_for(settled, engine=engine, reduce_variance=True), runs, execution)
+
+
 def compare(
     entries: Mapping[str, Contender] | Sequence[Contender],
     runs: int | None = None,
@@ -177,7 +191,7 @@ def compare(
         with naming(name):
             choices.append(settle(setup, execution))
         settled.append(setup_of(choices[-1]))
-    paired = simulate_together(simulators_for(settled, engine=engine), runs, execution)
+    paired = _simulated(settled, runs, engine, execution)
 
     order = sorted(range(len(settled)), key=lambda index: _standing(paired, index))
     best = order[0]
@@ -194,6 +208,7 @@ def compare(
     )
     notes = [note for choice in choices if not choice.converged for note in choice.notes]
     notes += too_few_runs(paired.runs)
+    notes += [f"{names[index]}: {note}" for index in order for note in paired.on_unmet(index)]
     goals = {} if paired.aim.is_objective else {names[index]: paired.value(index) for index in order}
     limits = {names[index]: paired.limits(index) for index in order} if paired.aim.limits else {}
     return Comparison(
@@ -205,6 +220,7 @@ def compare(
         tuple(notes),
         goals,
         limits,
+        variance_reduction=paired.variance_reduction,
     )
 
 
@@ -212,7 +228,8 @@ def comparison_section(comparison: Comparison) -> Section:
     """A ranking as a table."""
     scenario = comparison.scenario
     best, *others = comparison.ranking
-    how = f"{comparison.runs:,} runs each on the {comparison.engine} engine, seed {comparison.seed}"
+    reduced = " with variance reduction" if comparison.variance_reduction else ""
+    how = f"{comparison.runs:,} runs each on the {comparison.engine} engine{reduced}, seed {comparison.seed}"
     lines = [f"{how}; 95% intervals."]
     if close := [rank.name for rank in others if rank.behind.low <= 0 <= rank.behind.high]:
         lines.append(f"Too close to tell from {best.name}: {'; '.join(close)}.")

@@ -62,7 +62,9 @@ def _margin(answer: Answer, rival: Rival, runs: int | None, execution: Execution
             with suppress(NoFormula):
                 exact = aim.sign * (solve(rival.scenario).aim_value - aim.value(answer.metrics))
         if execution and (exact is None or rival.always_simulated):
-            estimate = advantage(answer.setup, Setup(rival.scenario), runs, execution)
+            estimate = advantage(
+                answer.setup, Setup(rival.scenario), runs, execution, reduce_variance=exact is None
+            )
     return Margin(exact, estimate)
 
 

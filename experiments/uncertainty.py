@@ -94,7 +94,7 @@ class _Redrawing:
     def _by_simulation(self, held: Scenario) -> _Outcome:
         original = Simulator.of(self.chosen)
         runs = max(original.usual_runs // 50, 4)
-        variant = Simulator.of(Setup(held, self.chosen.policy))
+        variant = Simulator.of(Setup(held, self.chosen.policy), reduce_variance=True)
         return _Outcome(beside(original, variant, runs=runs, seed=self.seed).objective(0).mean)
 
 

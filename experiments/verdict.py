@@ -23,6 +23,9 @@ from secondhand.support.formatting import significant, with_margin
 
 FALSE_ALARM_RATE = 0.001
 
+BLUNT = 0.25
+"""An agreement is inconclusive if an error of this share would not have shown."""
+
 _FORMULA_ERROR = 2e-6  # relative; twice what the quadrature promises
 _ROUNDING = 1e-12
 
@@ -55,11 +58,31 @@ class Verdict(Displayed):
 
     gaps: tuple[Gap, ...]
     false_alarm_rate: float
+    main_metric: str = ""
+    """The objective or, if that was not tested, the first metric that was."""
+    main_size: float = 0.0
+    """What a gap in it is a share of: its value or, for a difference such as a profit, what was subtracted."""
 
     @property
     def agree(self) -> bool:
         """Whether chance explains every gap."""
         return not self.disagreements
+
+    @property
+    def conclusive(self) -> bool:
+        """False if the routes agree only as the test was too blunt to tell them apart."""
+        if not self.agree or self.main_metric not in self.metrics:
+            return bool(self.metrics)
+        return self.smallest_gap(self.main_metric) <= BLUNT * self.main_size or not self.main_size
+
+    def sharpness(self) -> str:
+        """A sentence on the smallest error that the test would have found."""
+        smallest = self.smallest_gap(self.main_metric)
+        relative = f" ({significant(100 * smallest / self.main_size, 2)}%)" if self.main_size else ""
+        gap = f"gap in {self.main_metric} above {significant(smallest, 2)}{relative} would have shown"
+        if self.conclusive:
+            return f"A {gap}."
+        return f"The check is INCONCLUSIVE: only a {gap}. Raise the runs for a sharper one."
 
     @property
     def disagreements(self) -> list[Gap]:
@@ -88,9 +111,9 @@ class Verdict(Displayed):
         return min(gap.allowed for gap in self.gaps if gap.metric == metric)
 
     def warnings(self) -> list[str]:
-        """A sentence that the routes disagree, and one for each gap; none if they agree."""
+        """That the routes disagree, with a sentence for each gap; or that the test was too blunt; or nothing."""
         if self.agree:
-            return []
+            return [] if self.conclusive or not self.metrics else [self.sharpness()]
         once_in = 1 / self.false_alarm_rate
         lines = [
             f"The routes DISAGREE: do not act on these figures. Chance does this once in {once_in:,.0f} runs."
@@ -101,6 +124,8 @@ class Verdict(Displayed):
 
     def __repr__(self) -> str:
         outcome = f"the routes agree on {counted(len(self.metrics), 'metric')}"
+        if not self.conclusive:
+            outcome = "INCONCLUSIVE: the test was too blunt"
         if self.untested:
             outcome += f"; NOT tested: {', '.join(self.untested)}"
         if failed := dict.fromkeys(gap.metric for gap in self.disagreements):
@@ -120,7 +145,8 @@ class Verdict(Displayed):
             for gap in self.gaps
             if gap.allowed < math.inf
         ]
-        lines = [f"The routes agree (false-alarm rate {self.false_alarm_rate:g})."] if self.agree else []
+        is_confirmed = self.agree and self.conclusive
+        lines = [f"The routes agree (false-alarm rate {self.false_alarm_rate:g})."] if is_confirmed else []
         return Display(
             [Section("Verdict", lines, header, rows, words=2)], self.warnings()[:1] + self.on_untested()
         )
@@ -278,7 +304,21 @@ def judge(
         _require_metrics(expected, results)
         trials = [_against_values(result, expected) for result in results]
     tail = _tail_per_test(trials, rate)
-    return Verdict(tuple(gap for trial in trials for gap in _gaps(trial, tail, _jumps(trial, results))), rate)
+    gaps = tuple(gap for trial in trials for gap in _gaps(trial, tail, _jumps(trial, results)))
+    return Verdict(gaps, rate, *_main_metric(gaps, first))
+
+
+def _main_metric(gaps: Sequence[Gap], result: Result) -> tuple[str, float]:
+    """The metric by which the test's sharpness is told, and its size."""
+    tested = {gap.metric: gap for gap in gaps if gap.allowed < math.inf}
+    objective = result.scenario.objective
+    name = objective if objective in tested else next(iter(tested), "")
+    if not name:
+        return "", 0.0
+    sizes = [tested[name].expected, tested[name].found]
+    if name in result.estimators and (subtracted := result.estimators[name].net_of):
+        sizes.append(result.metrics[subtracted].mean)
+    return name, max(map(abs, sizes))
 
 
 def verdict_on(

@@ -39,6 +39,7 @@ def _simulate(
     engine: str | None,
     precision: float | None,
     log: bool,
+    variance_reduction: bool = False,
 ) -> Result:
     """Ctrl-C gives the estimate so far, marked as partial."""
     try:
@@ -52,6 +53,7 @@ def _simulate(
             policy=setup.policy,
             risk=True,
             log=log,
+            variance_reduction=variance_reduction,
             progress=execution.progress,
         )
     except Interrupted as stop:
@@ -77,10 +79,19 @@ def by_simulation(
     engine: str | None,
     precision: float | None,
     log: bool,
+    variance_reduction: bool = False,
 ) -> DisplayedAnswer:
     """The answer of the `simulate` command: one engine, with any open decisions settled first."""
     answer = _answer(setup, settle(setup, execution, runs=runs))
-    result = _simulate(answer.setup, execution, runs=runs, engine=engine, precision=precision, log=log)
+    result = _simulate(
+        answer.setup,
+        execution,
+        runs=runs,
+        engine=engine,
+        precision=precision,
+        log=log,
+        variance_reduction=variance_reduction,
+    )
     answer.simulation[result.engine] = result
     return answer
 
@@ -105,6 +116,12 @@ def _decide(asked: Setup, execution: Execution, runs: int | None, shortfall: flo
 
 
 @reports_ticks
+def _lacks_formula(answer: DisplayedAnswer) -> bool:
+    """Whether the objective, or anything else that the decisions are judged by, must come from simulation."""
+    needed = [answer.scenario.objective, *answer.scenario.aim().metrics]
+    return any(name not in (answer.analytic or {}) for name in needed)
+
+
 def run(
     scenario: Scenario,
     runs: int | None = None,
@@ -119,7 +136,8 @@ def run(
 ) -> DisplayedAnswer:
     """Find the best decisions, simulate them on every engine that covers them, and test whether the routes agree.
 
-    The decisions come from the formulas or, where there is none, from simulation.
+    The decisions and the figures come from the formulas or, where there is none, from simulation with variance
+    reduction. The verdict always rests on plain sampling.
 
     Parameters
     ----------
@@ -135,7 +153,7 @@ def run(
     Returns
     -------
     Answer
-        With `scenario`, `decisions`, `analytic`, `simulation`, `agree`, `verdict`, `margins`, `uncertainty`
+        With `scenario`, `decisions`, `analytic`, `simulation`, `estimate`, `agree`, `verdict`, `margins`, `uncertainty`
         and `no_formula`. After Ctrl-C it holds the estimates so far, and its `partial` is true.
 
     Examples
@@ -158,6 +176,17 @@ def run(
             if result.partial:
                 return answer
         answer.verdict = verdict_on(answer.analytic, list(answer.simulation.values()))
+        if _lacks_formula(answer):
+            answer.estimate = simulate(
+                settled.scenario,
+                runs,
+                execution.seed,
+                jobs=jobs,
+                precision=precision,
+                policy=settled.policy,
+                variance_reduction=True,
+                progress=progress,
+            )
         nearest = nearest_policy(scenario) if answer.candidates or policy else None
         answer.dropped = nearest.dropped if nearest else []
         answer.rivals = rivals_of(answer, nearest, execution=execution)

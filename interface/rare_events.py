@@ -36,6 +36,11 @@ def events_column(source: str) -> str:
     return _EVENTS + source
 
 
+def events_columns(met: Mapping[str, float], size: int) -> dict[str, float]:
+    """Those columns, from how often a chunk of `size` lifecycles met each source."""
+    return {events_column(source): count / size for source, count in met.items()}
+
+
 def source_counted_by(column: str) -> str | None:
     """The name of the source whose events this column counts, if it is such a column."""
     return column.removeprefix(_EVENTS) if column.startswith(_EVENTS) else None

@@ -37,6 +37,11 @@ class Paired:
     distributions: Mapping[str, EmpiricalDistribution]
     readers: Sequence[MetricReader]
 
+    @property
+    def variance_reduction(self) -> bool:
+        """Whether it was used."""
+        return self.readers[0].is_reduced
+
     def _position(self, index: int, name: str) -> int:
         return index * len(self.names) + self.names.index(name)
 

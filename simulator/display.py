@@ -6,15 +6,21 @@ from secondhand.interface.display import goal_label, metric_label
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.statistics.estimators import Estimate
 from secondhand.simulator.statistics.goals import LimitCheck
-from secondhand.support.formatting import with_margin
+from secondhand.support.formatting import with_interval, with_margin
 
 PARTIAL = "PARTIAL: the work was interrupted, so these are the estimates so far."
 
 _SURE = 0.999
+_LOPSIDED = 1.5
+_ROUNDING = 1e-9
 
 
 def estimate_text(estimate: Estimate) -> str:
-    """An estimate as its mean ± the margin of its interval."""
+    """An estimate as its mean ± the margin of its interval, or with both its ends if it is lopsided."""
+    shorter = min(estimate.high - estimate.mean, estimate.mean - estimate.low)
+    if estimate.margin > _LOPSIDED * shorter + _ROUNDING * abs(estimate.mean):
+        mean, low, high = with_interval(estimate.mean, estimate.low, estimate.high)
+        return f"{mean} ({low} to {high})"
     return with_margin(estimate.mean, estimate.margin)
 
 

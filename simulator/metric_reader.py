@@ -23,7 +23,7 @@ class MetricReader:
 
     def __init__(self, simulator: Simulator, moments: Moments, prefix: str = "") -> None:
         self._kind = kind_of(simulator.scenario)
-        self._is_reduced = simulator.reduces_variance
+        self.is_reduced = simulator.reduces_variance
         self._moments = moments
         self._prefix = prefix
 
@@ -36,7 +36,7 @@ class MetricReader:
             if name.startswith(self._prefix)
         }
         found = self._kind.estimators_for(ranges)
-        return with_jumps_left(found, self._sources, self._rare) if self._is_reduced else dict(found)
+        return with_jumps_left(found, self._sources, self._rare) if self.is_reduced else dict(found)
 
     def prefixed(self, metric: str) -> Estimator:
         """A metric's estimator, by the names that its columns have in the moments."""
@@ -49,7 +49,7 @@ class MetricReader:
 
     def on_unmet(self, metric: str, estimate: Estimate) -> list[str]:
         """A note if no run met a source that could matter to this metric."""
-        return on_shortfalls(self._effects(metric).shortfalls(estimate), metric, is_reduced=self._is_reduced)
+        return on_shortfalls(self._effects(metric).shortfalls(estimate), metric, is_reduced=self.is_reduced)
 
     @cached_property
     def _sources(self) -> dict[str, Source]:

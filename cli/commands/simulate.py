@@ -1,8 +1,15 @@
 """`secondhand simulate`."""
 
+from typing import Annotated
+
 import typer
 
 from secondhand.cli import options
+
+VarianceReduction = Annotated[
+    bool,
+    typer.Option("--variance-reduction", help="Sharpen the means, and count failures that no run meets."),
+]
 
 
 def simulate(
@@ -13,6 +20,7 @@ def simulate(
     jobs: options.Jobs = None,
     engine: options.Engine = None,
     precision: options.Precision = None,
+    variance_reduction: VarianceReduction = False,
     policy: options.Policy = None,
     sales: options.Sales = None,
     confidence: options.Confidence = "95%",
@@ -46,6 +54,7 @@ def simulate(
                 engine=engine,
                 precision=half_width,
                 log=bool(log),
+                variance_reduction=variance_reduction,
             )
         answers.print_answer(answer, as_json=as_json, confidence=level, sales=sales)
         answers.write_log(answer, log)

@@ -315,6 +315,12 @@ def optimize(
     choice = search(Setup(scenario, policy), Execution(seed, jobs, progress), runs=runs, shortfall=shortfall)
     risk = shortfall is not None
     fresh = simulate(
-        choice.scenario, seed=seed, jobs=jobs, policy=choice.policy, risk=risk, progress=progress
+        choice.scenario,
+        seed=seed,
+        jobs=jobs,
+        policy=choice.policy,
+        risk=risk,
+        variance_reduction=True,
+        progress=progress,
     )
     return replace(choice, confirmation=fresh)

@@ -43,7 +43,12 @@ def summary(answer: Answer) -> list[str]:
         facts.append(f"goal {estimate_text(result.goal)}")
     if broken_limits(answer):
         facts.append("a limit is BROKEN")
-    facts.append({True: "the routes agree", False: "the routes DISAGREE", None: "no verdict"}[answer.agree])
+    if answer.verdict and not answer.verdict.conclusive:
+        facts.append("the check is INCONCLUSIVE")
+    else:
+        facts.append(
+            {True: "the routes agree", False: "the routes DISAGREE", None: "no verdict"}[answer.agree]
+        )
     if answer.partial:
         facts.append("PARTIAL")
     if not answer.converged:

@@ -19,6 +19,8 @@ Json = dict[str, Any]
 def notes_of(answer: Answer, sales: int | None = None, *, confidence: float = 0.95) -> list[str]:
     """All that qualifies the answer."""
     notes = list(answer.notes)
+    if answer.estimate:
+        notes += [f"best estimate: {note}" for note in answer.estimate.notes]
     for engine, result in answer.simulation.items():
         notes += [f"{engine} engine: {note}" for note in result.notes]
     return notes + answer.scenario.cautions() + risk_notes(answer, confidence, sales)
@@ -36,7 +38,8 @@ def heading(scenario: Scenario) -> Json:
 
 def _result(result: Result) -> Json:
     metrics = {name: estimate._asdict() for name, estimate in result.metrics.items()}
-    return {"runs": result.runs, "seed": result.seed, "metrics": metrics}
+    reduced = _given(variance_reduction=result.variance_reduction or None)
+    return {"runs": result.runs, "seed": result.seed, **reduced, "metrics": metrics}
 
 
 def _margin(margin: Margin) -> Json:
@@ -48,6 +51,7 @@ def _margin(margin: Margin) -> Json:
 def _verdict(verdict: Verdict) -> Json:
     return {
         "false_alarm_rate": verdict.false_alarm_rate,
+        "conclusive": verdict.conclusive,
         "smallest_gap": {name: verdict.smallest_gap(name) for name in verdict.metrics},
         "disagreements": [gap._asdict() for gap in verdict.disagreements],
         **_given(untested=verdict.untested),
@@ -60,6 +64,7 @@ def document(answer: Answer, confidence: float = 0.95, sales: int | None = None)
     computed = _given(
         analytic=dict(answer.analytic or {}),
         simulation={engine: _result(result) for engine, result in answer.simulation.items()},
+        estimate={"engine": answer.estimate.engine, **_result(answer.estimate)} if answer.estimate else None,
         goal=goal_document(answer),
         agree=answer.agree,
         verdict=_verdict(answer.verdict) if answer.verdict else None,
@@ -91,5 +96,6 @@ def _rank(comparison: Comparison, rank: Rank) -> Json:
 def comparison_document(comparison: Comparison) -> Json:
     """What `compare` prints."""
     simulated = {"engine": comparison.engine, "runs": comparison.runs, "seed": comparison.seed}
+    simulated |= _given(variance_reduction=comparison.variance_reduction or None)
     ranking = [_rank(comparison, rank) for rank in comparison.ranking]
     return heading(comparison.scenario) | simulated | _given(ranking=ranking, notes=list(comparison.notes))

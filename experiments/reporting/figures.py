@@ -43,7 +43,7 @@ def money(answer: Answer) -> Illustration | None:
 
 def distribution(answer: Answer, confidence: float) -> Illustration | None:
     """The cost of a run, in the longest simulation."""
-    result = answer.sharpest
+    result = answer.longest
     if result is None:
         return None
     return distribution_figure(result.scenario, result.spreads, result.runs, confidence)
@@ -86,7 +86,7 @@ def figure_of(answer: Answer, name: str | None, panel: str | None, confidence: f
         makers["profile"] = partial(profile, answer, panel if panel in answer.decisions else None)
     if money_parts(answer):
         makers["money"] = partial(money, answer)
-    if answer.sharpest and answer.sharpest.spreads:
+    if answer.longest and answer.longest.spreads:
         makers["distribution"] = partial(distribution, answer, confidence)
     if covering(answer.setup, log=True):
         makers["timelines"] = partial(timelines, answer)

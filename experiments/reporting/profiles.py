@@ -65,7 +65,7 @@ def _objective(answer: Answer, path: str, value: Any) -> float:
     if answer.is_by_formula:
         return solve(setup.scenario).aim_value
     chosen = Simulator.of(answer.setup)
-    variant = Simulator.of(setup)
+    variant = Simulator.of(setup, reduce_variance=True)
     if variant.effort > _SLOWEST * chosen.effort:
         raise InputError("too slow to draw")
     assert answer.sharpest is not None

@@ -39,7 +39,7 @@ def require_risk(scenario: Scenario, confidence: float, sales: int | None) -> No
 
 def risk_of(answer: Answer, confidence: float, sales: int | None) -> Risk | None:
     """From the longest simulation. If the objective is a rate, one run's cost says little, and there is none."""
-    result = answer.sharpest
+    result = answer.longest
     if result is None or "cost" not in result.spreads:
         return None
     if result.estimators[answer.scenario.objective].per and not sales:
@@ -55,6 +55,6 @@ def risk_notes(answer: Answer, confidence: float, sales: int | None) -> list[str
     """Where the runs cannot support those figures."""
     risk = risk_of(answer, confidence, None)  # the reserve's note needs no convolution
     notes = [risk.expected_shortfall.note] if risk else []
-    if answer.sharpest and sales and sales > 1:
-        notes.append(reserve_note(answer.sharpest.runs, sales, confidence))
+    if answer.longest and sales and sales > 1:
+        notes.append(reserve_note(answer.longest.runs, sales, confidence))
     return [note for note in notes if note]

@@ -79,21 +79,32 @@ def routes_section(answer: Answer) -> Section:
         row = [f"{name} ({unit})" if unit else name]
         if answer.analytic:
             row.append(significant(answer.analytic[name], 6) if name in answer.analytic else "")
+        if answer.estimate:
+            row.append(
+                estimate_text(answer.estimate.metrics[name]) if name in answer.estimate.metrics else ""
+            )
         for engine, result in answer.simulation.items():
             text = estimate_text(result.metrics[name]) if name in result.metrics else ""
             row.append(f"{text} !" if (name, engine) in failed else text)
         rows.append(row)
     formula = ["formula"] if answer.analytic else []
+    estimate = ["best estimate"] if answer.estimate else []
     title = "Formula against simulation" if answer.analytic and answer.simulation else "Results"
-    return Section(title, _how_simulated(answer), ["", *formula, *answer.simulation], rows)
+    return Section(title, _how_simulated(answer), ["", *formula, *estimate, *answer.simulation], rows)
 
 
 def _how_simulated(answer: Answer) -> list[str]:
     engines = []
     for engine, result in answer.simulation.items():
         partial = " (PARTIAL: interrupted)" if result.partial else ""
-        engines.append(f"{engine}: {result.runs:,} runs, seed {result.seed}{partial}")
-    return ["; ".join(engines) + ". Margins are 95% intervals."] if engines else []
+        reduced = " with variance reduction" if result.variance_reduction else ""
+        engines.append(f"{engine}: {result.runs:,} runs{reduced}, seed {result.seed}{partial}")
+    lines = ["; ".join(engines) + ". Margins are 95% intervals."] if engines else []
+    if answer.estimate:
+        lines.append(
+            f"The best estimate is from the {answer.estimate.engine} engine with variance reduction."
+        )
+    return lines
 
 
 def _risk(answer: Answer, risk: Risk) -> Section:
@@ -118,12 +129,7 @@ def _agreement(answer: Answer, verdict: Verdict) -> list[str]:
     if not tested:
         return []
     on = f"all {len(tested)} metrics" if len(tested) == len(answer.metrics) > 1 else ", ".join(tested)
-    lines = [f"{routes} agree on {on} (false-alarm rate {verdict.false_alarm_rate:g})."]
-    name = answer.scenario.objective if answer.scenario.objective in tested else tested[0]
-    smallest = verdict.smallest_gap(name)
-    size = abs(answer.metrics[name])
-    relative = f" ({significant(100 * smallest / size, 2)}%)" if size else ""
-    return [*lines, f"A gap in {name} above {significant(smallest, 2)}{relative} would have shown."]
+    return [f"{routes} agree on {on} (false-alarm rate {verdict.false_alarm_rate:g}).", verdict.sharpness()]
 
 
 def verdict_section(answer: Answer) -> Section:
@@ -131,7 +137,7 @@ def verdict_section(answer: Answer) -> Section:
     verdict = answer.verdict
     if verdict is None:
         return Section(VERDICT)
-    lines = _agreement(answer, verdict) if verdict.agree else verdict.warnings()
+    lines = _agreement(answer, verdict) if verdict.agree and verdict.conclusive else verdict.warnings()
     return Section(VERDICT, lines + verdict.on_untested())
 
 

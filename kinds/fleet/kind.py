@@ -7,8 +7,10 @@ from secondhand.interface import Engine, Estimator, Formulas, Kind
 from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.grid import Grid
 from secondhand.interface.kind import Baseline
+from secondhand.interface.rare_events import Source
 from secondhand.kinds.fleet import grids
 from secondhand.kinds.fleet.estimators import drifts, estimators, with_share_bases
+from secondhand.kinds.fleet.sources import sources
 from secondhand.kinds.fleet.wording import FleetWording
 from secondhand.models.decisions import Between, Setting, is_open, span
 from secondhand.models.fleet import Fleet
@@ -55,6 +57,9 @@ class FleetKind(Kind[Fleet], scenario=Fleet):
 
     def estimators(self) -> dict[str, Estimator]:
         return estimators(self.scenario)
+
+    def sources(self) -> dict[str, Source]:
+        return sources(self.scenario)
 
     def wording(self) -> FleetWording:
         return FleetWording(self.scenario)

@@ -12,6 +12,7 @@ import numpy as np
 from secondhand.interface import Estimator
 from secondhand.interface.engine import Columns
 from secondhand.interface.kind import Ranges
+from secondhand.interface.rare_events import source_counted_by
 from secondhand.models.lifecycle import TIME, Lifecycle
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, ModelError, suggestion
@@ -89,7 +90,7 @@ def _of_columns(model: Lifecycle, ranges: Ranges) -> dict[str, Estimator]:
     recorded = model.recorded()
     found = {}
     for column, extremes in ranges.items():
-        if column.startswith((_JUMP, _NOTHING)):
+        if column.startswith((_JUMP, _NOTHING)) or source_counted_by(column) is not None:
             continue
         name = column.removeprefix(_AREA)
         if name in found or (name == TIME and column != TIME):

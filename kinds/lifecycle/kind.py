@@ -18,7 +18,8 @@ _OVERHEAD = 10  # starting and summing up a lifecycle takes about as long as thi
 def _by_events(model: Lifecycle, chunk: Chunk) -> Columns:
     from secondhand.simulator.events.lifecycle.engine import simulate_lifecycles
 
-    return columns.of_process(*simulate_lifecycles(model, chunk))
+    recorded = simulate_lifecycles(model, chunk)
+    return columns.of_process(recorded.totals, recorded.areas, recorded.largest) | recorded.on_rare_events
 
 
 def _by_batch(model: Lifecycle, chunk: Chunk) -> Columns:

@@ -47,15 +47,17 @@ def _of_claims(scenario: Resale) -> dict[str, float]:
     return jumps
 
 
-def _of_screening(scenario: Resale) -> float:
+def screening_losses(scenario: Resale) -> dict[str, float]:
+    """A high value of what each component's failure in screening costs, by its name."""
     screening = scenario.screening
     if screening is None or not scenario.screening_time:
-        return 0.0
+        return {}
     fees = screening.fixed_cost + screening.cost_per_time * scenario.screening_time
     scrapping = _prices(scenario, 0.5)["purchase_cost"] + fees
-    return large(
-        *(component.claim_cost if component.repairable else scrapping for component in scenario.component)
-    )
+    return {
+        component.name: large(component.claim_cost) if component.repairable else scrapping
+        for component in scenario.component
+    }
 
 
 def _of_visits(scenario: Resale) -> float:
@@ -82,7 +84,7 @@ def _of_rare_ages(scenario: Resale) -> dict[str, float]:
 def estimators(scenario: Resale) -> dict[str, Estimator]:
     """An estimator for each metric."""
     jumps = _of_claims(scenario) | _of_rare_ages(scenario)
-    jumps["screening_cost"] = _of_screening(scenario)
+    jumps["screening_cost"] = max(screening_losses(scenario).values(), default=0.0)
     jumps["maintenance_cost"] = _of_visits(scenario)
     jumps["cost"] = max(jumps.get(name, 0.0) for name in scenario.cost_parts())
     found = {name: Estimator(name, jump=jumps.get(name, 0.0)) for name in scenario.metrics()}

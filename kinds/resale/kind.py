@@ -8,7 +8,9 @@ import numpy as np
 from secondhand.interface import Engine, Estimator, Formulas, Kind
 from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.grid import POINTS, Grid
+from secondhand.interface.rare_events import Source
 from secondhand.kinds.resale.estimators import estimators
+from secondhand.kinds.resale.sources import sources
 from secondhand.kinds.resale.wording import ResaleWording
 from secondhand.models.decisions import Setting, span
 from secondhand.models.resale import Resale
@@ -43,6 +45,9 @@ class ResaleKind(Kind[Resale], scenario=Resale):
 
     def estimators(self) -> dict[str, Estimator]:
         return estimators(self.scenario)
+
+    def sources(self) -> dict[str, Source]:
+        return sources(self.scenario)
 
     def wording(self) -> ResaleWording:
         return ResaleWording(self.scenario)

@@ -9,6 +9,7 @@ import simpy
 from secondhand.interface.engine import Chunk, Columns
 from secondhand.simulator.events.draws import Draws
 from secondhand.simulator.events.ledger import Ledger
+from secondhand.simulator.failure_biasing import FailureBiasing, weight_column
 
 T = TypeVar("T")
 
@@ -25,15 +26,20 @@ def wait_until(env: simpy.Environment, time: float) -> simpy.Timeout:
     return env.timeout(delay if delay > 0 else 0)
 
 
-def simulate_each(story: Story, columns: Iterable[str], chunk: Chunk) -> Columns:
+def simulate_each(
+    story: Story, columns: Iterable[str], chunk: Chunk, *, biasing: FailureBiasing | None = None
+) -> Columns:
     """Run `story` to its end for each lifecycle of the chunk, and gather these columns of their ledgers."""
     zeros = dict.fromkeys(columns, 0.0)
     totals: list[float] = []
     for lifecycle in range(chunk.streams.size):
+        if biasing:
+            biasing.next_lifecycle()
         env = simpy.Environment()
         ledger = Ledger(env, lifecycle, zeros.copy(), chunk.log)
         draws = Draws(chunk.streams, lifecycle)
         env.run(env.process(story(env, ledger, draws)))
         totals.extend(ledger.totals.values())
     by_lifecycle = np.fromiter(totals, float, len(totals)).reshape(chunk.streams.size, -1)
-    return dict(zip(zeros, by_lifecycle.T, strict=True))
+    gathered: Columns = dict(zip(zeros, by_lifecycle.T, strict=True))
+    return gathered | weight_column(biasing.weights) if biasing else gathered

@@ -1,4 +1,4 @@
-"""Drawing the further life of a k-out-of-n group. Both engines use this."""
+"""The further life of a k-out-of-n group, and its hazard. Both engines use this."""
 
 from collections.abc import Callable, Sequence
 
@@ -8,6 +8,7 @@ from secondhand.models.resale import Block
 from secondhand.support.arrays import Array
 
 _ROUNDING = 1e-12  # in a logarithm, so that a member that is sure to work is never drawn as failed
+_HALVINGS = 12
 
 
 def further_life(
@@ -41,6 +42,30 @@ def further_life(
     # The group lasts as long as its k-th longest life.
     shortest_first = np.sort(further_lives, axis=0)
     return np.asarray(shortest_first[-block.needed])
+
+
+def hazard_gained(block: Block, ages_when_fitted: Sequence[Array], age: Array, wear: Array) -> Array:
+    """The hazard that such groups gain in a further `wear`."""
+    gained = _hazard_by(block, ages_when_fitted, age + wear) - _hazard_by(block, ages_when_fitted, age)
+    return np.asarray(np.maximum(gained, 0))
+
+
+def wear_to_gain(
+    block: Block, ages_when_fitted: Sequence[Array], age: Array, hazard: Array, most: Array
+) -> Array:
+    """The further wear, up to `most`, in which such groups gain this `hazard`."""
+    wanted = _hazard_by(block, ages_when_fitted, age) + hazard
+    wear = most / 2
+    for halving in range(2, _HALVINGS + 2):
+        falls_short = _hazard_by(block, ages_when_fitted, age + wear) < wanted
+        wear = wear + np.where(falls_short, most, -most) / 2**halving
+    return np.asarray(wear)
+
+
+def _hazard_by(block: Block, ages_when_fitted: Sequence[Array], age: Array) -> Array:
+    members = zip(block.members, ages_when_fitted, strict=True)
+    log_works = [-member.life.hazard_gained(start, age) for member, start in members]
+    return np.asarray(-_log_probability_of_enough(log_works, block.needed)[0, block.needed])
 
 
 def _log_probability_of_enough(log_works: Sequence[Array], needed: int) -> Array:

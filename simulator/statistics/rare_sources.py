@@ -113,5 +113,5 @@ def on_shortfalls(shortfalls: Sequence[Shortfall], metric: str, *, is_reduced: b
     else:
         each = " each" if len(shortfalls) > 1 else ""
         effect = f"That could{each} move {metric} by up to {significant(largest, 2)}"
-    remedy = "raise the runs" if is_reduced else "variance reduction can count it"
-    return [f"No run met {' or '.join(names)}. {effect}; {remedy}."]
+    remedy = "More runs" if is_reduced else "Variance reduction, or more runs,"
+    return [f"No run met {' or '.join(names)}. {effect}. {remedy} would show it."]

@@ -5,10 +5,12 @@ from itertools import count
 import numpy as np
 
 from secondhand.interface.engine import Columns, require_bounded
+from secondhand.interface.rare_events import control_column, events_column
 from secondhand.interface.streams import Streams
 from secondhand.models.fleet import Part, Visits
 from secondhand.models.inspection import MinorDefect, PartType, TimeInDefect
 from secondhand.models.units import TIE
+from secondhand.simulator.batch.fleet.last_stage import LastStageHazard
 from secondhand.simulator.batch.fleet.survivors import draw_stage_ends
 from secondhand.simulator.batch.inspection import HiddenAges
 from secondhand.simulator.batch.lanes import pick
@@ -18,15 +20,20 @@ from secondhand.support.arrays import Array, Values
 class PartLanes:
     """The part that each lane's machine holds, and what has happened in its place so far."""
 
-    def __init__(self, part: Part, streams: Streams, past_age: Values) -> None:
+    def __init__(self, part: Part, streams: Streams, past_age: Values, *, reduce_variance: bool) -> None:
         self.part = part
         self.reused_type = part.reused_type
         self.streams = streams
         self.is_reused = np.zeros(streams.size, bool)
         self.hidden = HiddenAges(*np.zeros((3, streams.size)))
-        self._set_stage_ends(streams.lanes, list(draw_stage_ends(part, past_age, streams)))
+        ends = list(draw_stage_ends(part, past_age, streams))
+        self._set_stage_ends(streams.lanes, ends)
+        self.last_stage: LastStageHazard | None = None
+        if reduce_variance and LastStageHazard.covers(part):
+            self.last_stage = LastStageHazard(part, streams.size)
+            self.last_stage.fit(streams.lanes, [0.0, *ends][-2], clock=past_age)
 
-        self.failures = np.zeros(streams.size)
+        self.real_failures = np.zeros(streams.size)
         self.defects_found = np.zeros(streams.size)
         self.false_alarms = np.zeros(streams.size)
         self.spares = np.zeros(streams.size)
@@ -35,8 +42,25 @@ class PartLanes:
         self.earned_back = np.zeros(streams.size)
         self.misjudging_cost = np.zeros(streams.size)
 
+    @property
+    def failures(self) -> Array:
+        """The failures in each lane or, to reduce variance, the hazard of them."""
+        return self.last_stage.hazard if self.last_stage else self.real_failures
+
+    def take_out(self, lanes: Array, clock: Values) -> None:
+        """End the service of the parts in these lanes."""
+        if self.last_stage:
+            self.last_stage.take_out(lanes, clock, is_reused=self.is_reused[lanes])
+
+    def on_rare_events(self) -> Columns:
+        """Its control, or else how often it failed."""
+        if self.last_stage:
+            return {control_column(self.part.path): self.real_failures - self.last_stage.hazard}
+        return {events_column(self.part.path): float(self.real_failures.mean())}
+
     def fit_spares(self, lanes: Array, clock: Values) -> None:
         """Fit a spare in each of these lanes. `clock` holds a time for each of them, or one for all."""
+        self.take_out(lanes, clock)
         reused = self.streams.happens(self.part.reused_share, lanes, self.part.name, "reused")
         self.is_reused[lanes] = reused
         self.spares[lanes] += 1
@@ -52,7 +76,7 @@ class PartLanes:
             if not len(lanes):
                 return
             require_bounded(rounds_done)
-            self.failures[lanes] += 1
+            self.real_failures[lanes] += 1
             self.fit_spares(lanes, self.hidden.failure[lanes])
             lanes = lanes[self.hidden.failure[lanes] <= pick(last_moment, lanes)]
 
@@ -105,11 +129,14 @@ class PartLanes:
         if not len(lanes):
             return
         ends = []
+        fitted_at = clock
         for stage, duration in enumerate(part_type.stages):
             stream = self.streams.source(self.part.name, "stage", str(stage))
             clock = clock + duration.draw(0.0, stream(lanes))
             ends.append(clock)
         self._set_stage_ends(lanes, ends)
+        if self.last_stage:
+            self.last_stage.fit(lanes, [fitted_at, *ends][-2], clock=fitted_at)
 
     def _set_stage_ends(self, lanes: Array, ends: list[Array]) -> None:
         self.hidden.defect[lanes] = ends[0]

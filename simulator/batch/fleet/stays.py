@@ -13,7 +13,8 @@ from secondhand.models.resale import Resale
 from secondhand.models.units import TIE
 from secondhand.simulator.batch.fleet.components import MachineComponents
 from secondhand.simulator.batch.fleet.parts import PartLanes
-from secondhand.simulator.batch.resale.dealer import draw_past_ages
+from secondhand.simulator.batch.resale.dealer import draw_past_ages, input_controls
+from secondhand.simulator.failure_biasing import weight_column
 from secondhand.support.arrays import Values
 from secondhand.support.errors import InputError
 
@@ -21,12 +22,17 @@ from secondhand.support.errors import InputError
 class StayLanes:
     """A machine in every lane. `time` is the calendar's, from the purchase to the latest term's end."""
 
-    def __init__(self, scenario: Fleet, streams: Streams) -> None:
+    def __init__(self, scenario: Fleet, streams: Streams, *, reduce_variance: bool) -> None:
         self.scenario = scenario
         self.streams = streams
         self.past_ages = draw_past_ages(cast(Resale, scenario), streams, known={})
-        self.components = MachineComponents(scenario, streams, self.past_ages.components)
-        self.parts = [PartLanes(part, streams, self.past_ages.unit) for part in scenario.part]
+        self.components = MachineComponents(
+            scenario, streams, self.past_ages.components, reduce_variance=reduce_variance
+        )
+        self.parts = [
+            PartLanes(part, streams, self.past_ages.unit, reduce_variance=reduce_variance)
+            for part in scenario.part
+        ]
         self.time: Values = 0.0
         self.visits = np.zeros(streams.size)
 
@@ -44,16 +50,22 @@ class StayLanes:
         self.time = start + scenario.term
         self._run_parts_until(self.time)
         if self.components.may_stop:
-            self.time = np.maximum(self.time, self.components.runs_again)
+            self.time = np.maximum(self.time, self.components.runs_again())
         else:
             self.components.run_until(self.time)
+
+    def retire(self) -> None:
+        """Close the accounts of the parts that are still in place."""
+        for fitted in self.parts:
+            fitted.take_out(self.streams.lanes, self._age_at(self.time))
 
     def _age_at(self, time: Values) -> Values:
         return self.past_ages.unit + self.components.running_time(time)
 
     def _upgrade(self, customer: int) -> None:
+        running_time = self.components.running_time(self.time)
         for leased in self.components.by_name.values():
-            leased.hand_over(customer, self.time)
+            leased.hand_over(customer, self.time, running_time=running_time)
         for fitted in self.parts:
             if fixed(fitted.part.upgrade):
                 fitted.fit_spares(self.streams.lanes, self._age_at(self.time))
@@ -68,7 +80,7 @@ class StayLanes:
 
     def _visit(self, time: Values) -> None:
         assert self.scenario.inspection is not None
-        is_running = self.components.runs_again <= time * TIE
+        is_running = np.full(self.streams.size, self.components.runs_again() <= time * TIE)
         self.visits += is_running
         age = self._age_at(time)
         for fitted in self.parts:
@@ -79,9 +91,10 @@ def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
     """Simulate the stay of one machine in each lane."""
     if stocked := scenario.stocked_parts:
         raise InputError("the batch engine does not cover a shared stock", f"{stocked[0].path}.stock")
-    machines = StayLanes(scenario, chunk.streams)
+    machines = StayLanes(scenario, chunk.streams, reduce_variance=chunk.reduce_variance)
     for customer in range(scenario.customer_count):
         machines.serve(customer)
+    machines.retire()
 
     columns = _columns_of_machine(machines)
     for name, values in _columns_of_items(machines).items():
@@ -92,7 +105,21 @@ def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
         columns["profit"] = columns["rent"] - columns["cost"]
     reported = {name.removesuffix("_rate") for name in scenario.metrics()}
     wanted = reported | {"length", "running", "reused", "stays"}
-    return {name: values for name, values in columns.items() if name in wanted}
+    columns = {name: values for name, values in columns.items() if name in wanted}
+    if chunk.reduce_variance:
+        columns |= input_controls(cast(Resale, scenario), chunk.streams)
+    return columns | _on_rare_events(machines)
+
+
+def _on_rare_events(machines: StayLanes) -> Columns:
+    columns: Columns = {}
+    weights: Values = 1.0
+    for leased in machines.components.by_name.values():
+        columns |= leased.on_rare_events()
+        weights = weights * leased.weights
+    for fitted in machines.parts:
+        columns |= fitted.on_rare_events()
+    return columns | weight_column(weights)
 
 
 def _columns_of_machine(machines: StayLanes) -> Columns:

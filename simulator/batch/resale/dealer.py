@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from secondhand.interface.engine import Chunk, Columns
+from secondhand.interface.rare_events import events_columns
 from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
 from secondhand.models.resale import Resale, upgrade_price
-from secondhand.simulator.batch.resale.screening import screening_cost
+from secondhand.simulator.batch.resale.screening import screen
 from secondhand.simulator.batch.resale.sold import SoldUnits
 from secondhand.simulator.batch.resale.warranty import maintenance_cost, serve_warranty
+from secondhand.simulator.failure_biasing import weight_column
+from secondhand.simulator.variate_controls import first_variate_controls
 from secondhand.support.arrays import Array, Values
 
 
@@ -36,14 +39,14 @@ def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
     streams = chunk.streams
     past_ages = draw_past_ages(scenario, streams, known={})
     purchase_price = scenario.purchase_price(past_ages.unit, list(past_ages.components.values()))
-    screening = screening_cost(scenario, streams, past_ages.components, purchase_price)
+    screened = screen(scenario, chunk, past_ages.components, purchase_price)
     upgraded = _upgrade(scenario, past_ages.components)
-    sold = SoldUnits(scenario, streams, upgraded.ages)
+    sold = SoldUnits(scenario, streams, upgraded.ages, reduce_variance=chunk.reduce_variance)
 
     columns: Columns = {
         "purchase_cost": purchase_price,
         "handling_cost": scenario.handling_cost,
-        "screening_cost": screening,
+        "screening_cost": screened.cost,
         "upgrade_cost": upgraded.cost,
         "maintenance_cost": maintenance_cost(sold),
     }
@@ -55,7 +58,16 @@ def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
     if scenario.sale is not None:
         columns["sale_price"] = _sale_price(scenario, purchase_price, past_ages.unit)
         columns["profit"] = columns["sale_price"] - columns["cost"]
+    columns |= events_columns(screened.events | sold.events, chunk.size)
+    if chunk.reduce_variance:
+        columns |= input_controls(scenario, streams) | sold.controls | weight_column(sold.weights)
     return columns
+
+
+def input_controls(scenario: Resale, streams: Streams) -> Columns:
+    """Controls for what is drawn once for each unit: its ages, and how hard it is used."""
+    own_ages = [(f"component.{component.name}.past_age",) for component in scenario.component]
+    return first_variate_controls(streams, [("past_age",), ("usage",), *own_ages])
 
 
 def draw_past_ages(scenario: Resale, streams: Streams, *, known: Mapping[str, Array]) -> PastAges:
@@ -101,7 +113,7 @@ def _warranty_columns(sold: SoldUnits) -> Columns:
     return columns | {
         "warranty_cost": reduce(np.add, paid.values()),
         "claims": sold.claims,
-        "no_claim_share": sold.claims == 0,
+        "no_claim_share": sold.without_claims(),
         "downtime": sold.downtime,
         "downtime_cost": sold.downtime_cost,
     }

@@ -21,7 +21,7 @@ _LARGEST_EXPONENT = 700  # exp(−x) underflows a little beyond this
 def can_serve_alone(sold: SoldUnits, block: Block) -> bool:
     """Whether each failure time follows from the one before alone, given that no other block acts on this one."""
     component = block.lead
-    if block.is_group or sold.scenario.warranty.renewing:
+    if block.is_group or sold.scenario.warranty.renewing or sold.reduce_variance:
         return False
     if sold.visit_times and component.repairable:
         return False
@@ -63,6 +63,8 @@ def _count_failures(sold: SoldUnits, component: Component, wear_covered: Values)
         counts = np.zeros(sold.streams.size, np.int32)
         for number, (lanes, _) in enumerate(_untimed_failures(sold, component, wear_covered), start=1):
             counts[lanes] = number
+    # The lanes with any claim are quicker to count, and as many where claims are rare.
+    sold.events[f"component.{component.name}"] = int(np.count_nonzero(counts))
     return counts
 
 
@@ -80,6 +82,7 @@ def _pay_each_claim(sold: SoldUnits, component: Component, cover: Values, wear_c
         if sold.on_claims:
             sold.on_claims(lanes, time, cost)
     sold.count_claims(counts)
+    sold.events[f"component.{component.name}"] = int(counts.sum())
     return paid
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from secondhand.interface.engine import Columns
 from secondhand.interface.streams import Streams
 from secondhand.models.resale import Resale
 from secondhand.support.arrays import Array, Values
@@ -25,6 +26,7 @@ class SoldUnits:
         ages: Mapping[str, Values],
         *,
         on_claims: ClaimListener | None = None,
+        reduce_variance: bool = False,
     ) -> None:
         self.scenario = scenario
         self.streams = streams
@@ -39,7 +41,14 @@ class SoldUnits:
             self.usage_rate = streams.amount(scenario.usage.rate, streams.lanes, "usage")
             self.pace = scenario.usage.pace(self.usage_rate)
 
-        self.claims = np.zeros(streams.size, np.int32)
+        self.reduce_variance = reduce_variance
+        self.weights: Values = 1.0
+        self.controls: Columns = {}
+        self.events: dict[str, int] = {}
+        """How often each source of cost that is left to chance was met, in all lanes together."""
+
+        self.claims = np.zeros(streams.size, float if reduce_variance else np.int32)
+        self._has_claimed = np.zeros(streams.size if reduce_variance else 0, bool)
         self.has_downtime = scenario.has_downtime
         self.downtime: Values = np.zeros(streams.size) if self.has_downtime else 0.0
         self.downtime_cost: Values = np.zeros(streams.size) if self.has_downtime else 0.0
@@ -53,14 +62,23 @@ class SoldUnits:
         rate = self.scenario.discount_rate
         return np.exp(-rate * np.asarray(time)) if rate else 1.0
 
-    def count_claims(self, counts: Array, lanes: Array | None = None) -> None:
+    def count_claims(self, counts: Values, lanes: Array | None = None) -> None:
         """Add to the number of claims in these lanes, or in all."""
         if lanes is None:
             self.claims += counts
         else:
-            self.claims[lanes] += counts
+            self.claims[lanes] += np.asarray(counts, self.claims.dtype)
 
-    def count_downtime(self, lanes: Array, time: Array, pause: Array) -> None:
+    def mark_claimed(self, lanes: Array) -> None:
+        """Note real claims, which the number of claims no longer shows if it is an expected one."""
+        if self.reduce_variance:
+            self._has_claimed[lanes] = True
+
+    def without_claims(self) -> Array:
+        """Whether each lane has had no claim."""
+        return np.asarray(~self._has_claimed if self.reduce_variance else self.claims == 0)
+
+    def count_downtime(self, lanes: Array, time: Array, pause: Values) -> None:
         """Add pauses under warranty that begin at `time`, and their cost."""
         assert isinstance(self.downtime, np.ndarray)
         assert isinstance(self.downtime_cost, np.ndarray)

@@ -11,6 +11,7 @@ from secondhand.models.fleet import Fleet
 from secondhand.models.resale.structure import blocks_of
 from secondhand.simulator.events.fleet.components import ComponentDesign
 from secondhand.simulator.events.fleet.parts import PartDesign
+from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.simulator.fleet.policies import Handover, HandoverPolicy, Retire, Upgrade
 from secondhand.support import limits
 from secondhand.support.errors import InputError, suggestion
@@ -37,6 +38,13 @@ class Contract:
 
     def _purchase_price(self, age: float, component_ages: tuple[float, ...]) -> float:
         return float(self.scenario.purchase_price(age, component_ages))
+
+    def bias_failures(self, biasing: FailureBiasing) -> None:
+        """Make rare failures more likely: a component's within a term, and a part's between two visits."""
+        for component in self.components:
+            component.bias_failures(biasing, reach=self.term)
+        for part in self.parts:
+            part.bias_failures(biasing, reach=min(self.visit_times, default=self.term))
 
     def planned_upgrades(self, customers_served: int) -> Degrees | None:
         """The scenario's own upgrades, or None if the machine is to retire."""

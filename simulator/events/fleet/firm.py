@@ -11,6 +11,7 @@ import numpy as np
 import simpy
 
 from secondhand.interface.engine import Chunk, Columns
+from secondhand.interface.rare_events import events_column
 from secondhand.interface.streams import Streams
 from secondhand.models.fleet import Fleet
 from secondhand.models.fleet.metrics import ACCOUNTS, COUNTS
@@ -22,6 +23,7 @@ from secondhand.simulator.events.fleet.spares import EndlessSpares, StockedSpare
 from secondhand.simulator.events.ledger import Ledger
 from secondhand.simulator.events.processes import Steps, simulate_each
 from secondhand.simulator.events.stock.window import ObservationWindow
+from secondhand.simulator.failure_biasing import FailureBiasing
 
 _OF_STAYS = ("cost", "rent", "profit", "stays", "length", "running", "reused", *ACCOUNTS, *COUNTS)
 _OF_A_COMPONENT = ("cost", "claim")
@@ -156,6 +158,15 @@ def _usual_stay(contract: Contract) -> float:
     return float(np.sum(totals["length"])) / _PILOT_STAYS
 
 
+def _with_events(scenario: Fleet, columns: Columns) -> Columns:
+    """The columns, and how often each component and part brought a cost by failing."""
+    counts = {f"component.{component.name}": "claim" for component in scenario.component}
+    counts |= {part.path: "failure" for part in scenario.part}
+    return columns | {
+        events_column(path): float(np.mean(columns[f"{path}.{own}"])) for path, own in counts.items()
+    }
+
+
 def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
     """For each lifecycle of the chunk, simulate one machine's stay or, with a stock, the whole fleet."""
     contract = Contract(scenario, chunk.policy)
@@ -166,10 +177,15 @@ def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
         _enter_profit(ledger)
 
     if not scenario.stocked_parts:
-        return simulate_each(one_machine, columns_of(scenario), chunk)
+        biasing = FailureBiasing.for_chunk(chunk)
+        if biasing:
+            contract.bias_failures(biasing)
+        return _with_events(
+            scenario, simulate_each(one_machine, columns_of(scenario), chunk, biasing=biasing)
+        )
     usual_stay = _usual_stay(contract)
 
     def whole_fleet(env: simpy.Environment, ledger: Ledger, draws: Draws) -> Steps[None]:
         return Firm(contract, ledger, draws, usual_stay).story()
 
-    return simulate_each(whole_fleet, columns_of(scenario), chunk)
+    return _with_events(scenario, simulate_each(whole_fleet, columns_of(scenario), chunk))

@@ -15,6 +15,7 @@ from secondhand.simulator.events.fleet.spares import EndlessSpares, NumberedPart
 from secondhand.simulator.events.inspection.judging import PartJudge, RemovedPart
 from secondhand.simulator.events.inspection.parts import GOOD, MINOR_DEFECT, FittedPart, stage_samplers
 from secondhand.simulator.events.ledger import Ledger
+from secondhand.simulator.failure_biasing import FailureBiasing
 
 
 class PartDesign:
@@ -30,6 +31,14 @@ class PartDesign:
         self.judge = PartJudge(
             part.refurbishment, time_limit=part.refurbishment_limit, disposal_cost=part.disposal_cost
         )
+
+    def bias_failures(self, biasing: FailureBiasing, *, reach: float) -> None:
+        """Make a last stage that is shorter than `reach` more likely, if it is rare."""
+        for part_type, samplers in (
+            (self.part, self.new_stages),
+            (self.part.reused_type, self.reused_stages),
+        ):
+            samplers[-1] = biasing.sampler(part_type.stages[-1], samplers[-1], reach=reach)
 
     def price_of(self, spare: NumberedPart) -> float:
         """The price of this part's own type."""

@@ -4,16 +4,18 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import chain
 from types import GeneratorType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import simpy
 from simpy.core import EmptySchedule
 
-from secondhand.interface.engine import Chunk, log_row
+from secondhand.interface.engine import Chunk, Columns, log_row
+from secondhand.interface.rare_events import events_columns
 from secondhand.interface.streams import Streams
 from secondhand.models.lifecycle import Lifecycle
 from secondhand.simulator.events.lifecycle.sim import NeverEnds, SharedByChunk, Sim
+from secondhand.simulator.failure_biasing import FailureBiasing, weight_column
 from secondhand.support.arrays import Array
 from secondhand.support.errors import ModelError
 from secondhand.support.users_code import blamed, first_cause, settings_text
@@ -30,6 +32,13 @@ class Recorded(NamedTuple):
     """Under each level, over time."""
     largest: dict[str, float]
     """The largest amount of one event."""
+    on_rare_events: Columns
+    """How often each thing that could happen did, and any weights."""
+
+
+class _Trial(NamedTuple):
+    events: int
+    length: float
 
 
 def _run(model: Lifecycle, sim: Sim) -> int:
@@ -75,10 +84,16 @@ def _by_name(rows: Sequence[Mapping[str, float]]) -> dict[str, Array]:
 
 def simulate_lifecycles(model: Lifecycle, chunk: Chunk) -> Recorded:
     """Each lifecycle's numbers follow from the seed and its own number alone, so that a fault can be repeated."""
-    shared = SharedByChunk(chunk.streams.numbered_from(chunk.first), model.most_events)
+    biasing = FailureBiasing.for_chunk(chunk)
+    reach = max(trial.length for trial in _trials(model)) if biasing else 0.0
+    shared = SharedByChunk(
+        chunk.streams.numbered_from(chunk.first), model.most_events, biasing=biasing, reach=reach
+    )
     all_totals = []
     all_areas = []
     for number in range(chunk.size):
+        if biasing:
+            biasing.next_lifecycle()
         sim = Sim(simpy.Environment(), shared, number, None if chunk.log is None else [])
         try:
             _run(model, sim)
@@ -89,17 +104,25 @@ def simulate_lifecycles(model: Lifecycle, chunk: Chunk) -> Recorded:
         all_areas.append(areas)
         if chunk.log is not None:
             chunk.log.extend(log_row(number, time, event, amounts) for time, event, amounts in events)
-    return Recorded(_by_name(all_totals), _by_name(all_areas), shared.largest)
+    on_rare_events = weight_column(biasing.weights) if biasing else {}
+    on_rare_events |= events_columns(shared.happened, chunk.size)
+    return Recorded(_by_name(all_totals), _by_name(all_areas), shared.largest, on_rare_events)
+
+
+def _trials(model: Lifecycle) -> list[_Trial]:
+    """A few lifecycles, the same every time. A fault is left for the real run to report."""
+    shared = SharedByChunk(Streams(0, 0, _TRIAL_LIFECYCLES, "trial"), min(model.most_events, 200_000))
+    trials: list[_Trial] = []
+    while len(trials) < _TRIAL_LIFECYCLES and sum(trial.events for trial in trials) < _ENOUGH_TRIAL_EVENTS:
+        sim = Sim(simpy.Environment(), shared, len(trials), None)
+        try:
+            trials.append(_Trial(_run(model, sim), sim.env.now))
+        except Exception as error:
+            # A search avoids what is too slow, but must not step round a fault.
+            trials.append(_Trial(model.most_events if isinstance(first_cause(error), NeverEnds) else 0, 0.0))
+    return trials
 
 
 def usual_events(model: Lifecycle) -> float:
-    """About how many events a lifecycle holds, from a few trials. A fault is left for the real run to report."""
-    shared = SharedByChunk(Streams(0, 0, _TRIAL_LIFECYCLES, "trial"), min(model.most_events, 200_000))
-    counts: list[Any] = []
-    while len(counts) < _TRIAL_LIFECYCLES and sum(counts) < _ENOUGH_TRIAL_EVENTS:
-        try:
-            counts.append(_run(model, Sim(simpy.Environment(), shared, len(counts), None)))
-        except Exception as error:
-            # A search avoids what is too slow, but must not step round a fault.
-            counts.append(model.most_events if isinstance(first_cause(error), NeverEnds) else 0)
-    return float(np.mean(counts))
+    """About how many events a lifecycle holds."""
+    return float(np.mean([trial.events for trial in _trials(model)]))

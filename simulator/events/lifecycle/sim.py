@@ -1,6 +1,7 @@
 """What a user's process is given: a clock, random streams, and a place for what happens."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 from numbers import Real
@@ -11,6 +12,7 @@ import numpy as np
 from secondhand.interface.streams import Streams
 from secondhand.models.distributions import Distribution, Sampler, distribution
 from secondhand.models.lifecycle import TIME
+from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.support.errors import InputError, ModelError
 
 if TYPE_CHECKING:
@@ -34,22 +36,22 @@ class NeverEnds(ModelError):
         )
 
 
-def _sampler_for(given: Any) -> Sampler:
-    if isinstance(given, Real):
-        return lambda age, _: max(float(given) - age, 0.0)
-    try:
-        checked = distribution(given)
-    except InputError as error:
-        raise ModelError(f"sim.draw needs a distribution: {error}", "process") from None
+def _plain_sampler(checked: Distribution) -> Sampler:
     if checked.has_atoms:  # a fresh draw may be exactly 0, which a further life cannot be
         return lambda age, variate: float(checked.draw(age, variate) if age else checked.draw_fresh(variate))
     return checked.sampler()
 
 
 class SharedByChunk:
-    """What the lifecycles of one chunk have in common."""
+    """What the lifecycles of one chunk have in common. With `biasing`, lives rarely shorter than `reach` get it."""
 
-    def __init__(self, streams: Streams, most_events: int) -> None:
+    def __init__(
+        self, streams: Streams, most_events: int, *, biasing: FailureBiasing | None = None, reach: float = 0.0
+    ) -> None:
+        self.biasing = biasing
+        self.reach = reach
+        self.happened: dict[str, int] = defaultdict(int)
+        """By name, how often what could happen did."""
         self.streams = streams
         self.most_events = most_events
         self.largest: dict[str, float] = {}
@@ -66,15 +68,28 @@ class SharedByChunk:
             self._by_value.clear()
             self._kept_alive.clear()
         if not isinstance(given, Distribution):
-            sampler = _sampler_for(given)
+            sampler = self._sampler_for(given)
         elif given in self._by_value:
             sampler = self._by_value[given]
         else:
-            sampler = self._by_value[given] = _sampler_for(given)
+            sampler = self._by_value[given] = self._sampler_for(given)
         if not isinstance(given, dict):  # a table may be changed in place
             self._kept_alive.append(given)
             self.samplers[id(given)] = sampler
         return sampler
+
+    def _sampler_for(self, given: Any) -> Sampler:
+        if isinstance(given, Real):
+            return lambda age, _: max(float(given) - age, 0.0)
+        try:
+            checked = distribution(given)
+        except InputError as error:
+            raise ModelError(f"sim.draw needs a distribution: {error}", "process") from None
+        plain = _plain_sampler(checked)
+        # A fresh amount of exactly 0 is no failure within any reach.
+        if self.biasing and self.reach and not checked.cumulative_hazard(0.0):
+            return self.biasing.sampler(checked, plain, reach=self.reach)
+        return plain
 
     def note_amount(self, event: str, name: str, amount: Any) -> None:
         """Check an amount that is the largest of its name so far, or no number at all."""
@@ -83,7 +98,8 @@ class SharedByChunk:
                 f'records "{TIME}" for {event!r}, but that is the lifecycle\'s length; rename it', "process"
             )
         require_amount(amount, f"records {name} for {event!r}")
-        self.largest[name] = abs(float(amount))
+        if not (self.biasing and self.biasing.has_forced):  # what was forced counts for next to nothing
+            self.largest[name] = abs(float(amount))
 
 
 def require_amount(amount: Any, doing: str) -> None:
@@ -185,7 +201,16 @@ class Sim:
         variate = next(self._variates.get(name) or self._open(name), None)
         if variate is None:
             raise NeverEnds.after(f"draws of {name!r}", self._shared.most_events)
-        return math.exp(-variate) < probability
+        if probability == 0:
+            return False
+        biasing = self._shared.biasing
+        if biasing and probability < biasing.raised:
+            hazard = -math.log1p(-probability)
+            happens = biasing.variate(-math.log(-math.expm1(-variate)), hazard) < hazard
+        else:
+            happens = math.exp(-variate) < probability
+        self._shared.happened[name] += happens
+        return happens
 
     def rng(self, name: str) -> np.random.Generator:
         """A NumPy generator for this stream, for draws of any other sort."""

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from secondhand.models.resale import Block, Remedy
+from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.simulator.resale.groups import further_life
 from secondhand.support.arrays import Array
 
@@ -22,6 +23,10 @@ class BlockDesign:
         self.member_names = [member.name for member in block.members]
         self.further_life = block.lead.life.sampler()
         self.imperfect_repair = block.lead.imperfect_repair
+
+    def bias_failures(self, biasing: FailureBiasing, *, reach: float) -> None:
+        """Make a failure within `reach` more likely, if it is rare. A group's members are left as they are."""
+        self.further_life = biasing.sampler(self.block.lead.life, self.further_life, reach=reach)
 
     def put_in_service(
         self, ages: Mapping[str, float], variates: Iterator[float], now: float, pace: float

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import simpy
 
 from secondhand.interface.engine import Chunk, Columns
+from secondhand.interface.rare_events import events_columns
 from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
 from secondhand.models.resale import Resale, upgrade_price
@@ -16,7 +17,9 @@ from secondhand.simulator.events.processes import Steps, simulate_each
 from secondhand.simulator.events.resale.screening import ScreeningBench
 from secondhand.simulator.events.resale.terms import WarrantyTerms
 from secondhand.simulator.events.resale.warranty import UnitInService
+from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.simulator.policies import ClaimPolicy
+from secondhand.simulator.resale.sources import beyond_repair, in_screening
 
 
 class UpgradeStep(NamedTuple):
@@ -110,9 +113,32 @@ class Dealer:
         sale_price = float(scenario.sale_price(purchase_price, self.terms.length, mean_degree, age=age))
         return Deal(purchase_price, upgrades, sale_price, ages_at_sale)
 
+    def bias_failures(self, biasing: FailureBiasing) -> None:
+        """Make rare failures more likely, on the bench and under warranty."""
+        for block in self.terms.blocks:
+            block.design.bias_failures(biasing, reach=block.length)
+        if self.bench:
+            self.bench.bias_failures(biasing)
+
+    def events_met(self) -> dict[str, int]:
+        """How often all the units so far have met each source of cost."""
+        met = {}
+        for block in self.terms.blocks:
+            path = block.design.block.path
+            met[path] = block.claims_met
+            if block.may_be_beyond_repair:
+                met[beyond_repair(path)] = block.new_parts_met
+        if self.bench:
+            met |= {in_screening(name): count for name, count in self.bench.failures_met.items()}
+        return met
+
 
 def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
     """Simulate one unit sold for each lifecycle of the chunk."""
     dealer = Dealer(scenario, chunk.streams, chunk.policy)
     block_accounts = [block.account for block in dealer.terms.blocks]
-    return simulate_each(dealer.story, [*scenario.metrics(), *block_accounts], chunk)
+    biasing = FailureBiasing.for_chunk(chunk)
+    if biasing:
+        dealer.bias_failures(biasing)
+    columns = simulate_each(dealer.story, [*scenario.metrics(), *block_accounts], chunk, biasing=biasing)
+    return columns | events_columns(dealer.events_met(), chunk.size)

@@ -9,6 +9,7 @@ from secondhand.models.resale import Component, Resale
 from secondhand.simulator.events.draws import Draws
 from secondhand.simulator.events.ledger import Ledger
 from secondhand.simulator.events.processes import Steps
+from secondhand.simulator.failure_biasing import FailureBiasing
 
 
 class ScreeningBench:
@@ -20,6 +21,13 @@ class ScreeningBench:
         self.duration = scenario.screening_time
         self.components = scenario.component
         self.samplers = {component.name: component.life.sampler() for component in self.components}
+        self.failures_met = dict.fromkeys(self.samplers, 0)
+
+    def bias_failures(self, biasing: FailureBiasing) -> None:
+        """Make rare failures on the bench more likely."""
+        for component in self.components:
+            plain = self.samplers[component.name]
+            self.samplers[component.name] = biasing.sampler(component.life, plain, reach=self.duration)
 
     def screen(
         self,
@@ -42,6 +50,7 @@ class ScreeningBench:
         if passed:
             ledger.record("screened", age=unit_age + time_run, cost=cost, account="screening_cost")
         else:
+            self.failures_met[culprit] += 1
             ledger.record("scrapped", culprit, age=unit_age + time_run, cost=cost, account="screening_cost")
         return passed
 
@@ -73,6 +82,7 @@ class ScreeningBench:
             yield env.timeout(life)
             age += life
             time_left -= life
+            self.failures_met[component.name] += 1
             cost = draws.amount(component.claim_cost, component.name, "test cost")
             ledger.record(
                 "repaired in screening", component.name, age=age, cost=cost, account="screening_cost"

@@ -32,6 +32,8 @@ class BlockTerms:
             remedy: price for remedy, price in self.prices.items() if isinstance(price, float)
         }
         self.affects_others = bool(lead.repair_time) or any(lead.induces.values())
+        self.claims_met = 0
+        self.new_parts_met = 0
 
     def require_possible(self, remedy: object) -> None:
         """Refuse a policy's answer unless it is a remedy that this block has, and has a price for."""

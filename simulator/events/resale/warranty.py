@@ -114,6 +114,7 @@ class UnitInService:
         price = None
         if block.may_be_beyond_repair and self.is_beyond_repair(block):
             remedy = "replace"
+            block.new_parts_met += 1
         elif covered and self.terms.policy:
             remedy, price = self.ask_policy(component, cover)
 
@@ -174,6 +175,7 @@ class UnitInService:
         self.ledger.record(event, block.name, action=remedy, age=age, cost=cost, account="warranty_cost")
         self.ledger.totals[block.account] += cost
         self.claims_on[block.name] += 1
+        block.claims_met += 1
         if self.terms.renewing:
             renewed = Cover(block, start=self.env.now, length=cover.length)
             self.covers[block.name] = renewed

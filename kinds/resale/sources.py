@@ -1,0 +1,72 @@
+"""The events of a resale that may be rare and yet matter: failures under warranty and in screening."""
+
+from secondhand.interface.rare_events import Source
+from secondhand.kinds.resale.estimators import large, screening_losses
+from secondhand.models.decisions import fixed
+from secondhand.models.distributions import quantile_of
+from secondhand.models.resale import Block, Component, Resale
+from secondhand.simulator.resale.sources import beyond_repair, in_screening
+from secondhand.support.arrays import quiet
+
+_EXTREME = 1 - 1e-6
+
+
+def _oldest(scenario: Resale, component: Component) -> float:
+    """About the greatest age at which it leaves the bench."""
+    return quantile_of(scenario.age_of(component), _EXTREME) + scenario.screening_time
+
+
+def _most_failures(scenario: Resale, block: Block) -> float:
+    """Where failures are rare, a bound on them: the hazard from new to the greatest age, for each visit."""
+    length = scenario.length_of(block.lead)
+    if not length:
+        return 0.0
+    if any(component.induces.get(block.name) for component in scenario.component):
+        return float("inf")
+    usage = scenario.usage
+    wear = length * float(usage.pace(quantile_of(usage.rate, _EXTREME))) if usage else length
+    hazards = [
+        float(member.life.cumulative_hazard((1 - fixed(member.upgrade)) * _oldest(scenario, member) + wear))
+        for member in block.members
+    ]
+    visits, _ = scenario.visits()
+    # A group fails only once one of its `needed` most reliable members has.
+    return (1 + len(visits)) * sum(sorted(hazards)[: block.needed])
+
+
+def _sizes(costs: dict[str, float]) -> dict[str, float]:
+    """These accounts, and what they add to the totals."""
+    total = sum(costs.values())
+    return costs | {"cost": total, "profit": -total}
+
+
+def _of_claims(scenario: Resale, block: Block) -> dict[str, Source]:
+    lead = block.lead
+    most = _most_failures(scenario, block)
+    account = f"{block.path}.warranty_cost"
+    price = large(lead.claim_cost, lead.replacement_cost)
+    downtime = large(lead.repair_time)
+    sizes = _sizes({"warranty_cost": price, "downtime_cost": downtime * scenario.warranty.downtime_cost})
+    sizes |= {account: price, "downtime": downtime, "claims": 1.0}
+    found = {block.path: Source(f"a failure of {block.name!r}", sizes, most)}
+    if lead.repair_probability < 1:
+        sizes = _sizes({"warranty_cost": price}) | {account: price}
+        words = f"a failure of {block.name!r} that is beyond repair"
+        found[beyond_repair(block.path)] = Source(words, sizes, most * (1 - lead.repair_probability))
+    return found
+
+
+@quiet
+def sources(scenario: Resale) -> dict[str, Source]:
+    """By the names under which the engines count them."""
+    found: dict[str, Source] = {}
+    for block in scenario.blocks():
+        found |= _of_claims(scenario, block)
+    losses = screening_losses(scenario)
+    for component in scenario.component if losses else ():
+        most = float(component.life.cumulative_hazard(_oldest(scenario, component)))
+        sizes = _sizes({"screening_cost": losses[component.name]})
+        found[in_screening(component.name)] = Source(
+            f"a failure of {component.name!r} in screening", sizes, most
+        )
+    return found

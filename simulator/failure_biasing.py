@@ -1,0 +1,107 @@
+"""Importance sampling for rare failures: they are made to happen more often, and count for less.
+
+A failure within some reach is the event that a unit exponential variate falls below the hazard over that reach.
+That stretch of variates is widened, and the lifecycle is weighted by the likelihood ratio.
+"""
+
+import math
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from secondhand.interface.engine import Chunk, Columns
+from secondhand.interface.rare_events import WEIGHT
+from secondhand.models.distributions import Distribution, Sampler
+from secondhand.support.arrays import Array, Values
+
+FORCED = 0.05
+"""About this share of lifecycles meets a forced failure. The others' variance grows by as much."""
+
+FEWEST_LIFECYCLES = 20
+"""In a chunk, for the weights to be balanced against each other."""
+
+
+def time_to_gain(life: Distribution, age: Values, hazard: Values) -> Array:
+    """The further time in which a life gains this hazard. Its own `draw` need not say, as a mixture's does not."""
+    return Distribution.draw(life, age, hazard)
+
+
+def biased(variates: Array, hazard: Values, raised: float) -> tuple[Array, Array]:
+    """Variates that fall below a smaller `hazard` as often as plain ones do below `raised`, and their weights."""
+    hazard = np.where((hazard > 0) & (hazard < raised), hazard, raised)
+    forced = variates < raised
+    shrink = hazard / raised
+    moved = np.where(forced, variates * shrink, variates - raised + hazard)
+    return moved, np.exp(variates - moved) * np.where(forced, shrink, 1.0)
+
+
+def weight_column(weights: Values | list[float]) -> Columns:
+    """The lifecycles' weights as a column, unless nothing was rare."""
+    values = np.asarray(weights)
+    return {WEIGHT: values} if (values != 1).any() else {}
+
+
+def _inverse_of(life: Distribution, plain: Sampler) -> Sampler:
+    """`time_to_gain` for one plain float at a time."""
+    if len(life.parts_by_weight()) == 1:
+        return plain
+    if life.has_atoms:
+        return lambda age, hazard: float(time_to_gain(life, age, hazard))
+    return life.tabulated_sampler()
+
+
+class FailureBiasing:
+    """The same, one draw at a time, for the lifecycles of a chunk in turn. Each meets one forced event at most."""
+
+    def __init__(self) -> None:
+        self.weights: list[float] = []
+        self.has_forced = False
+        self._rare_draws = 0
+
+    @classmethod
+    def for_chunk(cls, chunk: Chunk) -> Self | None:
+        """None unless the chunk asks for less variance, and is large enough."""
+        return cls() if chunk.reduce_variance and chunk.size >= FEWEST_LIFECYCLES else None
+
+    def next_lifecycle(self) -> None:
+        """Start a lifecycle, with a weight of 1."""
+        self.weights.append(1.0)
+        self.has_forced = False
+        self._rare_draws = 0
+
+    @property
+    def raised(self) -> float:
+        """What the next rare hazard is raised to. It falls, as the number of rare draws is not known beforehand."""
+        return 0.0 if self.has_forced else FORCED / (self._rare_draws + 1)
+
+    def variate(self, variate: float, hazard: float) -> float:
+        """A variate that falls below `hazard` more often, if that is rare."""
+        raised = self.raised
+        if not 0 < hazard < raised:
+            return variate
+        self._rare_draws += 1
+        self.has_forced = variate < raised
+        if self.has_forced:
+            moved = variate * hazard / raised
+            self.weights[-1] *= math.exp(variate - moved) * hazard / raised
+            return moved
+        self.weights[-1] *= math.exp(raised - hazard)
+        return variate - raised + hazard
+
+    def sampler(self, life: Distribution, plain: Sampler, *, reach: float) -> Sampler:
+        """Stands in for the `plain` sampler of a life, whose failures matter within `reach`."""
+
+        @lru_cache(maxsize=64)
+        def hazard_from(age: float) -> float:
+            return float(life.hazard_gained(age, reach))
+
+        inverse = _inverse_of(life, plain)
+
+        def draw(age: float, variate: float) -> float:
+            # The inverse tells a rare failure from a common one ten times as quickly as the hazard does.
+            if self.has_forced or inverse(age, self.raised) <= reach:
+                return plain(age, variate)
+            return inverse(age, self.variate(variate, hazard_from(age)))
+
+        return draw
