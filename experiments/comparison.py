@@ -11,7 +11,7 @@ from secondhand.simulator.common_random_numbers import Paired, simulate_together
 from secondhand.simulator.display import confidence_text, estimate_text, is_broken, limits_text
 from secondhand.simulator.runner import choose_seed
 from secondhand.simulator.setup import Policy, Setup
-from secondhand.simulator.statistics.diagnostics import too_few_runs
+from secondhand.simulator.statistics.diagnostics import FEWEST_RUNS, too_few_runs
 from secondhand.simulator.statistics.estimators import Estimate
 from secondhand.simulator.statistics.goals import LimitCheck, least_confidence
 from secondhand.simulator.workers import Execution, Progress
@@ -34,7 +34,7 @@ class Rank(NamedTuple):
     behind: Estimate
     """How much worse than the best it is, by the goal's weighted sum if there is one."""
     variance_saved: float
-    """The share of that difference's variance that independent runs would have had and these do not."""
+    """The share of that difference's variance that plain, independent runs would have had and these do not."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Comparison(Displayed):
     ----------
     ranking : tuple of Rank
         For each: its `name`, `decisions` and `objective`, how far it is `behind` the best, and the
-        `variance_saved` by the common random numbers.
+        `variance_saved` by the common random numbers and any variance reduction.
     scenario : Scenario
         The best one's.
     engine, runs, seed, notes
@@ -133,8 +133,8 @@ def _standing(paired: Paired, index: int) -> tuple[bool, float]:
     return breaks_a_limit, paired.aim.sign * paired.value(index).mean
 
 
-def _variance_saved(paired: Paired, best: int, index: int) -> float:
-    independent = paired.value(index).se ** 2 + paired.value(best).se ** 2
+def _variance_saved(paired: Paired, plain: Paired, best: int, index: int) -> float:
+    independent = (plain.value(index).se ** 2 + plain.value(best).se ** 2) * plain.runs / paired.runs
     if index == best or not independent:
         return 0.0
     return 1 - paired.lead(best, index).se ** 2 / independent
@@ -143,13 +143,18 @@ def _variance_saved(paired: Paired, best: int, index: int) -> float:
 @reports_ticks
 def _simulated(
     settled: Sequence[Setup], runs: int | None, engine: str | None, execution: Execution
-) -> Paired:
-    """Plain sampling checks a formula, so it is kept where all have one, unless rare events leave it in doubt."""
-    if all(map(has_formula, settled)):
-        plain = simulate_together(simulators_for(settled, engine=engine), runs, execution)
-        if not any(map(plain.rests_on_rare_events, range(len(settled)))):
-            return plain
-    return simulate_together(simulators_for(settled, engine=engine, reduce_variance=True), runs, execution)
+) -> tuple[Paired, Paired]:
+    """The simulation to rank by, and a plain one, which may be the same.
+
+    Plain sampling checks a formula, so it is kept where all have one, unless rare events leave it in doubt.
+    """
+    simulators = simulators_for(settled, engine=engine)
+    plain = simulate_together(simulators, runs, execution) if all(map(has_formula, settled)) else None
+    if plain and not any(map(plain.rests_on_rare_events, range(len(settled)))):
+        return plain, plain
+    reduced = simulate_together(simulators_for(settled, engine=engine, reduce_variance=True), runs, execution)
+    few_runs = max(reduced.runs // 8, min(reduced.runs, FEWEST_RUNS))  # only their variance is wanted
+    return reduced, plain or simulate_together(simulators, few_runs, execution.silent())
 
 
 def compare(
@@ -191,7 +196,7 @@ def compare(
         with naming(name):
             choices.append(settle(setup, execution))
         settled.append(setup_of(choices[-1]))
-    paired = _simulated(settled, runs, engine, execution)
+    paired, plain = _simulated(settled, runs, engine, execution)
 
     order = sorted(range(len(settled)), key=lambda index: _standing(paired, index))
     best = order[0]
@@ -202,7 +207,7 @@ def compare(
             decisions=choices[index].decisions,
             objective=paired.objective(index),
             behind=paired.lead(best, index),
-            variance_saved=_variance_saved(paired, best, index),
+            variance_saved=_variance_saved(paired, plain, best, index),
         )
         for index in order
     )

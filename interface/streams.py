@@ -9,7 +9,7 @@ SplitMix64 (Steele, Lea and Flood, 2014), whose output at any position is a hash
 """
 
 import hashlib
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import chain, count
 
@@ -64,6 +64,11 @@ class CommonStream:
         """The next variate of each of these lanes."""
         self._drawn[lanes] += 1
         return self._variates_at(lanes, self._drawn[lanes])
+
+    @property
+    def is_drawn_from(self) -> bool:
+        """Whether any of its variates has been taken, and not just a generator."""
+        return "_first_blocks" in vars(self) or bool(self._drawn.any())
 
     def at_position(self, position: int) -> Array:
         """Every unit's variate at this position, which counts from 1, whether or not it has been drawn."""
@@ -153,16 +158,15 @@ class Streams:
             self._common_streams[name] = CommonStream(self._key_for(name), self.size, self._first)
         return self._common_streams[name]
 
-    @property
-    def opened(self) -> Collection[tuple[str, ...]]:
-        """The names of the streams of common random numbers that have been asked for."""
-        return self._common_streams.keys()
+    def drawn_from(self) -> dict[tuple[str, ...], CommonStream]:
+        """The streams of common random numbers that have given variates, by name."""
+        return {name: stream for name, stream in self._common_streams.items() if stream.is_drawn_from}
 
     def numbered_from(self, first: int) -> "Streams":
         """Streams whose common numbers follow from the seed and a lifecycle's own number, however chunks are cut."""
         streams = Streams(self.seed, 0, self.size, self.engine, common=True)
         streams._first = first
-        streams._common_streams = self._common_streams  # so that they count as `opened` here too
+        streams._common_streams = self._common_streams  # so that they count as drawn from here too
         return streams
 
     def generator(self, name: str) -> np.random.Generator:

@@ -30,13 +30,17 @@ class Chunking(NamedTuple):
         """How many chunks there are."""
         return math.ceil(self.runs / self.chunk_size)
 
+    def size_of(self, number: int) -> int:
+        """The runs in one chunk. The last holds what is left."""
+        return min(self.chunk_size, self.runs - number * self.chunk_size)
+
     def chunk(self, number: int, simulator: Simulator, *, common: bool = False, log: bool = False) -> Chunk:
-        """One chunk, ready for the simulator's engine. The last holds what is left."""
+        """One chunk, ready for the simulator's engine."""
         # Having once freed a block this large, glibc keeps freed memory. Otherwise it hands each chunk's
         # arrays back to the system and faults them in again, which takes a third of the time.
         np.empty(30_000_000, np.uint8)
         first = number * self.chunk_size
-        size = min(self.chunk_size, self.runs - first)
+        size = self.size_of(number)
         reduces = simulator.reduces_variance  # controls look a stream's variates up by their position
         streams = Streams(self.seed, number, size, simulator.engine.name, common=common or reduces)
         return Chunk(streams, simulator.policy, [] if log else None, first, reduce_variance=reduces)

@@ -42,20 +42,13 @@ def weight_column(weights: Values | list[float]) -> Columns:
     return {WEIGHT: values} if (values != 1).any() else {}
 
 
-def _inverse_of(life: Distribution, plain: Sampler) -> Sampler:
-    """`time_to_gain` for one plain float at a time."""
-    if len(life.parts_by_weight()) == 1:
-        return plain
-    if life.has_atoms:
-        return lambda age, hazard: float(time_to_gain(life, age, hazard))
-    return life.tabulated_sampler()
-
-
 class FailureBiasing:
     """The same, one draw at a time, for the lifecycles of a chunk in turn. Each meets one forced event at most."""
 
     def __init__(self) -> None:
         self.weights: list[float] = []
+        self.pace = 1.0
+        """By which the present lifecycle's wear, and so every reach, is multiplied."""
         self.has_forced = False
         self._rare_draws = 0
 
@@ -90,18 +83,30 @@ class FailureBiasing:
         return variate - raised + hazard
 
     def sampler(self, life: Distribution, plain: Sampler, *, reach: float) -> Sampler:
-        """Stands in for the `plain` sampler of a life, whose failures matter within `reach`."""
+        """Stands in for the `plain` sampler of a life, whose failures matter within `reach`.
+
+        It must cover all that matters: a rare failure beyond it would be missed, and no note would say so.
+        """
 
         @lru_cache(maxsize=64)
-        def hazard_from(age: float) -> float:
-            return float(life.hazard_gained(age, reach))
+        def hazard_within(age: float, wear: float) -> float:
+            return float(life.hazard_gained(age, wear))
 
-        inverse = _inverse_of(life, plain)
+        plain_inverts = len(life.parts_by_weight()) == 1
 
         def draw(age: float, variate: float) -> float:
-            # The inverse tells a rare failure from a common one ten times as quickly as the hazard does.
-            if self.has_forced or inverse(age, self.raised) <= reach:
+            wear = reach * self.pace
+            # The sampler tells a rare failure from a common one ten times as quickly as the hazard does.
+            if self.has_forced or (plain_inverts and plain(age, self.raised) <= wear):
                 return plain(age, variate)
-            return inverse(age, self.variate(variate, hazard_from(age)))
+            hazard = hazard_within(age, wear)
+            if not 0 < hazard < self.raised:
+                return plain(age, variate)
+            moved = self.variate(variate, hazard)
+            if plain_inverts:
+                return plain(age, moved)
+            if self.has_forced:
+                return float(time_to_gain(life, age, moved))
+            return wear + plain(age + wear, moved - hazard)
 
         return draw

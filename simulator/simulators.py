@@ -1,7 +1,6 @@
 """Which engine simulates a scenario, and in what portions."""
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,10 +9,9 @@ import numpy as np
 from secondhand.interface import Chunk, Engine
 from secondhand.interface.engine import Columns
 from secondhand.interface.kind import kind_of
-from secondhand.interface.rare_events import is_control
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.setup import Policy, Setup
-from secondhand.simulator.statistics.controls import RUNS_PER_CONTROL, with_controls_applied
+from secondhand.simulator.statistics.controls import lacks_controls, with_controls_applied
 from secondhand.simulator.variate_controls import all_stream_controls
 from secondhand.support.errors import InputError, suggestion
 
@@ -106,19 +104,15 @@ class Simulator:
         """The same without variance reduction, so that each run is a real lifecycle."""
         return replace(self, reduces_variance=False)
 
-    def columns(
-        self, chunk: Chunk, *, wanted: Collection[str] | None = None, in_search: bool = False
-    ) -> Columns:
-        """Simulate one chunk. Columns that are not `wanted` may be left out.
+    def columns(self, chunk: Chunk) -> Columns:
+        """Simulate one chunk. An engine that has no controls of its own gets general ones."""
+        columns = self.engine_columns(chunk)
+        if not chunk.reduce_variance:
+            return columns
+        general = all_stream_controls(chunk.streams) if lacks_controls(columns, chunk.size) else {}
+        return with_controls_applied(columns, general=general)
 
-        An engine that has no controls of its own gets general ones. `in_search`, a vectorised engine does not:
-        beside common random numbers they would cost more time than they save.
-        """
+    def engine_columns(self, chunk: Chunk) -> Columns:
+        """The same just as the engine gives them, with any controls and weights yet to be applied."""
         with np.errstate(all="ignore"):
-            columns = self.engine.simulate(self.scenario, chunk)
-            if not chunk.reduce_variance:
-                return columns
-            controls_pay = chunk.size >= RUNS_PER_CONTROL and not (in_search and self.engine.vectorised)
-            needs_general = controls_pay and not any(map(is_control, columns))
-            general = all_stream_controls(chunk.streams) if needs_general else {}
-            return with_controls_applied(columns, general=general, wanted=wanted)
+            return self.engine.simulate(self.scenario, chunk)

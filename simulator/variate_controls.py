@@ -32,26 +32,28 @@ def _functions_of(exponentials: Array) -> list[Array]:
 def first_variate_controls(streams: Streams, names: Iterable[tuple[str, ...]]) -> Columns:
     """For those of these streams that were drawn from, each of which gives one input of a lifecycle."""
     controls: Columns = {}
+    drawn_from = streams.drawn_from()
     for name in names:
-        if name in streams.opened:
-            for order, values in enumerate(_functions_of(streams.common(*name).at_position(1))):
+        if name in drawn_from:
+            for order, values in enumerate(_functions_of(drawn_from[name].at_position(1))):
                 controls[control_column(f"{name} {order}")] = values
     return controls
 
 
-def all_stream_controls(streams: Streams) -> Columns:
-    """For every stream that was drawn from. Those that are likely to predict the most come first."""
+def all_stream_controls(*of_contenders: Streams) -> Columns:
+    """For every stream that any of these drew from. Those that are likely to predict the most come first."""
+    drawn_from = {name: stream for streams in of_contenders for name, stream in streams.drawn_from().items()}
     candidates = [
         (position + order, name, position, order)
-        for name in streams.opened
+        for name in drawn_from
         for position in range(1, _POSITIONS + 1)
         for order in range(4)
     ]
-    candidates.sort(key=lambda candidate: candidate[0])
+    candidates.sort()
     functions: dict[tuple[tuple[str, ...], int], list[Array]] = {}
     controls: Columns = {}
     for _, name, position, order in candidates[:_MOST]:
         if (name, position) not in functions:
-            functions[name, position] = _functions_of(streams.common(*name).at_position(position))
+            functions[name, position] = _functions_of(drawn_from[name].at_position(position))
         controls[control_column(f"{name} {position} {order}")] = functions[name, position][order]
     return controls

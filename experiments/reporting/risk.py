@@ -5,8 +5,12 @@ from typing import NamedTuple
 from secondhand.experiments.answer import Answer
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
+from secondhand.simulator import Result
+from secondhand.simulator.statistics.estimators import Estimate
 from secondhand.simulator.statistics.tail_intervals import Interval, reserve_note
 from secondhand.support.errors import InputError, require_probability
+
+_ROUNDING = 1e-5  # relative; above the formulas' own error
 
 
 class Risk(NamedTuple):
@@ -37,6 +41,33 @@ def require_risk(scenario: Scenario, confidence: float, sales: int | None) -> No
         )
 
 
+def _known_mean(answer: Answer) -> Estimate | None:
+    """The mean cost by a route that needs no run to meet a rare event."""
+    if answer.analytic and "cost" in answer.analytic:
+        return Estimate.of(answer.analytic["cost"], 0.0, 2) if answer.agree is not False else None
+    result = answer.sharpest
+    return result.metrics.get("cost") if result and result.variance_reduction else None
+
+
+def _expected_shortfall(answer: Answer, result: Result, level: float) -> Interval:
+    """What the runs met seldom or never falls into the tail, and so must be in its mean or in the interval."""
+    cost = result.spreads["cost"]
+    found = cost.expected_shortfall_interval(level)
+    if "cost" not in result.metrics or result.estimators["cost"].per:
+        return found
+    mean, _, low, high = result.metrics["cost"]
+    unseen = max((high - mean) - (mean - low), 0)
+    found = found._replace(high=found.high + unseen / (1 - level))
+    known = _known_mean(answer)
+    if known is None:
+        return found
+    plain = cost.mean_estimate()
+    is_missed = known.mean - plain.mean > 2 * (plain.margin + known.margin) + _ROUNDING * abs(known.mean)
+    given_mean = cost.expected_shortfall_given(level, known)
+    is_sharper = given_mean.high - given_mean.low < (found.high - found.low) / 2
+    return given_mean if is_missed or is_sharper else found
+
+
 def risk_of(answer: Answer, confidence: float, sales: int | None) -> Risk | None:
     """From the longest simulation. If the objective is a rate, one run's cost says little, and there is none."""
     result = answer.longest
@@ -46,7 +77,7 @@ def risk_of(answer: Answer, confidence: float, sales: int | None) -> Risk | None
         return None
     cost = result.spreads["cost"]
     quantile = cost.quantile_interval(confidence)
-    shortfall = cost.expected_shortfall_interval(confidence)
+    shortfall = _expected_shortfall(answer, result, confidence)
     reserve = result.spreads["liability"].reserve_interval(sales, confidence) if sales else None
     return Risk(confidence, quantile, shortfall, sales, reserve)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from secondhand.interface.engine import Columns
 from secondhand.interface.rare_events import WEIGHT, is_control
-from secondhand.support.arrays import Array
+from secondhand.support.arrays import Array, quiet
 
 RUNS_PER_CONTROL = 40
 """Fitting a coefficient adds to the variance about two runs' worth."""
@@ -62,6 +62,12 @@ def _corrected(values: Array, controls: Array) -> Array:
     return values
 
 
+def lacks_controls(columns: Columns, size: int) -> bool:
+    """Whether there are none among these columns, though the lifecycles are enough to fit some."""
+    return size >= RUNS_PER_CONTROL and not any(map(is_control, columns))
+
+
+@quiet
 def with_controls_applied(
     columns: Columns, *, general: Columns, wanted: Collection[str] | None = None
 ) -> Columns:

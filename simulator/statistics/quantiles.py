@@ -6,6 +6,7 @@ import numpy as np
 
 from secondhand.simulator.statistics.buckets import Buckets
 from secondhand.simulator.statistics.convolution import Draw, QuantileOfSum, position_of
+from secondhand.simulator.statistics.estimators import Estimate
 from secondhand.simulator.statistics.tail_intervals import (
     Interval,
     heavy_tail_note,
@@ -23,6 +24,12 @@ def _shortfall(values: Array, probabilities: Array, level: float) -> float:
     threshold = values[position_of(probabilities, level)]
     excess = np.maximum(values - threshold, 0) @ probabilities
     return float(min(threshold + excess / (1 - level), values[-1]))
+
+
+def _mean_of(values: Array, probabilities: Array, runs: int) -> Estimate:
+    mean = float(values @ probabilities)
+    variance = float((values - mean) ** 2 @ probabilities)
+    return Estimate.of(mean, math.sqrt(variance / max(runs - 1, 1)), runs)
 
 
 def _checked_sales(sales: int, confidence: float) -> int:
@@ -82,6 +89,20 @@ class EmpiricalDistribution(Buckets):
             high = max(end(counts, threshold, 1) for threshold in (quantile.value, quantile.high))
         note = quantile.note or heavy_tail_note(self.counts, np.maximum(values - quantile.value, 0), share)
         return Interval(value, min(low, value), max(high, value) + self._hidden_shortfall(share), note)
+
+    def mean_estimate(self) -> Estimate:
+        """The mean of these runs."""
+        values, probabilities = self.points()
+        return _mean_of(values, probabilities, self.runs)
+
+    def expected_shortfall_given(self, share: float, mean: Estimate) -> Interval:
+        """The same, where the `mean` is known from elsewhere. The runs then need to show only what is not rare."""
+        threshold = self.quantile(share)
+        values, probabilities = self.points()
+        capped = _mean_of(np.minimum(values, threshold), probabilities, self.runs)
+        value = max(threshold + (mean.mean - capped.mean) / (1 - share), threshold)
+        margin = (capped.margin + mean.margin) / (1 - share)
+        return Interval(value, max(value - margin, threshold), value + margin, level_note(self.runs, share))
 
     def reserve_interval(self, sales: int, confidence: float = 0.95) -> Interval:
         """The `reserve` with its 95% interval."""

@@ -40,11 +40,12 @@ class Contract:
         return float(self.scenario.purchase_price(age, component_ages))
 
     def bias_failures(self, biasing: FailureBiasing) -> None:
-        """Make rare failures more likely: a component's within a term, and a part's between two visits."""
-        for component in self.components:
-            component.bias_failures(biasing, reach=self.term)
-        for part in self.parts:
-            part.bias_failures(biasing, reach=min(self.visit_times, default=self.term))
+        """Make the failures that are rare within a whole stay more likely."""
+        stay = (
+            self.customers * self.term * (2 if self.policy else 1)
+        )  # a policy may keep a machine for longer
+        for design in (*self.components, *self.parts):
+            design.bias_failures(biasing, reach=stay)
 
     def planned_upgrades(self, customers_served: int) -> Degrees | None:
         """The scenario's own upgrades, or None if the machine is to retire."""

@@ -28,12 +28,14 @@ class PartDesign:
         self.reused_stages = stage_samplers(part.reused_type)
         self.reused_price = part.reused_type.price
         self.past_use = PastUse(part)
+        self.is_biased = False
         self.judge = PartJudge(
             part.refurbishment, time_limit=part.refurbishment_limit, disposal_cost=part.disposal_cost
         )
 
     def bias_failures(self, biasing: FailureBiasing, *, reach: float) -> None:
         """Make a last stage that is shorter than `reach` more likely, if it is rare."""
+        self.is_biased = True
         for part_type, samplers in (
             (self.part, self.new_stages),
             (self.part.reused_type, self.reused_stages),
@@ -79,6 +81,10 @@ class Socket:
         """Hold the part that came with the machine. It works, but may have a defect already."""
         variate = partial(self.draws.exponential, "past use", self.name)
         stage_times = self.design.past_use.draw_stages(age, variate)
+        if self.design.is_biased:  # what is left of the last stage is drawn again, by the biased sampler
+            *earlier, _ = stage_times
+            spent = max(age - sum(earlier), 0.0)
+            stage_times = [*earlier, spent + self.design.new_stages[-1](spent, variate())]
         self._put_in(self.spares.number(), -age, iter(stage_times))
         self.ledger.record("came with machine", age=age)
         while self.age_at_change <= age * TIE:

@@ -36,7 +36,7 @@ class Recorded(NamedTuple):
     """How often each thing that could happen did, and any weights."""
 
 
-class _Trial(NamedTuple):
+class _TrialRun(NamedTuple):
     events: int
     length: float
 
@@ -85,7 +85,7 @@ def _by_name(rows: Sequence[Mapping[str, float]]) -> dict[str, Array]:
 def simulate_lifecycles(model: Lifecycle, chunk: Chunk) -> Recorded:
     """Each lifecycle's numbers follow from the seed and its own number alone, so that a fault can be repeated."""
     biasing = FailureBiasing.for_chunk(chunk)
-    reach = max(trial.length for trial in _trials(model)) if biasing else 0.0
+    reach = _longest(model) if biasing else 0.0
     shared = SharedByChunk(
         chunk.streams.numbered_from(chunk.first), model.most_events, biasing=biasing, reach=reach
     )
@@ -109,18 +109,27 @@ def simulate_lifecycles(model: Lifecycle, chunk: Chunk) -> Recorded:
     return Recorded(_by_name(all_totals), _by_name(all_areas), shared.largest, on_rare_events)
 
 
-def _trials(model: Lifecycle) -> list[_Trial]:
+def _trials(model: Lifecycle) -> list[_TrialRun]:
     """A few lifecycles, the same every time. A fault is left for the real run to report."""
     shared = SharedByChunk(Streams(0, 0, _TRIAL_LIFECYCLES, "trial"), min(model.most_events, 200_000))
-    trials: list[_Trial] = []
+    trials: list[_TrialRun] = []
     while len(trials) < _TRIAL_LIFECYCLES and sum(trial.events for trial in trials) < _ENOUGH_TRIAL_EVENTS:
         sim = Sim(simpy.Environment(), shared, len(trials), None)
         try:
-            trials.append(_Trial(_run(model, sim), sim.env.now))
+            trials.append(_TrialRun(_run(model, sim), sim.env.now))
         except Exception as error:
             # A search avoids what is too slow, but must not step round a fault.
-            trials.append(_Trial(model.most_events if isinstance(first_cause(error), NeverEnds) else 0, 0.0))
+            trials.append(
+                _TrialRun(model.most_events if isinstance(first_cause(error), NeverEnds) else 0, 0.0)
+            )
     return trials
+
+
+def _longest(model: Lifecycle) -> float:
+    """A length that hardly any lifecycle exceeds."""
+    lengths = [trial.length for trial in _trials(model)]
+    spread = max(lengths) - min(lengths)
+    return max(lengths) + 2 * spread
 
 
 def usual_events(model: Lifecycle) -> float:

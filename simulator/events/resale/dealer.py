@@ -115,6 +115,7 @@ class Dealer:
 
     def bias_failures(self, biasing: FailureBiasing) -> None:
         """Make rare failures more likely, on the bench and under warranty."""
+        self.terms.biasing = biasing
         for block in self.terms.blocks:
             block.design.bias_failures(biasing, reach=block.length)
         if self.bench:

@@ -7,6 +7,7 @@ from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
 from secondhand.models.resale import Block, Remedy, Resale
 from secondhand.simulator.events.resale.components import BlockDesign
+from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.simulator.policies import ClaimPolicy
 from secondhand.support.errors import InputError
 
@@ -68,6 +69,7 @@ class WarrantyTerms:
 
     def __init__(self, scenario: Resale, streams: Streams, policy: ClaimPolicy | None) -> None:
         self.policy = policy
+        self.biasing: FailureBiasing | None = None
         self.warranty = scenario.warranty
         self.usage = scenario.usage
         self.maintenance = scenario.maintenance

@@ -47,6 +47,8 @@ class UnitInService:
             self.usage_rate = draws.amount(terms.usage.rate, "usage")
             self.time_to_usage_limit = float(terms.warranty.cover(math.inf, self.usage_rate))
             pace = float(terms.usage.pace(self.usage_rate))
+            if terms.biasing:
+                terms.biasing.pace = pace
 
         self.components = []
         for block in terms.blocks:
