@@ -6,12 +6,15 @@ from collections.abc import Iterator, Sequence
 from timing import SpeedRatio, hardware, print_table, three_digits  # isort: skip
 
 import by_hand
+import hard_simulations
 import peers
 import slow_solves
 
 JOBS = [
     by_hand.engines,
     by_hand.own_model,
+    hard_simulations.variance_reduction,
+    hard_simulations.repair_times,
     peers.series,
     peers.one_part,
     peers.renewal,

@@ -44,8 +44,10 @@ class Contract:
         stay = (
             self.customers * self.term * (2 if self.policy else 1)
         )  # a policy may keep a machine for longer
-        for design in (*self.components, *self.parts):
-            design.bias_failures(biasing, reach=stay)
+        for component in self.components:
+            component.bias_failures(biasing, reach=stay)
+        for part in self.parts:
+            part.bias_failures(biasing, reach=stay)
 
     def planned_upgrades(self, customers_served: int) -> Degrees | None:
         """The scenario's own upgrades, or None if the machine is to retire."""
