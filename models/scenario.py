@@ -163,6 +163,15 @@ class Scenario(Model):
         """Roughly how many events a lifecycle of the settled scenario holds. It sizes a simulation."""
         return UNKNOWN_WORKLOAD
 
+    @property
+    def engine_in_json(self) -> str | None:
+        """The engine under whose name programs look for the results of `simulate`, if it is not the fastest."""
+        return None
+
+    def abridged(self) -> Mapping[str, Any]:
+        """Values that cut the long runs of a settled scenario short, for the rough first steps of a search."""
+        return {}
+
     def value(self, path: str) -> Any:
         """What the scenario holds at a dotted path, as a file would give it.
 

@@ -15,6 +15,9 @@ from secondhand.simulator.statistics.controls import lacks_controls, with_contro
 from secondhand.simulator.variate_controls import all_stream_controls
 from secondhand.support.errors import InputError, suggestion
 
+_FEWEST_LANES = 64
+_REPLICATIONS_IN_CACHE = 500
+
 
 def _obstacle(engine: Engine, setup: Setup, log: bool) -> str:
     """What keeps the engine from simulating this; empty if nothing does."""
@@ -79,10 +82,17 @@ class Simulator:
         return cls(scenario, policy, chosen, chosen.effort or events, reduce_variance)
 
     @property
+    def has_long_lanes(self) -> bool:
+        """Whether a vectorised engine steps through long replications. A few then take almost as long as many."""
+        return self.engine.vectorised and bool(self.scenario.abridged())
+
+    @property
     def chunk_size(self) -> int:
         """The runs in one task: enough to repay sending it, and few enough to fit the cache."""
+        if self.has_long_lanes:
+            return int(np.clip(self.usual_runs // 2, _FEWEST_LANES, _REPLICATIONS_IN_CACHE))
         if self.engine.vectorised:
-            return int(np.clip(4e6 / self.effort, 64, 2**16))
+            return int(np.clip(4e6 / self.effort, _FEWEST_LANES, 2**16))
         return _round_down(np.clip(4e4 / self.effort, 1, 2000))
 
     @property
@@ -97,7 +107,8 @@ class Simulator:
     def usual_runs(self) -> int:
         """As many as take a second or two."""
         if self.engine.vectorised:
-            return _round_down(np.clip(4e7 / self.effort, 1000, 10**6))
+            fewest = _FEWEST_LANES if self.has_long_lanes else 1000
+            return _round_down(np.clip(4e7 / self.effort, fewest, 10**6))
         return _round_down(np.clip(4e5 / self.effort, 30, 20_000))
 
     def plain(self) -> Self:

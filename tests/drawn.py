@@ -260,6 +260,29 @@ def wider_inspection(seed):
     return scenario.with_values(changes)
 
 
+def stocked_inspection(seed):
+    """A small plant whose stock has any of its frictions and costs. Its workshop always keeps up."""
+    dice = Dice([seed, 2])
+    stock = _part_stock(dice)
+    del stock["harvest"]
+    stock |= {
+        "sockets": dice.whole(1, 4),
+        "benches": dice.whole(1, 2),
+        "refurbish_time": dice.one_of(0, 1.5, {"dist": "exponential", "scale": 2}),
+        "lead_time": dice.one_of(0, 1.5, 3, {"dist": "exponential", "scale": 2}),
+        "max_reuses": dice.one_of("unlimited", dice.whole(0, 3)),
+        "downtime_cost": dice.between(0, 3),
+        "holding_cost": 0.1,
+        "bench_cost": dice.one_of(0, 0.2),
+        "order_cost": dice.one_of(0, 0.5),
+        "warm_up": dice.one_of(0, 10),
+        "horizon": 40,
+    }
+    if dice.maybe(0.3):
+        stock |= {"benches": "unlimited", "queue_limit": "unlimited", "bench_cost": 0}
+    return wider_inspection(seed).with_values({"discount_rate": 0, "stock": stock})
+
+
 def _hidden_failures(dice):
     never = {"dist": "never"}
     some_never = {
@@ -445,4 +468,5 @@ def _part_stock(dice):
         "max_reuses": dice.whole(1, 3),
         "life_kept_per_reuse": dice.one_of(1, 0.8),
         "downtime_cost": dice.between(50, 200),
+        "order_cost": 15,
     }

@@ -43,7 +43,10 @@ def _require_frictionless_stock(scenario: Inspection) -> None:
     if frictions := list(stock.frictions()):
         raise NoFormula(f"a stock with `{frictions[0]}` set", f"stock.{frictions[0]}")
     if open_keys := [key for key, value in stock if is_open(value)]:
-        raise NoFormula(f"the choice of a stock's `{open_keys[0]}`", f"stock.{open_keys[0]}")
+        priced = ["stock.bench_cost"] if open_keys[0] == "benches" else []
+        raise NoFormula(
+            f"the choice of a stock's `{open_keys[0]}`", f"stock.{open_keys[0]}", along_with=priced
+        )
 
 
 def _require_densities(scenario: Inspection, section: str, part: PartType) -> None:
@@ -94,6 +97,11 @@ def evaluate(scenario: Inspection) -> dict[str, float]:
     metrics["inspections"] = cycle.inspections.item()
     metrics["reused_share"] = float(reused_share.item())
     metrics |= _WITHOUT_FRICTION
+    if stock := scenario.stock:
+        metrics["bench_cost_rate"] = stock.cost_of_benches / stock.sockets
+        metrics["order_cost_rate"] = stock.order_cost * metrics["new_parts_rate"]
+        metrics["cost_rate"] += metrics["bench_cost_rate"] + metrics["order_cost_rate"]
+        metrics["cycle_cost"] = metrics["cost_rate"] * length
     return {name: metrics[name] for name in scenario.metrics()}
 
 

@@ -51,7 +51,7 @@ def simulate(
                 Setup(scenario, rule),
                 execution,
                 runs=runs,
-                engine=engine,
+                engine=engine or (scenario.engine_in_json if as_json else None),
                 precision=half_width,
                 log=bool(log),
                 variance_reduction=variance_reduction,

@@ -23,12 +23,12 @@ def drifts(scenario: Fleet) -> dict[str, str]:
             "The fleet still drifts after the warm-up, so these are not long-run values; raise warm_up."
         )
         found[f"{part.path}.workshop_drift"] = (
-            f"The {part.name} workshop's queue keeps growing, so parts counted as refurbished are piling up "
-            f"unused; add {part.path}.stock.benches or set its queue_limit."
+            f"The {part.name} workshop's queue keeps growing after the warm-up, so these are not long-run "
+            f"values; raise warm_up, or add {part.path}.stock.benches."
         )
         found[f"{part.path}.shelf_drift"] = (
             f"The {part.name} shelf has not settled by the end of the warm-up, so these are not long-run "
-            f"values; raise warm_up or, if parts come back faster than they are used, lower {part.path}.stock.harvest."
+            f"values; raise warm_up, or lower {part.path}.stock.harvest."
         )
     return found
 
@@ -42,6 +42,7 @@ def _largest_costs_of(part: Part) -> dict[str, float]:
         "failure_cost": part.failure_penalty,
         "disposal_cost": part.disposal_cost + sorting,
         "downtime_cost": part.stock.downtime_cost * large(part.stock.lead_time) if part.stock else 0.0,
+        "order_cost": part.stock.order_cost if part.stock else 0.0,
     }
 
 

@@ -11,6 +11,7 @@ from secondhand.interface.rare_events import Source
 from secondhand.kinds.fleet import grids
 from secondhand.kinds.fleet.estimators import drifts, estimators, with_share_bases
 from secondhand.kinds.fleet.sources import sources
+from secondhand.kinds.fleet.stability import require_stable
 from secondhand.kinds.fleet.wording import FleetWording
 from secondhand.models.decisions import Between, Setting, is_open, span
 from secondhand.models.fleet import Fleet
@@ -31,7 +32,9 @@ def _in_batches(scenario: Fleet, chunk: Chunk) -> Columns:
 def _by_events(scenario: Fleet, chunk: Chunk) -> Columns:
     from secondhand.simulator.events.fleet import simulate_chunk
 
-    return with_share_bases(scenario, simulate_chunk(scenario, chunk))
+    columns = simulate_chunk(scenario, chunk)
+    require_stable(scenario, chunk, columns)
+    return with_share_bases(scenario, columns)
 
 
 class FleetKind(Kind[Fleet], scenario=Fleet):

@@ -3,18 +3,19 @@
 import math
 
 from secondhand.interface import Estimator
+from secondhand.models.distributions import quantile_of
 from secondhand.models.inspection import ENDINGS, Inspection, MinorDefect
 from secondhand.support import limits
 
 DRIFTS = {
     "cycle_drift": "The plant still drifts after the warm-up, so these are not long-run values; raise stock.warm_up.",
-    "workshop_drift": "The workshop's queue keeps growing, so parts counted as refurbished are piling up unused; "
-    "add stock.benches or set stock.queue_limit.",
+    "workshop_drift": "The workshop's queue keeps growing after the warm-up, so these are not long-run values; "
+    "raise stock.warm_up, or add stock.benches.",
     "shelf_drift": "The shelf has not settled by the end of the warm-up; raise stock.warm_up.",
 }
 """The columns of a stock whose mean is 0 in a steady state, and what to say if it is not."""
 
-_LONG = 0.9  # the quantile level of a long defect
+_LONG = 0.9  # the quantile level of a long defect or wait
 
 
 def _typical_life(scenario: Inspection) -> float:
@@ -26,7 +27,7 @@ def _typical_life(scenario: Inspection) -> float:
     return good_time if math.isfinite(good_time) else 0.0
 
 
-def _can_fail(scenario: Inspection) -> bool:
+def can_fail(scenario: Inspection) -> bool:
     """Whether some part has no stage that always lasts for ever, as that of a hidden failure does."""
     parts = scenario.parts_in_use()
     return any(all(stage.cdf(limits.MAGNITUDE) > 0 for stage in part.stages) for part in parts)
@@ -37,6 +38,11 @@ def _long_defect(scenario: Inspection, life: float) -> float:
     if not scenario.prices_defects:
         return 0.0
     return min(life, max(part.delay_quantile(_LONG) for part in scenario.parts_in_use()))
+
+
+def long_wait(scenario: Inspection) -> float:
+    """About the longest that a socket waits for a spare."""
+    return quantile_of(scenario.stock.lead_time, _LONG) if scenario.stock else 0.0
 
 
 def _largest_costs(scenario: Inspection, long_defect: float) -> dict[str, float]:
@@ -51,7 +57,10 @@ def _largest_costs(scenario: Inspection, long_defect: float) -> dict[str, float]
         "disposal_cost": part.disposal_cost + sorting,
         "defective_cost": (part.cost_per_time_defective or 0.0) * long_defect,
     }
-    return jumps | {"cost": max(jumps.values()), "downtime_cost": 0.0, "holding_cost": 0.0}
+    if stock := scenario.stock:
+        jumps["downtime_cost"] = stock.downtime_cost * long_wait(scenario)
+        jumps |= {"holding_cost": 0.0, "bench_cost": 0.0, "order_cost": stock.order_cost}
+    return jumps | {"cost": max(jumps.values())}
 
 
 def _cycles_lost(scenario: Inspection, life: float) -> float:
@@ -79,7 +88,7 @@ def estimators(scenario: Inspection) -> dict[str, Estimator]:
     for outcome in (*ENDINGS, "refurbished", "reused", "stockout"):
         found[f"{outcome}_share"] = Estimator(outcome, "cycles", jump=1)
     found |= {
-        "failure_rate": Estimator("failed", "length", jump=1, counts_failures=_can_fail(scenario)),
+        "failure_rate": Estimator("failed", "length", jump=1, counts_failures=can_fail(scenario)),
         "cycle_length": Estimator("length", "cycles", jump=life + longest_stop),
         "cycle_cost": Estimator("cost", "cycles", jump=largest_costs["cost"]),
         "defective_share": Estimator("defective", "length", jump=long_defect * cycles_lost),
@@ -87,7 +96,7 @@ def estimators(scenario: Inspection) -> dict[str, Estimator]:
         "disposal_rate": Estimator("scrapped", "length", jump=cycles_lost),
         "waste_rate": Estimator("scrapped", "length", jump=cycles_lost, factor=part.mass or 0),
         "co2_rate": Estimator("scrapped", "length", jump=cycles_lost, factor=part.co2 or 0),
-        "availability": Estimator("running", "length", jump=longest_stop),
+        "availability": Estimator("running", "length", jump=max(longest_stop, long_wait(scenario))),
         "stockout_rate": Estimator("stockout", "length", jump=1),
         "new_parts_rate": Estimator("new_parts", "length", jump=cycles_lost),
         "shelf_parts": Estimator("shelf_parts"),

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from secondhand.interface import Engine, Estimator, Formulas, Kind
-from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.grid import Grid
 from secondhand.interface.kind import Baseline
+from secondhand.interface.rare_events import Source
+from secondhand.kinds.inspection import engines
 from secondhand.kinds.inspection.estimators import DRIFTS, estimators
+from secondhand.kinds.inspection.sources import sources
 from secondhand.kinds.inspection.wording import InspectionWording
 from secondhand.models.decisions import Setting
 from secondhand.models.inspection import Inspection
@@ -19,40 +21,44 @@ from secondhand.support import limits
 _HALVINGS = {"inspection.interval": 10, "replacement.age": 7}
 """How far below a long life the search for each time goes."""
 _PER_HALVING = 16
-
-
-def _by_events(scenario: Inspection, chunk: Chunk) -> Columns:
-    from secondhand.simulator.events.inspection import simulate_chunk
-
-    return simulate_chunk(scenario, chunk)
-
-
-def _plant_by_events(scenario: Inspection, chunk: Chunk) -> Columns:
-    from secondhand.simulator.events.stock import simulate_chunk
-
-    return simulate_chunk(scenario, chunk)
+_EFFORT_PER_CYCLE = 100
+"""Of a plant in the batch engine, however many inspections the cycle holds."""
 
 
 class InspectionKind(Kind[Inspection], scenario=Inspection):
     """The cycles of one part or, with a stock, of a whole plant."""
 
     def engines(self) -> list[Engine]:
-        from secondhand.simulator.batch import inspection as batch
-
         if self.scenario.stock:
+            most = limits.EVENTS_PER_REPLICATION
             return [
-                Engine("batch", batch.simulate_chunk, vectorised=True, obstacle="a shared stock"),
-                Engine("events", _plant_by_events, most_events=limits.EVENTS_PER_REPLICATION),
+                Engine(
+                    "batch",
+                    engines.plants_in_batches,
+                    vectorised=True,
+                    effort=self._batch_effort(),
+                    most_events=most,
+                ),
+                Engine("events", engines.plants_by_events, most_events=most),
             ]
         # The batch engine finds the deciding inspection by arithmetic, however many come before it.
         return [
-            Engine("batch", batch.simulate_chunk, vectorised=True, effort=1.0),
-            Engine("events", _by_events),
+            Engine("batch", engines.cycles_in_batches, vectorised=True, effort=1.0),
+            Engine("events", engines.cycles_by_events),
         ]
+
+    def _batch_effort(self) -> float | None:
+        scenario = self.scenario
+        if scenario.stock is None or scenario.open_decisions():
+            return None
+        return _EFFORT_PER_CYCLE * (scenario.stock.sockets + scenario.cycles_in_replication())
 
     def formulas(self) -> Formulas:
         from secondhand.analytic import inspection as analytic
+        from secondhand.analytic.inspection import stock
 
+        if self.scenario.stock:
+            return stock.formulas(self.scenario)
         analytic.require_formula(self.scenario)
         return Formulas(analytic.evaluate, analytic.optimise)
 
@@ -71,6 +77,9 @@ class InspectionKind(Kind[Inspection], scenario=Inspection):
 
     def risks(self) -> dict[str, Sequence[str]]:
         return {"cost": ["cost"]}
+
+    def sources(self) -> dict[str, Source]:
+        return sources(self.scenario)
 
     def steady_state_checks(self) -> dict[str, str]:
         return DRIFTS if self.scenario.stock else {}

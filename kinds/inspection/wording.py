@@ -22,7 +22,9 @@ def _stock_settings(decisions: Mapping[str, Any]) -> dict[str, Any]:
 class InspectionWording(Wording[Inspection]):
     """When to inspect and replace, and how to run the stock."""
 
-    minor_events = frozenset({"spare", "holding", "misjudged", "refurbished", "ordered", "ran defective"})
+    minor_events = frozenset(
+        {"spare", "holding", "benches", "misjudged", "refurbished", "ordered", "ran defective"}
+    )
 
     @property
     def run_name(self) -> str:

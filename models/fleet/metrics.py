@@ -19,6 +19,8 @@ ACCOUNTS = {
     "disposal_cost": "disposal and sorting errors",
     "downtime_cost": "downtime",
     "holding_cost": "holding stock",
+    "bench_cost": "benches",
+    "order_cost": "placing orders",
 }
 """The columns that add up to the cost."""
 

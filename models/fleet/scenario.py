@@ -173,6 +173,8 @@ class Fleet(Scenario):
             "disposal_cost": self.part,
             "downtime_cost": self.may_stand_still,
             "holding_cost": self.stocked_parts,
+            "bench_cost": self.stocked_parts,
+            "order_cost": self.stocked_parts,
         }
         return [account for account in metrics.ACCOUNTS if applies.get(account, True)]
 

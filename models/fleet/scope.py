@@ -47,6 +47,8 @@ STOCK = (
     "lead_time",
     "downtime_cost",
     "holding_cost",
+    "bench_cost",
+    "order_cost",
     "life_kept_per_reuse",
     "max_reuses",
     "harvest",

@@ -18,7 +18,12 @@ COSTS = {
     "disposal_cost_rate": "disposal and sorting errors",
 }
 DEFECTIVE_COSTS = {"defective_cost_rate": "running defective"}
-STOCK_COSTS = {"downtime_cost_rate": "downtime", "holding_cost_rate": "holding stock"}
+STOCK_COSTS = {
+    "downtime_cost_rate": "downtime",
+    "holding_cost_rate": "holding stock",
+    "bench_cost_rate": "benches",
+    "order_cost_rate": "placing orders",
+}
 
 
 def of_cycles(costs: dict[str, str], per_time: str) -> dict[str, Metric]:

@@ -23,6 +23,8 @@ from secondhand.support.errors import InputError
 
 _WARM_UP_TURNOVERS = 15
 _HORIZON_TURNOVERS = 60
+_ABRIDGED_TURNOVERS = (2, 6)
+_INSTANT = 1e-8  # of a cycle
 
 
 class Inspection(Scenario):
@@ -202,7 +204,24 @@ class Inspection(Scenario):
         per_cycle = 3 + len(self.part.defects) + self.inspections_within(life)
         if self.stock is None:
             return per_cycle
-        return per_cycle * (self.stock.sockets * sum(self.window()) / self.typical_cycle())
+        return per_cycle * self.cycles_in_replication()
+
+    def cycles_in_replication(self) -> float:
+        """About how many cycles the whole plant runs through, warm-up included."""
+        assert self.stock is not None
+        return self.stock.sockets * sum(self.window()) / self.typical_cycle()
+
+    def abridged(self) -> dict[str, float]:
+        """With a stock, a short warm-up and a short horizon."""
+        if self.stock is None:
+            return {}
+        short = np.minimum(self.window(), np.multiply(_ABRIDGED_TURNOVERS, self._turnover()))
+        return dict(zip(("stock.warm_up", "stock.horizon"), short.tolist(), strict=True))
+
+    @property
+    def engine_in_json(self) -> str | None:
+        """The first release had only the SimPy engine for a stock."""
+        return "events" if self.stock else None
 
     @property
     def prices_defects(self) -> bool:
@@ -310,12 +329,22 @@ class Inspection(Scenario):
         inspecting = down.inspection * self.inspections_within(life) if down.inspection else 0.0
         return life + inspecting + max(down.replacement, down.failure)
 
-    def window(self) -> tuple[float, float]:
-        """The warm-up of a stock, and the time for which it is then observed."""
+    def instant(self) -> float:
+        """The time within which two events of a plant are tied. It covers the rounding of many cycles."""
+        return _INSTANT * self.typical_cycle()
+
+    def _turnover(self) -> float:
+        """How long a stock remembers its state: a part's round trip, or the time that an order lasts."""
         stock = self.stock
         assert stock is not None
         round_trip = self.typical_cycle() + mean_of(stock.lead_time) + mean_of(stock.refurbish_time)
         order_lasts = self.typical_cycle() * fixed(stock.order_quantity) / stock.sockets
-        turnover = max(round_trip, order_lasts)
+        return max(round_trip, order_lasts)
+
+    def window(self) -> tuple[float, float]:
+        """The warm-up of a stock, and the time for which it is then observed."""
+        stock = self.stock
+        assert stock is not None
+        turnover = self._turnover()
         warm_up = _WARM_UP_TURNOVERS * turnover if stock.warm_up is None else stock.warm_up
         return warm_up, stock.horizon or _HORIZON_TURNOVERS * turnover

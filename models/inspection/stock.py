@@ -1,14 +1,16 @@
 """A stock of spares that several machines share, fed by a workshop and by orders of new parts."""
 
-from typing import Annotated, Any
+import math
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from secondhand.models.base import Model
-from secondhand.models.decisions import Domain, Setting, is_open
+from secondhand.models.decisions import Domain, Setting, fixed, is_open, span
 from secondhand.models.distributions import RandomTime
-from secondhand.models.fields import Count, Dimension, MoneyPerTime, Number, PositiveTime, Time
+from secondhand.models.fields import Count, Dimension, Money, MoneyPerTime, Number, PositiveTime, Time
 from secondhand.support import limits
+from secondhand.support.errors import InputError
 
 
 def _whole(*, positive: bool = False, infinite: str | None = None) -> Domain:
@@ -39,10 +41,29 @@ class Stock(Model):
     lead_time: RandomTime = 0.0
     downtime_cost: MoneyPerTime = 0.0
     holding_cost: MoneyPerTime = 0.0
+    bench_cost: MoneyPerTime = 0.0
+    order_cost: Money = 0.0
     life_kept_per_reuse: Annotated[Number, Field(gt=0, le=1), Dimension.FRACTION] = 1.0
     max_reuses: Capacity = "unlimited"
     warm_up: Time | None = None
     horizon: PositiveTime | None = None
+
+    @model_validator(mode="after")
+    def _benches_can_be_priced(self) -> Self:
+        _, most_benches = span(self.benches)
+        if self.bench_cost and math.isinf(most_benches):
+            raise InputError("is paid for each bench, so `benches` cannot be unlimited; set it", "bench_cost")
+        return self
+
+    @property
+    def cost_of_benches(self) -> float:
+        """What the whole workshop costs per time, busy or not."""
+        return self.bench_cost * fixed(self.benches) if self.bench_cost else 0.0
+
+    @property
+    def each_reuse_matters(self) -> bool:
+        """Whether a part that is reused again differs from one that is reused for the first time."""
+        return self.life_kept_per_reuse < 1 or self.max_reuses != "unlimited"
 
     def open_decisions(self) -> dict[str, Any]:
         """Its own decisions that are left for an optimiser, by key."""

@@ -10,7 +10,7 @@ from scipy import stats
 from secondhand.analytic import solve
 from secondhand.experiments import validate
 from secondhand.interface.streams import Streams
-from secondhand.models import InputError, Inspection, NoFormula, load
+from secondhand.models import Inspection, NoFormula, load
 from secondhand.simulator import simulate
 from secondhand.simulator.events.draws import Draws
 from secondhand.simulator.events.inspection.crew import Crew
@@ -104,12 +104,13 @@ def test_one_busy_bench_sets_the_flow_of_reused_parts():
     assert flow == approx(1 / 4, rel=0.03)
 
 
-def test_a_queue_that_keeps_growing_is_noted():
-    result = simulate(crusher(sockets=4, refurbish_time=4, benches=1), runs=30, seed=1)
-    assert "queue keeps growing" in " ".join(result.notes)
+def test_a_queue_that_has_not_yet_settled_is_noted():
+    scenario = crusher(sockets=4, refurbish_time=4, benches=1, queue_limit=500)
+    assert "queue keeps growing" in " ".join(simulate(scenario, runs=30, seed=1).notes)
 
 
-def test_parts_age_with_each_reuse_and_then_retire():
+@pytest.mark.parametrize("engine", ["batch", "events"])
+def test_parts_age_with_each_reuse_and_then_retire(engine):
     """The good time goes 8, 8, 4, 2, and each defect is found half a unit later."""
     part = {"good": always(8), "defects": [always(9)], "price": 1, "failure_penalty": 0, "mass": 3, "co2": 10}
     scenario = Inspection.from_table(
@@ -120,7 +121,7 @@ def test_parts_age_with_each_reuse_and_then_retire():
             "stock": {"sockets": 1, "life_kept_per_reuse": 0.5, "max_reuses": 3, "horizon": 2400},
         }
     )
-    found = means(simulate(scenario, runs=2, seed=1))
+    found = means(simulate(scenario, runs=2, seed=1, engine=engine))
     expected = {
         "cycle_length": 6,
         "reused_share": 0.75,
@@ -165,8 +166,6 @@ def test_every_part_is_accounted_for_at_all_times():
 def test_what_a_stock_rules_out_is_named():
     with pytest.raises(NoFormula, match="lead_time"):
         solve(crusher(sockets=2, lead_time=1))
-    with pytest.raises(InputError, match="batch engine does not cover a shared stock"):
-        simulate(crusher(sockets=2), engine="batch")
 
 
 def test_an_inspection_due_at_the_replacement_age_is_made_and_paid():

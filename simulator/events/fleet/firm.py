@@ -27,7 +27,7 @@ from secondhand.simulator.failure_biasing import FailureBiasing
 
 _OF_STAYS = ("cost", "rent", "profit", "stays", "length", "running", "reused", *ACCOUNTS, *COUNTS)
 _OF_A_COMPONENT = ("cost", "claim")
-_OF_A_PART = ("cost", "failure", "spare", "reused")
+_OF_A_PART = ("cost", "failure", "spare", "reused", "refurbished")
 _OF_A_STOCK = ("shelf_parts", "workshop_parts", "shelf_drift", "workshop_drift")
 _PILOT_STAYS = 20
 
@@ -133,7 +133,6 @@ class Firm:
     def close_accounts(self) -> None:
         """Enter what is known only for the replication as a whole."""
         for stock in self.stocks.values():
-            stock.require_no_surplus()
             stock.close_accounts(self.ledger.totals["length"] / self.units)
         if self.early_scores and self.late_scores:
             self.ledger.set("stay_drift", fmean(self.late_scores) - fmean(self.early_scores))

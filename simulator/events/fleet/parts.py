@@ -190,7 +190,7 @@ class Socket:
 
     def _send_to_workshop(self, event: str, now: float, *, credit: float = 0.0) -> None:
         self.ledger.record(event, age=self.age_by(now), cost=0.0 - credit, account="spare_cost")
-        self.ledger.add("refurbished")
+        self.ledger.count("refurbished")
         self.spares.take_back(self.spare)
         self._leave_empty()
 

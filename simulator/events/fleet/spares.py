@@ -1,6 +1,5 @@
 """Where a part's spares come from, and where the parts taken out go: an endless supply, or the fleet's stock."""
 
-import math
 from itertools import count
 
 import simpy
@@ -13,9 +12,6 @@ from secondhand.simulator.events.inspection.parts import SparePart
 from secondhand.simulator.events.ledger import Ledger
 from secondhand.simulator.events.stock.spares import Shelf, Supplier, Workshop
 from secondhand.simulator.events.stock.window import ObservationWindow
-from secondhand.support.errors import InputError
-
-_SURE_SURPLUS = 5  # standard deviations of the returns less the losses
 
 
 class NumberedPart(SparePart):
@@ -65,13 +61,10 @@ class TrackedShelf(Shelf):
         super().__init__(window.env, window)
         self.ledger = ledger
         self.source = source
-        self.refurbished = 0
 
     def put(self, spare: SparePart) -> None:
         """Lay a part on the shelf."""
-        if isinstance(spare, NumberedPart):
-            self.refurbished += 1
-        else:
+        if not isinstance(spare, NumberedPart):
             spare = self.source.number()
             self.ledger.record("delivered", "supplier", action=spare.label)
         self.ledger.record("shelved", "shelf", action=spare.label)
@@ -93,7 +86,7 @@ class StockedSpares(EndlessSpares):
         self.harvest = fixed(stock.harvest)
         self.downtime_cost = stock.downtime_cost
         self.max_reuses = fixed(stock.max_reuses)
-        self.each_reuse_matters = stock.life_kept_per_reuse < 1 or self.max_reuses < math.inf
+        self.each_reuse_matters = stock.each_reuse_matters
         self.shelf = TrackedShelf(window, ledger, self)
         self.workshop = Workshop(
             self.env,
@@ -114,16 +107,17 @@ class StockedSpares(EndlessSpares):
             lead_time=stock.lead_time,
         )
         self.supplier.fill_shelf()
-        self.requests = 0
+        self.window = window
+        self.orders_observed = 0
 
     def request(self, draws: Draws) -> simpy.Event:
         """Ask the shelf for a spare, and order more if that leaves too few."""
-        self.requests += 1
         request = self.shelf.request()
         on_order = self.supplier.on_order
         self.supplier.reorder()
         if self.supplier.on_order > on_order:
             self.ledger.record("ordered", "supplier", action=self.part.name)
+            self.orders_observed += self.window.is_open()
         return request
 
     def has_room_for(self, spare: NumberedPart) -> bool:
@@ -137,7 +131,7 @@ class StockedSpares(EndlessSpares):
         self.workshop.take_in(NumberedPart(spare.reuses + 1, life_kept).labelled(spare.label))
 
     def close_accounts(self, time_per_machine: float) -> None:
-        """Enter the mean levels, and pay for holding the shelf's parts for as long as the stays took."""
+        """Enter the mean levels, and pay for the shelf, the benches and the orders for as long as the stays took."""
         path = self.part.path
         on_shelf = self.shelf.mean_count()
         self.ledger.set(f"{path}.shelf_parts", on_shelf)
@@ -145,12 +139,9 @@ class StockedSpares(EndlessSpares):
         own_ledger = ItemLedger(self.ledger, path, subject="shelf", item=self.part.name)
         cost = self.stock.holding_cost * on_shelf * time_per_machine
         own_ledger.record("holding", cost=cost, account="holding_cost")
-
-    def require_no_surplus(self) -> None:
-        """Refuse a shelf that plainly grows for ever, as holding it then has no long-run cost."""
-        surplus = self.shelf.refurbished - self.requests
-        if self.stock.holding_cost and surplus > _SURE_SURPLUS * math.sqrt(
-            self.shelf.refurbished + self.requests
-        ):
-            problem = "parts come back faster than they are used, so the shelf and its cost grow without end"
-            raise InputError(f"{problem}; lower it", f"{self.part.path}.stock.harvest")
+        if self.stock.bench_cost:
+            cost = self.stock.cost_of_benches * time_per_machine
+            own_ledger.record("benches", cost=cost, account="bench_cost")
+        if self.stock.order_cost:
+            cost = self.stock.order_cost * self.orders_observed / self.window.horizon * time_per_machine
+            own_ledger.record("orders", cost=cost, account="order_cost")

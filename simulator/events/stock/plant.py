@@ -4,8 +4,6 @@ A replication counts the cycles that begin within its window, each to its end. C
 edges would bias the rates, since inspections keep sockets on a rigid beat.
 """
 
-import math
-
 import simpy
 
 from secondhand.interface.engine import Chunk, Columns
@@ -28,6 +26,8 @@ STOCK_COLUMNS = (
     *DRIFT_COLUMNS,
     "downtime_cost",
     "holding_cost",
+    "bench_cost",
+    "order_cost",
     "running",
     "stockout",
     "reused",
@@ -51,6 +51,7 @@ class Plant:
         self.crew = crew
         self.stock = stock
         self.typical_cycle = scenario.typical_cycle()
+        self.instant = scenario.instant()
         self.max_reuses = fixed(stock.max_reuses)
         self.parts_in_use = 0
         self.parts_scrapped = 0
@@ -75,6 +76,7 @@ class Plant:
             reorder_point=None if stock.reorder_point is None else int(fixed(stock.reorder_point)),
             order_quantity=int(fixed(stock.order_quantity)),
             lead_time=stock.lead_time,
+            order_cost=stock.order_cost,
         )
 
     def story(self) -> Steps[None]:
@@ -117,7 +119,7 @@ class Plant:
         asked_at = env.now
         spare = yield from self.fetch_spare()
         wait = env.now - asked_at
-        if wait:
+        if wait > self.instant:
             self.record_stockout(ledger, socket, wait)
         ledger.add("reused" if spare.is_reused else "new_parts")
 
@@ -131,6 +133,7 @@ class Plant:
         ledger.add("running", removed.age)
         ledger.add("cycle_drift", self.drift_of_cycle(spare, asked_at, wait))
 
+        yield from self.shelf.let_arrive(within=self.instant)
         has_room = spare.reuses < self.max_reuses and self.workshop.has_room()
         refurbish = self.crew.judge.settle(ledger, self.draws, removed, has_room=has_room)
         if refurbish:
@@ -165,19 +168,21 @@ class Plant:
 
         More of them in one half than in the other shows a plant that has not yet settled.
         """
-        each_reuse_matters = self.stock.life_kept_per_reuse < 1 or self.max_reuses < math.inf
-        reuses = spare.reuses if each_reuse_matters else min(spare.reuses, 1)
+        reuses = spare.reuses if self.stock.each_reuse_matters else min(spare.reuses, 1)
         score = reuses + wait / self.typical_cycle
         return score if asked_at >= self.window.middle else -score
 
     def close_accounts(self) -> None:
-        """Enter the mean levels, and pay for holding the shelf's parts for as long as the cycles took."""
+        """Enter the mean levels, and pay for the shelf's parts and the benches for as long as the cycles took."""
         mean_on_shelf = self.shelf.mean_count()
         self.ledger.set("shelf_parts", mean_on_shelf)
         self.ledger.set("workshop_parts", self.workshop.mean_count())
         time_per_socket = self.ledger.totals["length"] / self.stock.sockets
         cost = self.stock.holding_cost * mean_on_shelf * time_per_socket
         self.ledger.record("holding", cost=cost, account="holding_cost")
+        if self.stock.bench_cost:
+            cost = self.stock.cost_of_benches * time_per_socket
+            self.ledger.record("benches", cost=cost, account="bench_cost")
 
 
 def simulate_chunk(scenario: Inspection, chunk: Chunk) -> Columns:

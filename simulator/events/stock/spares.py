@@ -1,5 +1,6 @@
 """Where spares come from: a shelf, which a workshop fills with reused parts and a supplier with new ones."""
 
+import heapq
 from itertools import count
 
 import simpy
@@ -7,7 +8,7 @@ import simpy
 from secondhand.models.distributions import Distribution
 from secondhand.simulator.events.draws import Draws
 from secondhand.simulator.events.inspection.parts import SparePart
-from secondhand.simulator.events.processes import Steps
+from secondhand.simulator.events.processes import Steps, wait_until
 from secondhand.simulator.events.stock.window import ObservationWindow, TimeAverage
 
 _REUSED_FIRST = 0
@@ -18,6 +19,8 @@ class Shelf:
     """Spares at hand. Reused parts go before new ones, and otherwise the one that has lain longest."""
 
     def __init__(self, env: simpy.Environment, window: ObservationWindow) -> None:
+        self._env = env
+        self._expected: list[float] = []
         self._store = simpy.PriorityStore(env)
         self._arrivals = count()
         self._average = TimeAverage(window)
@@ -36,6 +39,21 @@ class Shelf:
         rank = _REUSED_FIRST if spare.is_reused else _NEW_LAST
         priority = (rank, next(self._arrivals))
         self._store.put(simpy.PriorityItem(priority, spare))
+
+    def expect(self, delay: float) -> simpy.Timeout:
+        """A timeout at whose end parts will be laid on the shelf."""
+        while self._expected and self._expected[0] < self._env.now:
+            heapq.heappop(self._expected)
+        heapq.heappush(self._expected, self._env.now + delay)
+        return self._env.timeout(delay)
+
+    def let_arrive(self, *, within: float) -> Steps[None]:
+        """Let the parts come that are due at this very moment, so that rounding decides no tie."""
+        deadline = self._env.now + within
+        while self._expected and self._expected[0] <= deadline:
+            due = heapq.heappop(self._expected)
+            if due >= self._env.now:
+                yield wait_until(self._env, due)
 
     def request(self) -> simpy.Event:
         """Ask for a part. The event comes once there is one, and the `item` of its value is the part."""
@@ -89,7 +107,7 @@ class Workshop:
         """Wait for a bench, do the work, and shelve the part."""
         with self.benches.request() as bench:
             yield bench
-            yield self.env.timeout(self.draws.amount(self.refurbish_time, "refurbishing"))
+            yield self.shelf.expect(self.draws.amount(self.refurbish_time, "refurbishing"))
         self.shelf.put(spare)
         self._average.catch_up(self.parts_held)
         self.parts_held -= 1
@@ -117,6 +135,7 @@ class Supplier:
         reorder_point: int | None,
         order_quantity: int,
         lead_time: float | Distribution,
+        order_cost: float = 0.0,
     ) -> None:
         self.env = env
         self.draws = draws
@@ -125,6 +144,7 @@ class Supplier:
         self.reorder_point = -1 if reorder_point is None else reorder_point
         self.order_quantity = order_quantity
         self.lead_time = lead_time
+        self.order_cost = order_cost
         self.on_order = 0
         self.delivered = 0
 
@@ -147,8 +167,8 @@ class Supplier:
 
     def fill_order(self) -> Steps[None]:
         """Deliver one order after its lead time."""
-        self.window.current_ledger().record("ordered", "supplier")
-        yield self.env.timeout(self.draws.amount(self.lead_time, "lead time"))
+        self.window.current_ledger().record("ordered", "supplier", cost=self.order_cost, account="order_cost")
+        yield self.shelf.expect(self.draws.amount(self.lead_time, "lead time"))
         self.on_order -= self.order_quantity
         self.deliver(self.order_quantity)
         self.window.current_ledger().record("delivered", "supplier")

@@ -17,9 +17,13 @@ class ObservationWindow:
         self._ledger = ledger
         self._unread_ledger = ledger.scratch_copy()
 
+    def is_open(self) -> bool:
+        """Whether what happens now counts."""
+        return self.opens <= self.env.now < self.closes
+
     def current_ledger(self) -> Ledger:
         """The replication's ledger while the window is open, and otherwise one that nobody reads."""
-        if self.opens <= self.env.now < self.closes:
+        if self.is_open():
             return self._ledger
         return self._unread_ledger
 

@@ -138,17 +138,24 @@ def test_each_reuse_shortens_a_life_until_the_part_is_scrapped():
     assert (found["spare_rate"], found["disposal_rate"]) == pytest.approx((3 / 7, 1 / 7))
 
 
-def test_a_shelf_that_grows_for_ever_is_refused_or_flagged():
-    hoard = leased(belt(99, stock={"harvest": 1}), units=6)
-    assert any("shelf has not settled" in note for note in simulate(hoard, 30, 1).notes)
-    with pytest.raises(InputError, match="faster than they are used"):
-        simulate(hoard.with_values({"part.belt.stock.holding_cost": 1}), 30, 1)
+@pytest.mark.parametrize("holding_cost", [0, 1])
+def test_a_shelf_that_grows_for_ever_is_refused(holding_cost):
+    hoard = leased(belt(99, stock={"harvest": 1, "holding_cost": holding_cost}), units=6)
+    with pytest.raises(InputError, match=r"harvest.*faster than they are used"):
+        simulate(hoard, 30, 1)
 
 
-def test_a_workshop_that_falls_behind_is_flagged():
+def test_a_workshop_that_falls_behind_is_refused():
     stock = {"harvest": 1, "benches": 1, "refurbish_time": 2}
-    notes = simulate(leased(belt(99, upgrade=1, stock=stock), units=3), 30, 1).notes
-    assert any("queue keeps growing" in note for note in notes)
+    with pytest.raises(InputError, match=r"benches.*queue never settles"):
+        simulate(leased(belt(99, upgrade=1, stock=stock), units=3), 30, 1)
+
+
+def test_benches_and_orders_are_paid_for():
+    stock = {"benches": 2, "bench_cost": 6, "order_quantity": 2, "order_cost": 10}
+    found = simulate(leased(belt(99, upgrade=1, stock=stock), units=3), 4, 1).metrics
+    assert found["bench_cost_rate"].mean == pytest.approx(4)
+    assert found["order_cost_rate"].mean == pytest.approx(5 * found["spare_rate"].mean, rel=0.03)
 
 
 def test_too_short_a_warm_up_is_flagged():
