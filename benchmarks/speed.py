@@ -9,6 +9,7 @@ import by_hand
 import hard_simulations
 import peers
 import slow_solves
+import stock
 
 JOBS = [
     by_hand.engines,
@@ -23,6 +24,8 @@ JOBS = [
     peers.weibull_fit,
     slow_solves.slow_resale,
     slow_solves.slow_inspection,
+    stock.stock_engines,
+    stock.stock_run,
     by_hand.two_workers,
 ]
 HEADER = ("job", "beside", "ours", "theirs", "ratio", "target")

@@ -58,14 +58,15 @@ class LocalSearch:
                     point = self.ranked([point, *(self.moved(point, move) for move in line)])[0]
         return point
 
-    def explore(self, starts: Sequence[Point]) -> list[Point]:
-        """Where coarse walks from these starts end, best first."""
+    def explore(self, starts: Sequence[Point], *, is_thrifty: bool = False) -> list[Point]:
+        """Where coarse walks from these starts end, best first. A thrifty search scans axes only from the starts."""
+        strides = [stride for stride in COARSE if stride < _SCANNING or not is_thrifty]
         ends = [self.descend(start, COARSE) for start in starts]
         best = self.ranked(ends)[0]
         if not all(self.whole):
             for axis in np.flatnonzero(self.whole).tolist():
                 # Another count may need other times altogether, so it gets a walk of its own.
-                ends += [self.descend(self.moved(best, {axis: step}), COARSE, held=axis) for step in (-1, 1)]
+                ends += [self.descend(self.moved(best, {axis: step}), strides, held=axis) for step in (-1, 1)]
         return self.ranked(ends)
 
     def _step(self, axis: int, stride: int) -> int:

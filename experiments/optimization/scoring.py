@@ -24,6 +24,16 @@ class SimulatedScore(NamedTuple):
 UNUSABLE = SimulatedScore(math.inf, math.inf)
 
 
+class Scored(NamedTuple):
+    """A candidate's score, and how sure its value is."""
+
+    score: SimulatedScore
+    error: float = 0.0
+    unseen: float = 0.0
+    """What one more costly event would add. One that no run met leaves no trace in the error."""
+    rests_on_rare_events: bool = False
+
+
 @dataclass(frozen=True)
 class Scoring:
     """Some candidates and how they are scored, as workers are sent them."""
@@ -35,7 +45,7 @@ class Scoring:
     chunk_size: int
     shortfall: float | None
 
-    def score(self, index: int) -> SimulatedScore:
+    def score(self, index: int) -> Scored:
         """The score of one candidate."""
         alone = Execution(self.seed, jobs=1)
         risk = self.shortfall is not None
@@ -46,9 +56,10 @@ class Scoring:
         except ModelError:
             raise
         except InputError:
-            return UNUSABLE
+            return Scored(UNUSABLE)
         value = found.value(0).mean if self.shortfall is None else found.worst_mean(0, self.shortfall)
-        return SimulatedScore(self._violation(found), found.aim.sign * value)
+        score = SimulatedScore(self._violation(found), found.aim.sign * value)
+        return Scored(score, found.value(0).se, found.jump(0) / self.runs, found.rests_on_rare_events(0))
 
     def _violation(self, found: Paired) -> float:
         total = 0.0

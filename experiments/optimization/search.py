@@ -1,7 +1,8 @@
 """Choosing decisions by simulation.
 
 Every candidate is simulated on the same random numbers, so the search sees a smooth objective. It samples
-the whole range, walks downhill from the best few samples, then repeats the last steps with more runs. The
+the whole range, walks downhill from the best few samples, then repeats the last steps with more runs. Where
+each run is a long replication, the first steps are taken on shortened ones, and close rivals are raced at the end. The
 winner's own score is flattered by having been picked, so the estimate that is reported comes from fresh numbers.
 """
 
@@ -12,9 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from secondhand.experiments.optimization import racing
 from secondhand.experiments.optimization.display import choice_display, choice_summary
-from secondhand.experiments.optimization.scoring import UNUSABLE, Scoring, SimulatedScore
+from secondhand.experiments.optimization.scoring import UNUSABLE, Scored, Scoring, SimulatedScore
 from secondhand.interface.kind import kind_of
+from secondhand.interface.rare_events import Source
 from secondhand.models.scenario import Scenario
 from secondhand.simulator import Result, simulate
 from secondhand.simulator.common_random_numbers import simulate_together
@@ -35,6 +38,7 @@ _STARTS = 3
 _FINALISTS = 4
 _FEWEST_FINAL_RUNS = 24
 _FINAL_TO_FIRST_RUNS = 6
+_FINAL_TO_ABRIDGED_RUNS = 3
 _CONFIRMING_TO_FINAL_RUNS = 5
 
 
@@ -91,7 +95,7 @@ class _Search:
         self.walk = LocalSearch(sizes, [grid.whole for grid in self.grids.values()], self.ranked)
         self.rng = np.random.default_rng(np.random.SeedSequence(execution.seed, spawn_key=(0, 2)))
         self.execution = execution._replace(seed=int(self.rng.integers(2**62)))
-        self.scores: dict[Point, SimulatedScore] = {}
+        self.scores: dict[Point, Scored] = {}
         self.tried: set[Point] = set()
         self.simulators: dict[Point, Simulator | None] = {}
         self.first_refusal: InputError | None = None
@@ -99,6 +103,8 @@ class _Search:
         self.final_runs = 0
         self.chunk_size = 0
         self.most_effort = math.inf
+        self.abridges = False
+        self.has_raced = False
 
     def values(self, point: Point) -> Mapping[str, Any]:
         pairs = zip(self.grids.items(), point, strict=True)
@@ -108,9 +114,10 @@ class _Search:
         """None if the scenario refuses these decisions."""
         if point not in self.simulators:
             try:
-                self.simulators[point] = Simulator.of(
-                    self.setup.with_values(self.values(point)), reduce_variance=self.shortfall is None
-                )
+                setup = self.setup.with_values(self.values(point))
+                if self.abridges:
+                    setup = setup.with_values(setup.scenario.abridged())
+                self.simulators[point] = Simulator.of(setup, reduce_variance=self.shortfall is None)
             except ModelError:
                 raise
             except InputError as error:
@@ -123,7 +130,7 @@ class _Search:
         return simulator is not None and simulator.effort > self.most_effort
 
     def score(self, point: Point) -> SimulatedScore:
-        return self.scores.get(point, UNUSABLE)
+        return self.scores[point].score if point in self.scores else UNUSABLE
 
     def ranked(self, points: Iterable[Point]) -> list[Point]:
         """The points from best to worst; ties keep their order."""
@@ -171,17 +178,47 @@ class _Search:
         asked_for = (confirming_runs or 0) // _CONFIRMING_TO_FINAL_RUNS
         self.final_runs = runs or max(affordable, asked_for, _FEWEST_FINAL_RUNS)
 
-        self.runs = max(self.final_runs // _FINAL_TO_FIRST_RUNS, 2)
-        starts = self.ranked(samples)[: _STARTS if decisions > 1 else 1]
-        finalists = self.walk.explore(starts)[:_FINALISTS]
+        finalists = self._explore_abridged(samples) if typical.has_long_lanes else self._explore(samples)
 
         self.runs = self.final_runs
         self.scores = {}
-        best = self.walk.descend(self.ranked(finalists)[0], FINE)
+        best = self.walk.descend(self.ranked(finalists[:_FINALISTS])[0], FINE)
         if self.score(best) == UNUSABLE:
             raise self.first_refusal or InputError(
                 "no policy within the bounds could be simulated; narrow the bounds"
             )
+        return self._race(best) if typical.has_long_lanes and not runs else best
+
+    def _explore(self, samples: Sequence[Point]) -> list[Point]:
+        self.runs = max(self.final_runs // _FINAL_TO_FIRST_RUNS, 2)
+        return self.walk.explore(self.ranked(samples)[: _STARTS if len(self.grids) > 1 else 1])
+
+    def _explore_abridged(self, samples: Sequence[Point]) -> list[Point]:
+        self.runs = max(self.final_runs // _FINAL_TO_ABRIDGED_RUNS, 2)
+        self.abridges = True
+        self.simulators = {}
+        # Counts get walks of their own, so further starts serve only to find other valleys in the times.
+        times = sum(not grid.whole for grid in self.grids.values())
+        starts = self.ranked(samples[: len(samples) // 2 + 2])[: min(max(times, 1), _STARTS)]
+        ends = self.walk.explore(starts, is_thrifty=True)
+        self.abridges = False
+        self.simulators = {}
+        return ends
+
+    def _race(self, best: Point) -> Point:
+        """Give ever more runs to the points that may still be the best, while the budget lasts."""
+        budget = racing.BUDGET
+        while contenders := racing.contenders(best, self.scores):
+            efforts = [simulator.effort for simulator in map(self.simulator, contenders) if simulator]
+            budget -= racing.MORE_RUNS * self.runs * sum(efforts)
+            if budget < 0:
+                break
+            self.has_raced = True
+            self.runs *= racing.MORE_RUNS
+            self.final_runs = self.runs
+            for point in contenders:
+                del self.scores[point]
+            best = self.walk.descend(self.ranked(contenders)[0], FINE[-1:])
         return best
 
     def edges_reached(self, best: Point) -> list[str]:
@@ -189,7 +226,7 @@ class _Search:
         reached = []
         for axis, (path, grid) in enumerate(self.grids.items()):
             neighbours = [self.walk.moved(best, {axis: step}) for step in (-1, 1)]
-            matters = any(self.scores.get(point) != self.scores[best] for point in neighbours)
+            matters = any(self.score(point) != self.score(best) for point in neighbours)
             if matters and (best[axis] in grid.open_ends or any(map(self.too_slow, neighbours))):
                 reached.append(path)
         return reached
@@ -211,6 +248,9 @@ class _Search:
 
     def relative_error(self, best: Point) -> float:
         """The error of the differences between the best point and those around it, as a share of its objective."""
+        unpaired = self._unpaired_error(best)
+        if self.has_raced or unpaired < _SHARP / 3:
+            return unpaired
         around = []
         for axis, size in enumerate(self.walk.sizes):
             stride = max(1, min(size // 16, 8))
@@ -223,6 +263,16 @@ class _Search:
         unseen = paired.jump(0) / self.runs
         return float((largest + unseen) / (abs(paired.value(0).mean) or 1.0))
 
+    def _unpaired_error(self, best: Point) -> float:
+        """As `relative_error`, from the scores at hand. It errs on the high side, by ignoring the common numbers."""
+        own = self.scores[best]
+        steps = [self.walk.moved(best, {axis: step}) for axis in range(len(best)) for step in (-1, 1)]
+        rivals = racing.contenders(best, self.scores) if self.has_raced else steps
+        if self.has_raced and not rivals:
+            return 0.0
+        largest = max((self.scores[point].error for point in rivals if point in self.scores), default=0.0)
+        return (math.hypot(own.error, largest) + own.unseen) / (abs(own.score.value) or 1.0)
+
 
 def _require_shortfall_applies(scenario: Scenario, shortfall: float) -> None:
     require_probability(shortfall, "shortfall")
@@ -233,6 +283,12 @@ def _require_shortfall_applies(scenario: Scenario, shortfall: float) -> None:
     if kind_of(scenario).estimators()[scenario.objective].per:
         problem = f"applies to the cost of a lifecycle, but this scenario's {scenario.objective} is a rate"
         raise InputError(problem, "shortfall")
+
+
+def _on_rare_events(sources: Mapping[str, Source]) -> str:
+    dearest = max(sources.values(), key=lambda source: max(source.sizes.values(), default=0), default=None)
+    example = f", such as {dearest.words}," if dearest else ""
+    return f"Costly events{example} were too rare to judge, so a more cautious policy may be better."
 
 
 def _decisions(setup: Setup) -> dict[str, Any]:
@@ -265,6 +321,8 @@ def search(
         notes.append(
             f"The search cannot tell apart policies that differ by under {error:.0%}; raise the runs."
         )
+        if state.scores[best].rests_on_rare_events:
+            notes.append(_on_rare_events(state.kind.sources()))
     values = state.values(best)
     settled = setup.with_values(values)
     decisions = {**values, **_decisions(settled)}
