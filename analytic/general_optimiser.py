@@ -12,21 +12,19 @@ from typing import Any
 
 import numpy as np
 
+from secondhand.analytic.gradient_search import follow_gradient
 from secondhand.analytic.scored_formula import Candidate, ScoredFormula
 from secondhand.interface import Formulas, Optimum
 from secondhand.interface.grid import Grid
 from secondhand.models.scenario import Scenario
 from secondhand.support.arrays import Array, quiet
 from secondhand.support.local_search import FINE, LocalSearch, Point
-from secondhand.support.progress import tick
 
 _SAMPLES = 400
 _APART = 0.1  # of a grid's length, between two starts
 _FINALISTS = 3
 _ZOOMS = 9  # each narrows the cells fourfold
 _ZOOMED_POINTS = 9
-_WITHIN_LIMIT = 1e-8  # SLSQP aims this far inside a limit, as it meets constraints only roughly
-_HUGE = 1e6
 
 
 def _at(grids: Sequence[Grid], point: Point) -> Candidate:
@@ -39,7 +37,6 @@ def _replaced(items: Sequence[Any], axis: int, item: Any) -> tuple[Any, ...]:
 
 def _search_on(grids: Sequence[Grid], formula: ScoredFormula) -> LocalSearch:
     def ranked(points: Iterable[Point]) -> list[Point]:
-        tick()
         return sorted(dict.fromkeys(points), key=lambda point: formula.score(_at(grids, point)))
 
     return LocalSearch([len(grid.values) for grid in grids], [grid.whole for grid in grids], ranked)
@@ -97,8 +94,6 @@ def _is_at_jump(formula: ScoredFormula, axis: int, value: Any) -> bool:
 
 
 def _follow_gradient(formula: ScoredFormula, grids: Sequence[Grid], candidate: Candidate) -> Candidate:
-    from scipy.optimize import minimize
-
     free = [
         axis
         for axis, (grid, value) in enumerate(zip(grids, candidate, strict=True))
@@ -111,25 +106,14 @@ def _follow_gradient(formula: ScoredFormula, grids: Sequence[Grid], candidate: C
     low = np.array([min(_numbers(grids[axis])) for axis in free])
     high = np.array([max(_numbers(grids[axis])) for axis in free])
     units = np.array([10 * _cell(_numbers(grids[axis]), candidate[axis]) for axis in free])
-    size = abs(formula.score(candidate).value) or 1.0
 
     def at(steps: Array) -> Candidate:
         values = np.clip(start + units * np.nan_to_num(steps), low, high)
         moved = dict(zip(free, values.tolist(), strict=True))
         return tuple(moved.get(axis, value) for axis, value in enumerate(candidate))
 
-    def room(steps: Array) -> Array:
-        return -np.minimum(formula.excesses(at(steps)), _HUGE) - _WITHIN_LIMIT
-
-    found = minimize(
-        lambda steps: min(formula.score(at(steps)).value / size, _HUGE),
-        np.zeros(len(free)),
-        method="SLSQP",
-        bounds=list(zip((low - start) / units, (high - start) / units, strict=True)),
-        constraints=[{"type": "ineq", "fun": room}] if formula.aim.limits else [],
-        options={"ftol": 1e-11, "eps": 1e-6, "maxiter": 40},
-    )
-    return formula.best([candidate, at(found.x)])
+    bounds = list(zip((low - start) / units, (high - start) / units, strict=True))
+    return formula.best([candidate, follow_gradient(formula, at, np.zeros(len(free)), bounds)])
 
 
 def _other_choices(formula: ScoredFormula, grid: Grid, axis: int, value: Any) -> Iterator[Any]:

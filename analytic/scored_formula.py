@@ -9,6 +9,7 @@ from secondhand.interface.grid import Grid
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.support.errors import InputError, ModelError, NoFormula
+from secondhand.support.progress import tick
 from secondhand.support.users_code import settings_text
 
 Candidate = tuple[Any, ...]
@@ -56,6 +57,7 @@ class ScoredFormula:
     def metrics(self, candidate: Candidate) -> Mapping[str, float] | None:
         """The metrics of the aim. None if the scenario refuses these decisions, or they have no finite value."""
         if candidate not in self._metrics:
+            tick()
             self._metrics[candidate] = self._evaluate(candidate)
         return self._metrics[candidate]
 

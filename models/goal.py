@@ -89,6 +89,11 @@ class Limit(NamedTuple):
         """How far the value lies beyond the bound, as a share of that bound; negative within it."""
         return self.sign * (value - self.bound) / (abs(self.bound) or 1.0)
 
+    @property
+    def excess_per_unit(self) -> float:
+        """What one unit of the metric adds to the excess."""
+        return self.sign / (abs(self.bound) or 1.0)
+
 
 @dataclass(frozen=True)
 class Aim:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from secondhand.analytic.fleet.amounts import net_purchase
 from secondhand.analytic.fleet.components import ComponentStay
 from secondhand.analytic.fleet.mesh import VisitCalendar
-from secondhand.analytic.fleet.metrics import net_purchase
 from secondhand.analytic.fleet.parts import PartPlace
 from secondhand.analytic.numerics.search import TIED, Axis, axis_of, minimise
 from secondhand.models.decisions import Among, Between, Setting, fixed, span
@@ -21,7 +21,7 @@ from secondhand.models.inspection import MinorDefect
 from secondhand.models.resale import Component
 from secondhand.support.arrays import Array
 
-_DEGREES = 33
+DEGREES = 33
 _SHARES = np.array([0, 0.002, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.998, 1])
 _ZOOMED_SHARES = 13
 _ZOOMS = 3
@@ -98,7 +98,7 @@ class BestChoices:
             return _infinite_if_nan(stay.outcome(degrees, rough=True).cost[places, customers[cases] - 1])
 
         count = len(customers)
-        axis = axis_of(component.upgrade_options(), _DEGREES)
+        axis = axis_of(component.upgrade_options(), DEGREES)
         least = minimise(cost, [axis], count, precision=1e-3)
         best = PricedChoice(least.value, {path: least.point[:, 0]})
         if axis.points[0] > 0:
@@ -115,7 +115,7 @@ class BestChoices:
             return np.asarray(np.sum(list(place.costs(counts).values()), axis=0)[customers - 1])
 
         def with_best_share(upgrade: float) -> PricedChoice:
-            shares, continuous = _share_axis(part.reused.share if part.reused else None)
+            shares, continuous = share_axis(part.reused.share if part.reused else None)
             by_share = costs(shares, upgrade)
             for _ in range(_ZOOMS if zoom and continuous else 0):
                 places = by_share.argmin(axis=1)
@@ -143,7 +143,8 @@ def _may_earn(part: Part) -> bool:
     return part.refurbishment is not None and part.price != part.reused_type.price
 
 
-def _share_axis(share: Setting | None) -> Axis:
+def share_axis(share: Setting | None) -> Axis:
+    """The reused shares that are scanned."""
     if isinstance(share, Among):
         return axis_of(share, 0)
     low, high = span(0.0 if share is None else share, 1)

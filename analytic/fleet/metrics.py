@@ -1,109 +1,78 @@
 """The metrics of a settled fleet: what a machine's stay brings, per unit of its length."""
 
 from collections import defaultdict
+from collections.abc import Callable, Hashable
+from functools import partial
 
 import numpy as np
 
+from secondhand.analytic.fleet import amounts
+from secondhand.analytic.fleet.amounts import Amounts
 from secondhand.analytic.fleet.components import ComponentStay
 from secondhand.analytic.fleet.mesh import VisitCalendar
 from secondhand.analytic.fleet.parts import PartPlace
 from secondhand.analytic.fleet.scope import require_formula
-from secondhand.analytic.numerics.averages import average
 from secondhand.models.decisions import fixed
-from secondhand.models.distributions import Distribution
 from secondhand.models.fleet import Fleet, Part
 from secondhand.models.resale import Component
-from secondhand.support.arrays import Array, quiet
+from secondhand.support.arrays import quiet
 
 
 @quiet
-def evaluate(scenario: Fleet) -> dict[str, float]:
-    """The expected value of every metric, for a scenario with no open decision."""
-    require_formula(scenario)
-    calendar = VisitCalendar.of(scenario.inspection, scenario.term)
-    contributions = [_of_machine(scenario, calendar)]
-    contributions += [_of_component(scenario, component) for component in scenario.component]
-    contributions += [_of_part(scenario, part, calendar) for part in scenario.part]
-    stay: dict[str, float] = defaultdict(float)
-    for contribution in contributions:
-        for name, amount in contribution.items():
-            stay[name] += amount
+def evaluate(scenario: Fleet, *, known: dict[Hashable, Amounts] | None = None) -> dict[str, float]:
+    """The expected value of every metric, for a scenario with no open decision.
 
-    length = scenario.customer_count * scenario.term
-    stay["cost"] = sum(stay[account] for account in scenario.accounts())
-    stay["rent"] = (scenario.rent or 0.0) * length
-    stay["profit"] = stay["rent"] - stay["cost"]
-    found = {f"{name}_rate": amount / length for name, amount in stay.items()}
+    `known` keeps each item's amounts from call to call, for scenarios that differ only in their decisions.
+    """
+    require_formula(scenario)
+    known = {} if known is None else known
+    customers = scenario.customer_count
+    term = scenario.term
+    calendar = VisitCalendar.of(scenario.inspection, term)
+
+    def remembered(work: Callable[[], Amounts], *key: Hashable) -> Amounts:
+        if key not in known:
+            known[key] = work()
+        return known[key]
+
+    purchase = amounts.net_purchase(scenario)
+    items = [
+        amounts.of_machine(
+            scenario, purchase=purchase, customers=customers, term=term, visits=calendar.visits
+        )
+    ]
+    if any(fixed(degree) for degree in scenario.upgrades().values()):
+        items.append(amounts.of_setup(scenario, customers))
+    for component in scenario.component:
+        work = partial(_of_component, scenario, component)
+        items.append(remembered(work, component.name, customers, term, fixed(component.upgrade)))
+    for part in scenario.part:
+        work = partial(_of_part, scenario, part, calendar)
+        items.append(remembered(work, part.name, customers, calendar, fixed(part.upgrade), part.reused_share))
+
+    stay: Amounts = defaultdict(float, upgrade_cost=0.0)
+    for item in items:
+        for name, amount in item.items():
+            stay[name] += amount
+    length = customers * term
+    found = amounts.rates(scenario, stay, length)
     found["reused_share"] = stay["reused"] / stay["spare"] if stay["spare"] else 0.0
     found["availability"] = 1.0
     found["stay_length"] = length
     return {name: float(found[name]) for name in scenario.metrics()}
 
 
-def net_purchase(scenario: Fleet) -> float:
-    """The mean price of a machine, less its salvage."""
-
-    def prices(ages: Array) -> Array:
-        # A component's own random age is left out, as no price that has a formula depends on it.
-        own_ages = [
-            item.past_age if isinstance(item.past_age, float) else ages for item in scenario.component
-        ]
-        return np.broadcast_to(scenario.purchase_price(ages, own_ages), ages.shape)[:, None]
-
-    if isinstance(scenario.purchase, float):
-        return scenario.purchase - scenario.salvage
-    if isinstance(scenario.past_age, Distribution):
-        mean = average(scenario.past_age, prices, "past_age", slice(None))
-    else:
-        mean = prices(np.array([scenario.past_age]))
-    return float(mean.item()) - scenario.salvage
-
-
-def _of_machine(scenario: Fleet, calendar: VisitCalendar) -> dict[str, float]:
-    customers = scenario.customer_count
-    visits = customers * calendar.visits
-    is_upgraded = any(fixed(degree) for degree in scenario.upgrades().values())
-    return {
-        "purchase_cost": net_purchase(scenario),
-        "handling_cost": customers * scenario.handling_cost,
-        "upgrade_cost": customers * scenario.upgrade_setup_cost if is_upgraded else 0.0,
-        "inspection_cost": visits * scenario.inspection.cost if scenario.inspection else 0.0,
-        "visit": visits,
-    }
-
-
-def _of_component(scenario: Fleet, component: Component) -> dict[str, float]:
+def _of_component(scenario: Fleet, component: Component) -> Amounts:
     stay = ComponentStay(scenario, component, scenario.term, scenario.customer_count)
     outcome = stay.outcome(np.array([fixed(component.upgrade)], dtype=float))
-    found: dict[str, float] = defaultdict(float)
-    found["upgrade_cost"] = outcome.upgrade_cost[0, -1]
-    found[f"component.{component.name}.cost"] = outcome.upgrade_cost[0, -1]
-    for name, claims in outcome.claims.items():
-        found["claim"] += claims[0, -1]
-        found[f"component.{name}.claim"] += claims[0, -1]
-    for name, cost in outcome.warranty_cost.items():
-        found["warranty_cost"] += cost[0, -1]
-        found[f"component.{name}.cost"] += cost[0, -1]
-    return found
+    return _of_whole_stay(amounts.of_component(component, outcome))
 
 
-def _of_part(scenario: Fleet, part: Part, calendar: VisitCalendar) -> dict[str, float]:
+def _of_part(scenario: Fleet, part: Part, calendar: VisitCalendar) -> Amounts:
     shares = np.array([part.reused_share], dtype=float)
     place = PartPlace(part, scenario.past_age, shares, upgraded=bool(fixed(part.upgrade)))
-    counts = place.counts(calendar, scenario.customer_count)
-    costs = place.costs(counts)
-    spares = counts.refurbished + counts.scrapped
-    found = costs | {
-        f"{part.path}.cost": np.sum(list(costs.values()), axis=0),
-        f"{part.path}.failure": counts.failures,
-        "failure": counts.failures,
-        "defects_found": counts.defects_found,
-        "false_alarm": counts.false_alarms,
-        "spare": spares,
-        "reused": spares * part.reused_share,
-        "refurbished": counts.refurbished,
-        "disposal": counts.scrapped,
-        "waste": counts.scrapped * (part.mass or 0.0),
-        "co2": counts.scrapped * (part.co2 or 0.0),
-    }
-    return {name: float(by_stay[-1, 0]) for name, by_stay in found.items()}
+    return _of_whole_stay(amounts.of_part(place, place.counts(calendar, scenario.customer_count)))
+
+
+def _of_whole_stay(found: Amounts) -> Amounts:
+    return {name: float(np.asarray(by_stay)[-1, 0]) for name, by_stay in found.items()}

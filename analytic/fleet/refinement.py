@@ -11,6 +11,7 @@ from secondhand.analytic.fleet.transfers import Transfers, count_lags
 from secondhand.analytic.inspection.landmarks import landmarks
 from secondhand.models.distributions import Distribution
 from secondhand.support.arrays import Array
+from secondhand.support.progress import tick
 
 SETTLED = 1e-6
 """The relative change at which a result is reported. It is a tenth of the error that is promised."""
@@ -49,6 +50,7 @@ def ever_finer(calendar: VisitCalendar, customers: int, widest: float) -> Iterat
     if len(mesh.runs) > _MOST_RUNS or 2 * customers * mesh.cells > _MOST_CELLS:
         return
     while customers * mesh.cells <= _MOST_CELLS and customers * count_lags(mesh) <= _MOST_LAGS:
+        tick()
         # The parts of one machine often share a mesh.
         build: Callable[..., Transfers] = _kept_transfers if mesh.cells <= _MOST_CELLS_KEPT else Transfers
         yield build(mesh, customers)

@@ -56,7 +56,7 @@ class FleetKind(Kind[Fleet], scenario=Fleet):
                 along_with = [f"{part.path}.reused"]
                 raise NoFormula("a stock that machines share", f"{part.path}.stock", along_with=along_with)
         analytic.require_formula(self.scenario)
-        return Formulas(analytic.evaluate, analytic.optimise)
+        return Formulas(analytic.evaluate, analytic.optimise, analytic.optimise_goal)
 
     def estimators(self) -> dict[str, Estimator]:
         return estimators(self.scenario)
