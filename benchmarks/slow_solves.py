@@ -78,3 +78,19 @@ def slow_inspection() -> Iterator[SpeedRatio]:
             ),
         }
     )
+
+
+def slow_goals() -> Iterator[SpeedRatio]:
+    """Goals and limits that bind, with five or more open decisions."""
+    fleet = load("forklift-fleet")
+    weights = {"cost_rate": 1, "failure_rate": 3000, "claim_rate": 1000}
+    more_open = {"warranty.length": {"between": [1, 4]}, "part.pump.reused.share": "optimize"}
+    two_limits = {"goal.at_most": {"failure_rate": 0.12, "claim_rate": 0.6}}
+    yield from timed_solves(
+        {
+            "forklift-fleet, a weighted goal": fleet.with_values({"goal.minimize": weights}),
+            "forklift-fleet, a limit that binds": fleet.with_values({"goal.at_most.failure_rate": 0.12}),
+            "forklift-fleet, two limits, term and share open too": fleet.with_values(two_limits | more_open),
+            "mechatronic, a limit that binds": load("mechatronic", {"goal.at_most.claims": 4.5}),
+        }
+    )

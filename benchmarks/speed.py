@@ -24,6 +24,7 @@ JOBS = [
     peers.weibull_fit,
     slow_solves.slow_resale,
     slow_solves.slow_inspection,
+    slow_solves.slow_goals,
     stock.stock_engines,
     stock.stock_run,
     by_hand.two_workers,

@@ -53,7 +53,7 @@ class _FormulaAsGiven(ScoredFormula):
         return dict(zip(self.paths, candidate, strict=True))
 
 
-class _Branch(NamedTuple):
+class _PolicySet(NamedTuple):
     """The policies of one region and number of customers, with the modes of some items chosen."""
 
     bound: float
@@ -76,7 +76,7 @@ class GoalSearch(CalendarScan):
         self._longest_scanned: dict[int, int] = {}
         """By the number of visits, where longer stays were left out."""
         self._multipliers: Array | None = None
-        self._branches: list[_Branch] = []
+        self._branches: list[_PolicySet] = []
         self._serials = count()
         self._refined: dict[Candidate, CalendarTrial] = {}
 
@@ -157,7 +157,7 @@ class GoalSearch(CalendarScan):
         shape = (len(term_axis), len(interval_axis))
         for customers in numbers.tolist():
             bounds = RegionBounds(tables, shape, customers, self.terms.modes, self._multipliers)
-            root = _Branch(bounds.lower_bound(()), next(self._serials), region, customers, bounds, ())
+            root = _PolicySet(bounds.lower_bound(()), next(self._serials), region, customers, bounds, ())
             if math.isfinite(root.bound):
                 heapq.heappush(self._branches, root)
                 dips.append(CalendarTrial(root.bound, region, (0, 0), customers, {}))
@@ -211,20 +211,21 @@ class GoalSearch(CalendarScan):
         elif branch.bound < self._to_beat():
             self._refine(branch)
 
-    def _narrowed(self, branch: _Branch, mode: int) -> _Branch:
+    def _narrowed(self, branch: _PolicySet, mode: int) -> _PolicySet:
         picks = (*branch.picks, mode)
         return branch._replace(
             bound=branch.bounds.lower_bound(picks), serial=next(self._serials), picks=picks
         )
 
-    def _refine(self, branch: _Branch) -> None:
+    def _refine(self, branch: _PolicySet) -> None:
         """Walk downhill in the place within the region, and in the degrees and shares that may vary."""
         modes = [own[mode] for own, mode in zip(self.terms.modes, branch.picks, strict=True)]
         given = {path: value for mode in modes for path, value in mode.given.items()}
         axes = self.axes(branch.region)
         start = branch.bounds.start(branch.picks)
         first = np.array([*list(product(*axes))[start.calendar], *start.values])
-        ranges = np.array([(values[0], values[-1]) for values in (*axes, *(mode.values for mode in modes))])
+        scanned = [*axes, *(mode.values.tolist() for mode in modes)]
+        ranges = np.array([(values[0], values[-1]) for values in scanned])
         moving = ranges[:, 0] < ranges[:, 1]
         trials: dict[Candidate, CalendarTrial] = {}
 
