@@ -10,6 +10,7 @@ from secondhand.support.arrays import Array, array, quiet
 _QUARTILE_HAZARDS = np.array([0.29, 1.39])  # −ln(3/4) and −ln(1/4)
 _NEGLIGIBLE_HAZARD = 1e-8
 _HAZARD_WHEN_NEW = 1e-12
+_LEAST_PROBABILITY = 1e-280
 _ONSET_RANGE = (0.02, 5)  # powers outside it are of no use to an extrapolation
 
 
@@ -97,6 +98,24 @@ class RemainingLives:
 
 def _hazard_of_group(by_member: list[Array], needed: int) -> Array:
     """Wang, Xie and Li's (2019) equation 22, widened to k out of n."""
+    # Entry j is P(exactly j of the members so far work). The last is for `needed` or more.
+    working = np.zeros((needed + 1, *by_member[0].shape))
+    working[0] = 1
+    for hazard in by_member:
+        if_it_works = working[:-1] * np.exp(-hazard)
+        working[:-1] *= -np.expm1(-hazard)
+        working[1:] += if_it_works
+    # Of the chances of failing and of working, the smaller holds the more digits.
+    failed = working[:-1].sum(axis=0)
+    group = array(np.where(failed < 0.5, -np.log1p(-failed), -np.log(working[-1])))
+    underflows = working[-1] < _LEAST_PROBABILITY
+    if underflows.any():
+        group[underflows] = _hazard_of_worn_group([hazard[underflows] for hazard in by_member], needed)
+    return group
+
+
+def _hazard_of_worn_group(by_member: list[Array], needed: int) -> Array:
+    """The same in logarithms, which is slower, for a group that has all but surely failed."""
     # Entry j is ln P(exactly j of the members so far work).
     log_working = np.full((len(by_member) + 1, *by_member[0].shape), -np.inf)
     log_working[0] = 0
@@ -104,7 +123,4 @@ def _hazard_of_group(by_member: list[Array], needed: int) -> Array:
         if_it_works = log_working[:-1] - hazard
         log_working += np.log(-np.expm1(-hazard))
         log_working[1:] = np.logaddexp(log_working[1:], if_it_works)
-    # Of the chances of failing and of working, the smaller holds the more digits.
-    failed = np.exp(log_working[:needed]).sum(axis=0)
-    log_works = np.logaddexp.reduce(log_working[needed:])
-    return array(np.where(failed < 0.5, -np.log1p(-failed), -log_works))
+    return array(-np.logaddexp.reduce(log_working[needed:]))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from secondhand.analytic.approximate_search import optimise_approximately
 from secondhand.analytic.general_optimiser import optimise_formula
 from secondhand.analytic.solution import Solution
 from secondhand.interface import Formulas, Optimum
@@ -27,7 +28,8 @@ def _optimum(scenario: Scenario, formulas: Formulas) -> Optimum:
     usual = formulas.optimise(scenario) if formulas.optimise else None
     if usual and scenario.aim().is_objective and _meets_limits(scenario, formulas, usual):
         return usual
-    return optimise_formula(scenario, formulas, hint=usual)
+    search = optimise_approximately if formulas.approximate else optimise_formula
+    return search(scenario, formulas, hint=usual)
 
 
 def _metrics(settled: Scenario, found: Mapping[str, float]) -> dict[str, float]:

@@ -43,6 +43,9 @@ class Formulas:
         finds that.
     optimise_goal : callable, optional
         The same for a scenario with a `goal`. It is needed only for decisions that are not numbers.
+    approximate : callable, optional
+        A much quicker `evaluate`, good to about five digits, for the general search and for figures. It must
+        give the metrics of the goal. No reported number comes from it.
 
     Examples
     --------
@@ -53,3 +56,4 @@ class Formulas:
     evaluate: Callable[[Any], Mapping[str, float]]
     optimise: Callable[[Any], Optimum] | None = None
     optimise_goal: Callable[[Any], Optimum] | None = None
+    approximate: Callable[[Any], Mapping[str, float]] | None = None

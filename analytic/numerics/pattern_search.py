@@ -12,6 +12,7 @@ from secondhand.support.arrays import Array
 
 _MOST_ROUNDS = 400
 _ROUNDING = 1e-14  # a smaller relative gain is no reason to move
+_VERY_NEAR = 1e-4  # of the range
 _GROWTH = 1.3
 _FEW_DIPS = 8
 _WIDE_REACH = 7
@@ -56,11 +57,18 @@ def pattern_search(
         greatest = np.where(np.isfinite(values), values, -np.inf).max(axis=1)
         hoped_for = reached - 3 * np.abs(greatest - reached)
         lost = ~moved & (hoped_for > to_beat[cases])
-        zoom[active[lost]] = 0
+        is_cornered = ~moved & _is_cornered(point[active], step, low, high)
+        zoom[active[lost | is_cornered]] = 0
         # On one coordinate the minimum stays bracketed. On several, a valley may have to be followed first.
         following_valley = moved & (not one_coordinate)
         zoom[active] *= np.where(following_valley, _GROWTH, 1 / (reach + 1))
     return LocalMinima(dips.case, point, value, converged=zoom <= precision)
+
+
+def _is_cornered(points: Array, steps: Array, low: Array, high: Array) -> Array:
+    """Whether every coordinate that may move lies at a bound, with its neighbours already very near."""
+    is_at_bound = ((points == low) | (points == high)) & (steps <= _VERY_NEAR * (high - low))
+    return np.asarray((is_at_bound | (steps == 0)).all(axis=1))
 
 
 def _pattern(moving: Array, reach: int) -> Array:

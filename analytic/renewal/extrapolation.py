@@ -17,6 +17,7 @@ GridSolver = Callable[[Array, int], Array]
 """Takes rows and a number of cells. Gives two columns: the number of events, and their weighted number."""
 
 _FEWEST_CELLS = 16
+_TOLERANCE_FOR_FEWER_CELLS = 1e-5
 _CELLS_PER_BATCH = 2**16  # bounds the memory
 _LOOSE_TOLERANCE = 1e-3
 
@@ -29,16 +30,18 @@ def extrapolate(
     later: RemainingLives,
     horizon: Horizon,
     most_cells: int,
+    in_batches: bool = True,
 ) -> ExpectedEvents:
     """Refine the grid for each of the `rows` until it settles or has `most_cells`. Other rows are left at 0.
 
     The `first` life and the `later` ones tell how fine the grid must be, and what form its error takes.
+    Without `in_batches`, `solve` gets all the rows at once, and bounds its memory itself.
     """
     divisors = [2**power - 1 for power in _error_powers(first, later, horizon)]
     # A grid too coarse to see the life could look settled. Where little is asked, that risk is taken.
     needed = np.where(horizon.tolerance < _LOOSE_TOLERANCE, 4 * horizon.end / later.finest_detail(), 0)
     regular_from = _cells_for_regular_error(first, later, horizon)
-    cells = _starting_cells(needed[rows].min(), most_cells)
+    cells = _starting_cells(needed[rows].min(), horizon.tolerance[rows].min(), most_cells)
 
     counts = np.zeros((len(horizon.end), 2))
     errors = np.zeros(len(horizon.end))
@@ -46,7 +49,8 @@ def extrapolate(
     last_change = np.full(len(rows), np.inf)
     while cells <= most_cells:
         tick()
-        estimates = _remove_errors(_solve_in_batches(solve, rows, cells), coarser, divisors)
+        on_grid = _solve_in_batches(solve, rows, cells) if in_batches else solve(rows, cells)
+        estimates = _remove_errors(on_grid, coarser, divisors)
         best = estimates[-1]
         change = _relative_change(best, coarser[-1]) if coarser else last_change
         # Two results can agree by accident, so the change before must have been small too.
@@ -80,14 +84,15 @@ def _error_powers(first: RemainingLives, later: RemainingLives, horizon: Horizon
 
 def _cells_for_regular_error(first: RemainingLives, later: RemainingLives, horizon: Horizon) -> Array:
     """The error follows its series only once the grid sees the first life too, and never near a kink."""
-    if later.kinks():
+    if later.kinks() and not horizon.rough:  # a search can bear an agreement by accident
         return np.full(len(horizon.end), np.inf)
     return np.asarray(8 * horizon.end / first.finest_detail())
 
 
-def _starting_cells(needed: float, most_cells: int) -> int:
+def _starting_cells(needed: float, tolerance: float, most_cells: int) -> int:
     """A power of 2 that is two halvings short of what is `needed`, and leaves room for four."""
-    wanted = min(max(needed / 4, _FEWEST_CELLS), most_cells / 16)
+    fewest = _FEWEST_CELLS if tolerance < _TOLERANCE_FOR_FEWER_CELLS else _FEWEST_CELLS / 2
+    wanted = min(max(needed / 4, fewest), most_cells / 16)
     return int(2 ** np.log2(wanted).round())
 
 

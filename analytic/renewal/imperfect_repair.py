@@ -2,41 +2,141 @@
 
 From the virtual age v, with the fraction q of the time run kept after each repair,
 N(t) = F_v(t) + ∫ F_(v + q·s)(t − s) dN(s). That is no convolution, so it is solved cell by cell.
+
+One solution tabulates N for all the times on its grid. So rows that start at the same age share a table, and
+each reads its own end off it.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
+from secondhand.analytic.numerics.integrals import stieltjes
 from secondhand.analytic.remaining_lives import RemainingLives
 from secondhand.analytic.renewal.extrapolation import extrapolate
 from secondhand.analytic.renewal.horizon import ExpectedEvents, Horizon
+from secondhand.models.distributions import Distribution
 from secondhand.support.arrays import Array, quiet
+from secondhand.support.progress import tick
 
 _MOST_CELLS = 2**12
 _MOST_CELLS_IN_A_SEARCH = 2**8
 _LEAST_SURVIVAL = 1e-3  # keeps the count finite on a grid that is still too coarse
+_NEGLIGIBLE_PROBABILITY = 1e-12
+_NUMBERS_AT_ONCE = 2**15
+_SPAN_RATIO = 4  # between the longest end and the shortest that share a table
+_STENCIL = np.arange(6)
+_VALUES_TO_POWERS = np.linalg.inv(np.vander(_STENCIL - _STENCIL.mean(), increasing=True))
+
+
+class _SharedTables(NamedTuple):
+    age: Array
+    span: Array
+    of_row: Array
+    """The number of the table that each row reads."""
+
+
+class _Repairs(NamedTuple):
+    """Those that follow the first, by table and cell."""
+
+    within: Array
+    by_edge: Array
+    """From the start to each edge of a cell."""
 
 
 @quiet
 def kijima_repairs(lives: RemainingLives, horizon: Horizon, *, kept: float) -> ExpectedEvents:
     """The expected repairs, when one at time s leaves the virtual age at its start plus kept·s."""
     (life,) = lives.distributions
+    every_row = np.arange(len(lives.ages))
+    # The first failure has the sharpest kinks, and needs no table.
+    weight = (1.0, *horizon.per_time())
+    first = np.column_stack(stieltjes(lives.cdf, horizon.end, weight, lives.kinks(), rough=horizon.rough))
+    # Where it is all but impossible, a table would add only its rounding.
+    ends = np.where(first[:, 0] < _NEGLIGIBLE_PROBABILITY, 0.0, horizon.end)
+    tables = _share_tables(lives.ages[:, 0], ends)
+    spans = tables.span[tables.of_row]
+    reach = np.where(spans > ends, ends / spans, 1.0)
+
+    def read_off(repairs: _Repairs, places: Array, rows: Array) -> Array:
+        cells = repairs.within.shape[1]
+        edges, factors = _interpolation(cells * reach[rows], cells)
+        number = (repairs.by_edge[places[:, None], edges] * factors).sum(axis=1)
+        if not (horizon.slope or horizon.decay.any()):
+            return np.column_stack([number, number])
+        # Only what a repair weighs more than one at the end is interpolated, as that is flat at the end.
+        last_weight = horizon.weights(rows, np.ones(1))
+        weights = horizon.weights(rows, (np.arange(cells) + 0.5) / (cells * reach[rows, None]))
+        excess = _from_the_start(repairs.within[places] * (weights - last_weight))
+        excess_at_end = (np.take_along_axis(excess, edges, axis=1) * factors).sum(axis=1)
+        return np.column_stack([number, last_weight[:, 0] * number + excess_at_end])
 
     def solve(rows: Array, cells: int) -> Array:
-        width = horizon.end[rows, None] / cells
-        ages = lives.ages[rows]
-        middles = np.arange(cells) + 0.5
-        # A unit that has failed by t had its last repair in exactly one cell, and has survived since.
-        unexplained = life.cdf(width * (middles + 0.5), ages)
-        by_cell = np.zeros((len(rows), cells))
-        for cell in range(cells):
-            age_after_repair = ages + kept * width * middles[cell]
-            survival = life.survival(width * middles[: cells - cell], age_after_repair)
-            by_cell[:, cell] = unexplained[:, cell] / np.maximum(survival[:, 0], _LEAST_SURVIVAL)
-            unexplained[:, cell:] -= by_cell[:, cell, None] * survival
-        weighted = by_cell * horizon.weights(rows, middles / cells)
-        return np.column_stack([by_cell.sum(axis=1), weighted.sum(axis=1)])
+        at_once = max(1, _NUMBERS_AT_ONCE // cells)
+        needed, places = np.unique(tables.of_row[rows], return_inverse=True)
+        found = np.empty((len(rows), 2))
+        for start in range(0, len(needed), at_once):
+            some = needed[start : start + at_once]
+            repairs = _tabulate(life, tables.age[some], tables.span[some], cells, kept)
+            readers = np.flatnonzero((places >= start) & (places < start + at_once))
+            for batch in np.array_split(readers, -(-len(readers) // (4 * at_once))):
+                found[batch] = first[rows[batch]] + read_off(repairs, places[batch] - start, rows[batch])
+        return found
 
-    every_row = np.arange(len(lives.ages))
-    oldest = lives.from_ages(lives.ages + kept * horizon.end[:, None])
-    most_cells = _MOST_CELLS_IN_A_SEARCH if horizon.rough else _MOST_CELLS
-    return extrapolate(solve, every_row, first=lives, later=oldest, horizon=horizon, most_cells=most_cells)
+    return extrapolate(
+        solve,
+        every_row,
+        first=lives,
+        later=lives.from_ages(lives.ages + kept * horizon.end[:, None]),
+        horizon=horizon._replace(end=spans),
+        most_cells=_MOST_CELLS_IN_A_SEARCH if horizon.rough else _MOST_CELLS,
+        in_batches=False,
+    )
+
+
+def _share_tables(ages: Array, ends: Array) -> _SharedTables:
+    """A table serves the rows of one age whose ends are alike, and spans the longest of those."""
+    _, same_age = np.unique(ages, return_inverse=True)
+    longest = np.zeros(len(ages))
+    np.fmax.at(longest, same_age, ends)
+    shorter_by = np.log(longest[same_age] / ends) // np.log(_SPAN_RATIO)
+    band = np.where(np.isfinite(shorter_by), shorter_by, -1).astype(int) + 1
+    _, first_rows, of_row = np.unique(
+        same_age * (band.max() + 1) + band, return_index=True, return_inverse=True
+    )
+    spans = np.zeros(len(first_rows))
+    np.fmax.at(spans, of_row, ends)
+    return _SharedTables(ages[first_rows], spans, of_row)
+
+
+def _tabulate(life: Distribution, ages: Array, spans: Array, cells: int, kept: float) -> _Repairs:
+    """A unit that has failed by t had its last repair in exactly one cell, and has survived since."""
+    width = spans[:, None] / cells
+    middles = width * (np.arange(cells) + 0.5)
+    first_failure = life.cdf(middles + width / 2, ages[:, None])
+    ages_after_repair = ages[:, None] + kept * middles
+    unexplained = first_failure.copy()
+    within = np.zeros(middles.shape)
+    cells_at_once = max(1, _NUMBERS_AT_ONCE // (4 * middles.size))
+    for start in range(0, cells, cells_at_once):
+        tick()
+        some = slice(start, start + cells_at_once)
+        survivals = life.survival(middles[:, None, : cells - start], ages_after_repair[:, some, None])
+        to_end_of_cell = np.maximum(survivals[..., 0], _LEAST_SURVIVAL)
+        for place, cell in enumerate(range(cells)[some]):
+            within[:, cell] = unexplained[:, cell] / to_end_of_cell[:, place]
+            unexplained[:, cell:] -= within[:, cell, None] * survivals[:, place, : cells - cell]
+    later = within - np.diff(first_failure, prepend=0)
+    return _Repairs(later, _from_the_start(later))
+
+
+def _from_the_start(by_cell: Array) -> Array:
+    return np.hstack([np.zeros((len(by_cell), 1)), by_cell.cumsum(axis=1)])
+
+
+def _interpolation(positions: Array, cells: int) -> tuple[Array, Array]:
+    """For each position, in cells, the nearest edges and their factors in Lagrange's polynomial."""
+    first = np.clip(positions.astype(int) - 2, 0, cells + 1 - len(_STENCIL))
+    offsets = positions - first - _STENCIL.mean()
+    factors = np.vander(offsets, len(_STENCIL), increasing=True) @ _VALUES_TO_POWERS
+    return first[:, None] + _STENCIL, factors

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.fft import irfft, rfft
 
+from secondhand.analytic.numerics.distinct import distinct_rows
 from secondhand.analytic.numerics.integrals import crowded_gauss, gauss
 from secondhand.analytic.remaining_lives import RemainingLives
 from secondhand.analytic.renewal.extrapolation import extrapolate
@@ -37,13 +38,6 @@ class _CdfOnGrid(NamedTuple):
 
     at_ends: Array
     means: Array
-
-
-class _DistinctRows(NamedTuple):
-    rows: Array
-    """The first row with each set of values."""
-    places: Array
-    """For every row, the place in `rows` of the one that is like it."""
 
 
 class _DelayedLives(NamedTuple):
@@ -152,7 +146,7 @@ def _all_at_once(first: RemainingLives, later: RemainingLives, horizon: Horizon)
             weighted = _weighted_number(number, mean_number, weights)
         return np.array([number, weighted]).T
 
-    distinct = _distinct_rows(first.ages, later.ages, end, horizon.decay, horizon.tolerance)
+    distinct = distinct_rows(first.ages, later.ages, end, horizon.decay, horizon.tolerance)
     most_cells = _MOST_CELLS_IN_A_SEARCH if horizon.rough else _MOST_CELLS
     found = extrapolate(
         solve, distinct.rows, first=first, later=later, horizon=horizon, most_cells=most_cells
@@ -162,7 +156,7 @@ def _all_at_once(first: RemainingLives, later: RemainingLives, horizon: Horizon)
 
 def _shared_renewals_by_cell(lives: RemainingLives, rows: Array, end: Array, cells: int) -> Array:
     """As `_renewals_by_cell`, solving once for all the `rows` that have the same ages and end."""
-    distinct = _distinct_rows(lives.ages[rows], end[rows])
+    distinct = distinct_rows(lives.ages[rows], end[rows])
     solved = rows[distinct.rows]
     by_cell = _renewals_by_cell(_cdf_on_grid(lives, solved, end[solved], cells))
     return np.asarray(by_cell[distinct.places])
@@ -233,14 +227,3 @@ def _increments(values: Array) -> Array:
     increments = values.copy()
     increments[..., 1:] -= values[..., :-1]
     return increments
-
-
-def _distinct_rows(*columns: Array) -> _DistinctRows:
-    if len(columns[0]) == 1:
-        return _DistinctRows(np.zeros(1, int), np.zeros(1, int))
-    table = np.ascontiguousarray(np.column_stack(columns))
-    # Rows compare much faster as strings of bytes than through `np.unique(axis=0)`.
-    bytes_per_row = table.itemsize * table.shape[1]
-    keys = table.view(f"V{bytes_per_row}").ravel()
-    _, rows, places = np.unique(keys, return_index=True, return_inverse=True)
-    return _DistinctRows(rows, places)

@@ -3,12 +3,13 @@
 Everything here works on `Cases`: many variants of one scenario, a row each.
 
 - Expected values: `metrics` adds up the `cost_terms`, which come from `before_sale` and `claims`, and takes
-  their `averages` over random ages and usage. `function_prices` adds the prices that are users' functions.
-  `scope` says which scenarios have a formula.
+  their `averages` over random ages and usage, between the `cuts`. `function_prices` adds the prices that are
+  users' functions. `scope` says which scenarios have a formula.
 - Best decisions: `optimiser` runs the `visit_count` search around the `policy_search`, which finds the best
-  `upgrades` at each of its points.
+  `upgrades` at each of its points, from the `block_costs`. A search towards a goal uses the `approximation`.
 """
 
+from secondhand.analytic.resale.approximation import Approximation, is_slow_to_evaluate
 from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.metrics import expected_metrics
 from secondhand.analytic.resale.optimiser import best_decisions
@@ -16,7 +17,7 @@ from secondhand.analytic.resale.scope import require_formula
 from secondhand.interface.formulas import Optimum
 from secondhand.models.resale import Resale
 
-__all__ = ["evaluate", "optimise", "require_formula"]
+__all__ = ["Approximation", "evaluate", "is_slow_to_evaluate", "optimise", "require_formula"]
 
 
 def evaluate(scenario: Resale) -> dict[str, float]:

@@ -2,19 +2,26 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from secondhand.analytic.numerics.integrals import average
-from secondhand.analytic.resale.cases import USAGE_RATE, Cases
-from secondhand.analytic.resale.onset_cuts import AgePieces, onset_cuts, pieces_between
-from secondhand.models.distributions import Distribution, Exponential
+from secondhand.analytic.numerics.averages import accurate_means, fixed_means
+from secondhand.analytic.numerics.fixed_rule import GAUSS_ORDER
+from secondhand.analytic.resale.cases import Cases
+from secondhand.models.distributions import Distribution
 from secondhand.support.arrays import Array
 
+Cuts = Callable[[Cases, str], list[Array]]
+"""Gives the values of the input at a path at which a function turns sharply, each as an array by case."""
+
 _ROWS_PER_BATCH = 2**15  # bounds the memory
-_TAIL_PROBABILITY = 1e-4
-_LEAST_PROBABILITY = 1e-12
+_PANELS = {1: 6, 2: 2}  # at the start of an accurate average, by the number of inputs
+_PIECES = {1: 2, 2: 1}  # of the fixed rule in a search, likewise
+_NODES_OF_AN_ACCURATE_AVERAGE = 128  # about
+_SLACK_IN_A_DOUBLE_SUM = 40  # its few values make an error of their own
+_SLIGHT_WEIGHT = 1e-4
+_MOST_SLACK = 1e8
+_LOOSEST_AVERAGE = 1e-2
 
 
 def average_over(
@@ -23,72 +30,58 @@ def average_over(
     cases: Cases,
     *,
     names: Sequence[str],
+    cuts: Cuts,
 ) -> dict[str, Array]:
-    """The mean of `function` over independent `inputs`, which are given by path.
+    """The mean of `function` over one or two independent `inputs`, which are given by path.
 
     `names` are the results to average. The last of them is not held to the tolerance: outside a search it
     must be the estimate of error.
     """
     if not inputs:
         return function(cases)
-    other_inputs = dict(inputs)
-    path = next(iter(inputs))
-    distribution = other_inputs.pop(path)
+    if cases.searching and len(inputs) > 1:
+        cases = replace(cases, slack=np.full(cases.count, _SLACK_IN_A_DOUBLE_SUM / cases.fineness))
 
-    def at_ages(rows: Array, nodes: Array) -> Array:
-        """A line of results for each line of `nodes`, which has one column, or one for each of the `rows`."""
-        batches = min(len(nodes), 1 + len(nodes) * len(rows) // _ROWS_PER_BATCH)
-        tables = []
-        for batch in np.array_split(nodes, batches):
-            repeated = _repeat_at_nodes(cases, rows, path, distribution, batch)
-            found = average_over(other_inputs, function, repeated, names=names)
-            tables.append(np.hstack([found[name].reshape(len(batch), len(rows)) for name in names]))
-        return np.concatenate(tables)
+    def means(paths: Sequence[str], some: Cases) -> Array:
+        """By case and name. The first of the `paths` is the outermost."""
+        if not paths:
+            found = function(some)
+            return np.column_stack([found[name] for name in names])
+        path, *inner_paths = paths
+        pieces = _PIECES[len(inputs)] * cases.fineness
+        nodes = pieces * GAUSS_ORDER if cases.searching else _NODES_OF_AN_ACCURATE_AVERAGE
+        cases_at_once = _ROWS_PER_BATCH // nodes
+        if some.count > cases_at_once:
+            batches = np.array_split(np.arange(some.count), -(-some.count // cases_at_once))
+            return np.concatenate([means(paths, some.take(rows)) for rows in batches])
 
-    def at_nodes(nodes: Array) -> Array:
-        """A row for each node. Along it, each name has a column for each case."""
-        return at_ages(np.arange(cases.count), nodes[:, None])
+        def at_nodes(rows: Array, values: Array, weights: Array) -> Array:
+            batches = [
+                slice(start, start + 2 * _ROWS_PER_BATCH)
+                for start in range(0, len(rows), 2 * _ROWS_PER_BATCH)
+            ]
+            settled = (_settled(some.take(rows[part]), path, values[part], weights[part]) for part in batches)
+            return np.concatenate([means(inner_paths, batch) for batch in settled])
 
-    def over_pieces(part: Distribution, pieces: AgePieces, exponentials: Array) -> Array:
-        """As `at_nodes`, with each node standing for an age in every piece of a case."""
-        found = at_ages(pieces.row, part.age_at(pieces.hazards(exponentials)))
-        weighted = found.reshape(len(exponentials), len(names), -1) * pieces.probability
-        first_pieces = np.searchsorted(pieces.row, np.arange(cases.count))
-        return np.add.reduceat(weighted, first_pieces, axis=2).reshape(len(exponentials), -1)
+        sharp = np.reshape(cuts(some, path), (-1, some.count)).T
+        if cases.searching:
+            return fixed_means(inputs[path], at_nodes, sharp, pieces=pieces)
+        return accurate_means(
+            inputs[path],
+            at_nodes,
+            sharp,
+            tolerance=np.minimum(some.tolerance, _LOOSEST_AVERAGE),
+            judged=slice(-1),
+            name=path,
+            panels=_PANELS[len(inputs)],
+        )
 
-    all_but_last_name = slice(-cases.count)
-    mean = partial(average, name=path, judged=all_but_last_name, panels=_fixed_panels(cases, path))
-    if cuts := onset_cuts(cases, path):
-        means = np.zeros(len(names) * cases.count)
-        for weight, part in distribution.parts_by_weight():
-            if part.has_atoms:
-                means += weight * mean(part, at_nodes)
-            else:
-                means += weight * mean(
-                    Exponential(scale=1), partial(over_pieces, part, pieces_between(part, cuts))
-                )
-    else:
-        means = mean(distribution, at_nodes)
-    return dict(zip(names, means.reshape(len(names), cases.count), strict=True))
-
-
-def _repeat_at_nodes(cases: Cases, rows: Array, path: str, distribution: Distribution, nodes: Array) -> Cases:
-    """A copy of the cases in `rows` for each line of `nodes`, with the input at `path` set to those."""
-    repeated = cases.take(np.tile(rows, len(nodes)))
-    shape = (len(nodes), len(rows))
-    repeated = repeated.with_values({path: np.broadcast_to(nodes, shape).ravel()})
-    # Far in the tail a value weighs so little that it need not be exact.
-    # The tail is taken from just below the node, so that a point mass at the node counts.
-    tail = np.maximum(distribution.survival(nodes * 0.999), _LEAST_PROBABILITY)
-    slack = np.broadcast_to(np.maximum(_TAIL_PROBABILITY / tail, 1), shape).ravel()
-    if repeated.slack is not None:
-        slack = repeated.slack * slack
-    return replace(repeated, slack=slack)
+    return dict(zip(names, means(list(inputs), cases).T, strict=True))
 
 
-def _fixed_panels(cases: Cases, path: str) -> int:
-    """How fine a fixed rule to use; 0 asks for the adaptive one."""
-    if not cases.searching:
-        return 0
-    # A usage limit puts a kink in the middle of the range, which takes a finer rule.
-    return 4 if path == USAGE_RATE else 1
+def _settled(cases: Cases, path: str, values: Array, weights: Array) -> Cases:
+    """The cases with the input at `path` set. A value that weighs very little need not be exact."""
+    slack = np.maximum(_SLIGHT_WEIGHT / weights, 1)
+    if cases.slack is not None:
+        slack = cases.slack * slack
+    return replace(cases.with_values({path: values}), slack=np.minimum(slack, _MOST_SLACK))

@@ -1,11 +1,12 @@
 """Many variants of one resale scenario, a row each, so that every formula is evaluated for all at once."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from secondhand.analytic.numerics.distinct import distinct_rows
 from secondhand.analytic.numerics.integrals import TOLERANCE
 from secondhand.models.decisions import fixed
 from secondhand.models.distributions import Distribution
@@ -15,6 +16,7 @@ from secondhand.support.arrays import Array
 USAGE_RATE = "usage.rate"
 SCREENING_DURATION = "screening.duration"
 VISIT_COUNT = "maintenance.count"
+VISIT_PATHS = (VISIT_COUNT, "maintenance.first_at", "maintenance.age_removed")
 
 _SEARCH_TOLERANCE = 10 * TOLERANCE
 
@@ -26,6 +28,13 @@ class VisitSchedule(NamedTuple):
     first_at: Array
     age_removed: Array
     """By each visit. It is also the time from one visit to the next."""
+
+
+class StandInAges(NamedTuple):
+    """The mean of a price over a random age is the weighted sum of the prices at these ages."""
+
+    ages: Array
+    weights: Array
 
 
 def upgrade_path(component: Component) -> str:
@@ -45,6 +54,10 @@ class Cases:
     """Within a search, where speed and a smooth objective matter more than the last digits."""
     slack: Array | None = None
     """Multiplies the tolerance of each row."""
+    fineness: int = 1
+    """Multiplies the number of values at which a search takes its averages."""
+    stand_in_ages: Mapping[str, StandInAges] = field(default_factory=dict)
+    """For use within a search, by the key of a price that is a function."""
 
     def get(self, path: str, default: Any) -> Array:
         """Each row's value at `path`. `default` is the scenario's own, which serves if the rows have none."""
@@ -54,13 +67,24 @@ class Cases:
 
     def with_values(self, values: Mapping[str, Array]) -> "Cases":
         """The same cases, with these paths set row by row."""
-        return Cases(self.scenario, self.count, {**self.values, **values}, self.searching, self.slack)
+        return self._with_rows(self.count, {**self.values, **values}, self.slack)
 
     def take(self, rows: Array) -> "Cases":
         """The cases in these `rows`, which may repeat."""
         values = {path: by_row[rows] for path, by_row in self.values.items()}
         slack = None if self.slack is None else self.slack[rows]
-        return Cases(self.scenario, len(rows), values, self.searching, slack)
+        return self._with_rows(len(rows), values, slack)
+
+    def distinct(self, *, ignoring: Collection[str]) -> tuple["Cases", Array]:
+        """The cases that differ in more than these paths; and for every case, its place among those."""
+        if self.count == 1 or self.values.keys().isdisjoint(ignoring):
+            return self, np.arange(self.count)
+        columns = [by_row for path, by_row in self.values.items() if path not in ignoring]
+        rows, places = distinct_rows(self.tolerance, *columns)
+        return self.take(rows), places
+
+    def _with_rows(self, count: int, values: Mapping[str, Array], slack: Array | None) -> "Cases":
+        return Cases(self.scenario, count, values, self.searching, slack, self.fineness, self.stand_in_ages)
 
     def age_path(self, component: Component) -> str:
         """Where the component's past age comes from: its own key, or else the unit's."""
@@ -121,14 +145,17 @@ class Cases:
         return self.slack * tolerance
 
     def random_inputs(self, paths: set[str]) -> dict[str, Distribution]:
-        """Those of the `paths` that hold a distribution, and have no number by row to take its place."""
+        """Those of the `paths` that hold a distribution, and have no number by row to take its place.
+
+        The ages come before the rate of use.
+        """
         scenario = self.scenario
         amounts = {"past_age": scenario.past_age}
-        if scenario.usage:
-            amounts[USAGE_RATE] = scenario.usage.rate
         for component in scenario.component:
             if component.past_age is not None:
                 amounts[self.age_path(component)] = component.past_age
+        if scenario.usage:
+            amounts[USAGE_RATE] = scenario.usage.rate
         return {
             path: amount
             for path, amount in amounts.items()

@@ -6,18 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secondhand.analytic.resale.averages import average_over
+from secondhand.analytic.resale.averages import Cuts, average_over
 from secondhand.analytic.resale.before_sale import (
     ages_in_purchase_price,
     purchase_and_screening,
     scrapping_components,
     screening_repairs,
 )
-from secondhand.analytic.resale.cases import USAGE_RATE, Cases
+from secondhand.analytic.resale.cases import USAGE_RATE, VISIT_PATHS, Cases
 from secondhand.analytic.resale.claims import expected_claims
+from secondhand.analytic.resale.cuts import cuts_before_sale, cuts_of_claims
 from secondhand.analytic.resale.function_prices import expected_purchase
 from secondhand.models.distributions import mean_of
-from secondhand.models.resale import Block, Component, Resale, upgrade_price
+from secondhand.models.resale import Block, Component, HazardPrice, Resale, upgrade_price
+from secondhand.models.resale.prices import PowerCost, ResidualLifeCost
 from secondhand.support.arrays import Array, quiet
 
 CLAIMS_ERROR = "error"
@@ -32,6 +34,9 @@ class CostTerm(NamedTuple):
     inputs: set[str]
     """The paths that it depends on and that may be random."""
     outputs: tuple[str, ...]
+    cuts: Cuts
+    unaffected_by: tuple[str, ...] = ()
+    """Paths that it does not depend on. A search works it out once for cases that differ in those alone."""
 
 
 class LinkedTerms(NamedTuple):
@@ -44,29 +49,53 @@ class LinkedTerms(NamedTuple):
 def before_sale_terms(cases: Cases) -> list[CostTerm]:
     """The terms that no upgrade changes: purchase and screening."""
     scenario = cases.scenario
-    scrapping_ages = {cases.age_path(component) for component in scrapping_components(cases)}
+    scrapping = scrapping_components(cases)
+    scrapping_ages = {cases.age_path(component) for component in scrapping}
     inputs = scrapping_ages | ages_in_purchase_price(cases)
-    terms = [CostTerm(purchase_and_screening, inputs, ("purchase_cost", "screening_cost"))]
+    outputs = ("purchase_cost", "screening_cost")
+    priced = scenario.component if isinstance(scenario.purchase, HazardPrice) else scrapping
+    cuts = partial(cuts_before_sale, priced)
+    terms = [CostTerm(purchase_and_screening, inputs, outputs, cuts)]
     if callable(scenario.purchase):  # it averages over the ages by itself
-        terms.append(CostTerm(expected_purchase, set(), ("purchase_cost", "screening_cost")))
+        terms.append(CostTerm(expected_purchase, set(), outputs, cuts))
     for component in scenario.component:
         if scenario.screening and component.repairable:
             inputs = scrapping_ages | {cases.age_path(component)}
-            terms.append(CostTerm(partial(screening_repairs, component), inputs, ("screening_cost",)))
-    return terms
+            cuts = partial(cuts_before_sale, [*scrapping, component])
+            terms.append(CostTerm(partial(screening_repairs, component), inputs, ("screening_cost",), cuts))
+    return [term._replace(unaffected_by=("warranty.length", *VISIT_PATHS)) for term in terms]
 
 
-def block_term(cases: Cases, block: Block) -> CostTerm:
-    """The upgrades and claims of one component or group, less the upgrades that a function prices."""
+def claims_term(cases: Cases, block: Block) -> CostTerm:
+    """The claims of one component or group."""
     claim_prices = _claim_prices(cases.scenario, block)
     inputs = {USAGE_RATE} | {cases.age_path(member) for member in block.members}
-    outputs = (*claim_prices, "upgrade_cost", "warranty_cost", "claims", "no_claim_share", CLAIMS_ERROR)
-    return CostTerm(partial(_upgrades_and_claims, block, claim_prices), inputs, outputs)
+    outputs = (*claim_prices, "warranty_cost", "claims", "no_claim_share", CLAIMS_ERROR)
+    cuts = partial(cuts_of_claims, block.members)
+    unaffected_by = () if block.lead.repairable else VISIT_PATHS
+    return CostTerm(partial(_claims, block, claim_prices), inputs, outputs, cuts, unaffected_by)
+
+
+def upgrade_terms(cases: Cases, components: Sequence[Component]) -> list[CostTerm]:
+    """The upgrades of these components, less those that a function prices."""
+    terms = []
+    for component in components:
+        price = component.upgrade_cost
+        if price is None or callable(price):
+            continue
+        by_age = isinstance(price, ResidualLifeCost) or (
+            isinstance(price, PowerCost) and price.age_exponent > 0
+        )
+        inputs = {cases.age_path(component)} if by_age else set()
+        cuts = partial(cuts_before_sale, [component])
+        terms.append(CostTerm(partial(_upgrade, component, by_age), inputs, ("upgrade_cost",), cuts))
+    return terms
 
 
 def linked_terms(cases: Cases) -> list[LinkedTerms]:
     """All the terms, gathered into sets that are independent of each other."""
-    terms = before_sale_terms(cases) + [block_term(cases, block) for block in cases.scenario.blocks()]
+    terms = before_sale_terms(cases) + upgrade_terms(cases, cases.scenario.component)
+    terms += [claims_term(cases, block) for block in cases.scenario.blocks()]
     gathered: list[LinkedTerms] = []
     for term in terms:
         inputs = set(cases.random_inputs(term.inputs))
@@ -78,6 +107,11 @@ def linked_terms(cases: Cases) -> list[LinkedTerms]:
             earlier_terms += linked.terms
         gathered = [*apart, LinkedTerms(inputs, [*earlier_terms, term])]
     return gathered
+
+
+def most_linked_inputs(cases: Cases) -> int:
+    """The greatest number of random inputs that act together."""
+    return max(len(linked.random_inputs) for linked in linked_terms(cases))
 
 
 def combine(contributions: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
@@ -102,15 +136,22 @@ def expected_total(cases: Cases, linked: LinkedTerms) -> dict[str, Array]:
         no_error = {CLAIMS_ERROR: np.zeros(settled.count)}
         return combine([no_error, *(term.evaluate(settled) for term in linked.terms)])
 
+    def cuts(some: Cases, path: str) -> list[Array]:
+        return [cut for term in linked.terms if path in term.inputs for cut in term.cuts(some, path)]
+
     outputs = dict.fromkeys(name for term in linked.terms for name in term.outputs if name != CLAIMS_ERROR)
     inputs = cases.random_inputs(linked.random_inputs)
-    return average_over(inputs, total, cases, names=[*outputs, CLAIMS_ERROR])
+    return average_over(inputs, total, cases, names=[*outputs, CLAIMS_ERROR], cuts=cuts)
 
 
 @quiet
 def expected_outputs(cases: Cases, term: CostTerm, *, names: Sequence[str]) -> dict[str, Array]:
     """Some outputs of one term, averaged over its random inputs. It is for use within a search."""
-    return average_over(cases.random_inputs(term.inputs), term.evaluate, cases, names=names)
+    distinct, places = cases.distinct(ignoring=term.unaffected_by)
+    found = average_over(
+        cases.random_inputs(term.inputs), term.evaluate, distinct, names=names, cuts=term.cuts
+    )
+    return {name: found[name][places] for name in names}
 
 
 def _claim_prices(scenario: Resale, block: Block) -> dict[str, float]:
@@ -128,21 +169,21 @@ def _mean_claim_cost(component: Component) -> float:
     return repaired * mean_of(component.claim_cost) + (1 - repaired) * mean_of(component.cost_of("replace"))
 
 
-def _upgrades_and_claims(block: Block, claim_prices: dict[str, float], cases: Cases) -> dict[str, Array]:
-    upgrade_cost = np.zeros(cases.count)
-    virtual_ages = []
-    for member in block.members:
-        age = cases.past_age(member) + cases.screening_time
-        degree = cases.degree(member)
-        if not callable(member.upgrade_cost):
-            upgrade_cost = upgrade_cost + upgrade_price(member.upgrade_cost, member.life, age, degree)
-        virtual_ages.append((1 - degree) * age)
+def _upgrade(component: Component, by_age: bool, cases: Cases) -> dict[str, Array]:
+    age = cases.past_age(component) + cases.screening_time if by_age else 1.0
+    price = upgrade_price(component.upgrade_cost, component.life, age, cases.degree(component))
+    return {"upgrade_cost": price}
 
+
+def _claims(block: Block, claim_prices: dict[str, float], cases: Cases) -> dict[str, Array]:
+    virtual_ages = [
+        (1 - cases.degree(member)) * (cases.past_age(member) + cases.screening_time)
+        for member in block.members
+    ]
     claims = expected_claims(cases, block, np.column_stack(virtual_ages))
     claims_per_failure = 1 + sum(block.lead.induces.values())
     cost_by_component = {metric: price * claims.paid for metric, price in claim_prices.items()}
     return cost_by_component | {
-        "upgrade_cost": upgrade_cost,
         "warranty_cost": sum(claim_prices.values()) * claims.paid,
         "claims": claims.number * claims_per_failure,
         "no_claim_share": claims.no_claim_probability,

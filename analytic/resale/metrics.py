@@ -1,5 +1,7 @@
 """The expected value of every metric of a sale."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from secondhand.analytic.numerics.integrals import TOLERANCE
@@ -13,13 +15,19 @@ from secondhand.support.errors import NoFormula
 @quiet
 def expected_metrics(cases: Cases) -> dict[str, Array]:
     """Every metric, by case. The cases must leave no decision open."""
-    scenario = cases.scenario
-    no_costs = {name: np.zeros(cases.count) for name in scenario.cost_parts()}
-    metrics = combine([no_costs, *(expected_total(cases, linked) for linked in linked_terms(cases))])
+    metrics = metrics_from(cases, [expected_total(cases, linked) for linked in linked_terms(cases)])
     error = metrics.pop(CLAIMS_ERROR)
     if (error > 2 * TOLERANCE * metrics["claims"]).any():
         raise NoFormula("a warranty this long beside the detail of the components' lives", "warranty.length")
+    return metrics
 
+
+@quiet
+def metrics_from(cases: Cases, parts: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
+    """The metrics, from the expected outputs of all the cost terms."""
+    scenario = cases.scenario
+    no_costs = {name: np.zeros(cases.count) for name in scenario.cost_parts()}
+    metrics = combine([no_costs, *parts])
     total_degree = np.sum([cases.degree(component) for component in scenario.component], axis=0)
     metrics["upgrade_cost"] = metrics["upgrade_cost"] + setup_cost(cases, total_degree)
     metrics["upgrade_cost"] += expected_upgrades(cases, scenario.component)

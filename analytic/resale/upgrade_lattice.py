@@ -44,9 +44,8 @@ def best_on_lattice(problem: UpgradeProblem) -> Array:
     stages = []
     for block in problem.blocks:
         options = _options(problem, block)
-        rows = np.repeat(np.arange(count), len(options))
-        costs = problem.block_cost(block, rows, np.tile(options, (count, 1)))
-        cheapest = _add_block(cheapest, options, costs.reshape(count, len(options)), problem.steps)
+        costs = problem.costs[block.path].on_lattice(options)
+        cheapest = _add_block(cheapest, options, costs, problem.steps)
         stages.append(_LatticeStage(problem.columns(block), options, cheapest.last_option))
 
     rows = np.repeat(np.arange(count), cheapest.cost.shape[1])

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from secondhand.analytic.numerics.search import axis_of
-from secondhand.analytic.resale.cases import Cases, upgrade_path
-from secondhand.analytic.resale.cost_terms import block_term, expected_outputs
-from secondhand.analytic.resale.function_prices import expected_upgrades
+from secondhand.analytic.numerics.search import Axis, axis_of
+from secondhand.analytic.resale.block_costs import BlockCosts
+from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.metrics import sale_price, setup_cost
 from secondhand.analytic.resale.round_numbers import with_round_numbers
 from secondhand.models.resale import Block
@@ -34,8 +33,10 @@ class UpgradeProblem:
             self.axes = [with_round_numbers(axis, widest_step=1 / _FINE_STEPS) for axis in self.axes]
         self._purchase = purchase
         self._column_of = {component.name: column for column, component in enumerate(components)}
-        self._terms = {block.path: block_term(cases, block) for block in self.blocks}
-        self._cost_tables: dict[str, Array] = {}
+        self.costs = {block.path: BlockCosts(cases, block, self._axes_of(block)) for block in self.blocks}
+
+    def _axes_of(self, block: Block) -> list[Axis]:
+        return [self.axes[column] for column in self.columns(block)]
 
     def columns(self, block: Block) -> list[int]:
         """The columns of the block's members."""
@@ -55,26 +56,4 @@ class UpgradeProblem:
 
     def block_cost(self, block: Block, rows: Array, degrees: Array) -> Array:
         """The block's upgrades and claims for each of the `rows`. Here `degrees` has a column for each member."""
-        axis = self.axes[self._column_of[block.lead.name]]
-        if block.is_group or axis.continuous:
-            return self._compute_cost(block, rows, degrees)
-        # A few choices, each of which may take a renewal equation, are worked out only once.
-        if block.path not in self._cost_tables:
-            self._cost_tables[block.path] = self._cost_of_each_choice(block, axis.points)
-        choices = np.searchsorted(axis.points, degrees[:, 0])
-        return np.asarray(self._cost_tables[block.path][rows, choices])
-
-    def _cost_of_each_choice(self, block: Block, choices: Array) -> Array:
-        count = self.cases.count
-        rows = np.repeat(np.arange(count), len(choices))
-        degrees = np.tile(choices, count)[:, None]
-        return self._compute_cost(block, rows, degrees).reshape(count, len(choices))
-
-    def _compute_cost(self, block: Block, rows: Array, degrees: Array) -> Array:
-        paths = [upgrade_path(member) for member in block.members]
-        cases = self.cases.take(rows).with_values(dict(zip(paths, degrees.T, strict=True)))
-        found = expected_outputs(cases, self._terms[block.path], names=("upgrade_cost", "warranty_cost"))
-        cost = found["upgrade_cost"] + found["warranty_cost"]
-        if self.may_jump:
-            cost = cost + expected_upgrades(cases, block.members)
-        return np.where(np.isnan(cost), np.inf, cost)
+        return self.costs[block.path].at(rows, degrees)

@@ -102,15 +102,12 @@ def _improve(problem: UpgradeProblem, degrees: Array, degree: _OpenDegree, *, ne
     """
     block, column = degree
     block_columns = problem.columns(block)
-    member = block_columns.index(column)
+    block_cost = problem.costs[block.path].along(block_columns.index(column), degrees[:, block_columns])
     sum_of_others = degrees.sum(axis=1) - degrees[:, column]
 
     def net_cost(rows: Array, point: Array) -> Array:
         trial = point[:, 0]
-        block_degrees = degrees[rows[:, None], block_columns]
-        block_degrees[:, member] = trial
-        cost = problem.block_cost(block, rows, block_degrees)
-        return np.asarray(cost - problem.revenue(rows, sum_of_others[rows] + trial))
+        return np.asarray(block_cost(rows, trial) - problem.revenue(rows, sum_of_others[rows] + trial))
 
     axis = problem.axes[column]
     every_row = np.arange(len(degrees))

@@ -11,6 +11,7 @@ from secondhand.experiments.answer import Answer
 from secondhand.interface.grid import Grid
 from secondhand.interface.kind import kind_of
 from secondhand.models.decisions import Domain, fixed, is_open
+from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import beside
 from secondhand.simulator.simulators import Simulator
 from secondhand.support.errors import InputError
@@ -60,10 +61,20 @@ def _values(answer: Answer, path: str, points: int) -> tuple[list[Any], Grid]:
     return sorted({chosen, *(values[position] for position in kept)}, key=fixed), grid
 
 
+def _by_formula(scenario: Scenario) -> float:
+    """A figure shows no more digits than an approximation has."""
+    approximate = kind_of(scenario).formulas().approximate
+    if approximate is None:
+        return solve(scenario).aim_value
+    scenario.require_finite()
+    value = scenario.aim().value(approximate(scenario))
+    return value if math.isfinite(value) else solve(scenario).aim_value
+
+
 def _objective(answer: Answer, path: str, value: Any) -> float:
     setup = answer.setup.with_values({path: value})
     if answer.is_by_formula:
-        return solve(setup.scenario).aim_value
+        return _by_formula(setup.scenario)
     chosen = Simulator.of(answer.setup)
     variant = Simulator.of(setup, reduce_variance=True)
     if variant.effort > _SLOWEST * chosen.effort:

@@ -41,7 +41,9 @@ class ResaleKind(Kind[Resale], scenario=Resale):
         from secondhand.analytic import resale as analytic
 
         analytic.require_formula(self.scenario)
-        return Formulas(analytic.evaluate, analytic.optimise)
+        is_slow = analytic.is_slow_to_evaluate(self.scenario)
+        approximate = analytic.Approximation(self.scenario) if is_slow else None
+        return Formulas(analytic.evaluate, analytic.optimise, approximate=approximate)
 
     def estimators(self) -> dict[str, Estimator]:
         return estimators(self.scenario)

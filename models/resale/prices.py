@@ -28,6 +28,8 @@ from secondhand.models.resale.price_functions import (
 from secondhand.support.arrays import Array, Values, array, quiet
 from secondhand.support.errors import InputError
 
+_MANY_AGES = 200
+
 
 class ResidualLifeCost(Model):
     """fixed + (full − fixed)·δ^(steepness·m(x)/x), m being the mean residual life."""
@@ -68,13 +70,21 @@ def upgrade_price(
         return _upgrade_by_function(cost, age, degree)
     price: Values
     if isinstance(cost, ResidualLifeCost):
-        exponent = cost.steepness * life.mean_residual_life(age) / age
+        exponent = cost.steepness * _mean_residual_life(life, age) / age
         price = cost.fixed + (cost.full - cost.fixed) * degree**exponent
     elif isinstance(cost, PowerCost):
         price = cost.scale * degree**cost.degree_exponent * array(age) ** cost.age_exponent
     else:
         price = cost
     return np.where(degree > 0, price, 0.0)
+
+
+def _mean_residual_life(life: Distribution, age: Values) -> Array:
+    """It is slow for most lives, and a search asks for a few ages at many degrees."""
+    if np.size(age) < _MANY_AGES:
+        return life.mean_residual_life(age)
+    distinct, places = np.unique(age, return_inverse=True)
+    return np.asarray(life.mean_residual_life(distinct)[places].reshape(np.shape(age)))
 
 
 def _upgrade_by_function(function: PriceFunction, age: Values, degree: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from secondhand.analytic.numerics.averages import average
+from secondhand.analytic.numerics.averages import accurate_means, average, fixed_means
 from secondhand.models.distributions import Discrete, Exponential, Lognormal, Uniform, Weibull, distribution
 from secondhand.support.errors import InputError, NoFormula
 
@@ -77,3 +77,29 @@ def test_a_subclass_with_its_own_hazard_is_not_summed_over_its_parents_atoms():
 
     amount = Smoothed(values=(5,), weights=(1,))
     assert average(amount, moments, "past_age", EVERY_OUTPUT) == approx([2, 8], rel=1e-7)
+
+
+@pytest.mark.parametrize("power", [0, 1, 2])
+def test_a_jump_or_a_kink_is_found_wherever_it_lies(power):
+    edges = np.array([-math.log1p(-share / 6) for share in range(1, 6)])
+    places = np.concatenate([np.linspace(0.01, 9, 150), edges * (1 + 1e-3), edges * (1 - 1e-4)])
+
+    def beyond(rows, values, _):
+        return np.where(values > places[rows], np.abs(values - places[rows]) ** power, 0)[:, None]
+
+    no_cuts = np.zeros((len(places), 0))
+    tolerance = np.full(len(places), 1e-7)
+    found = accurate_means(
+        Exponential(scale=1), beyond, no_cuts, tolerance=tolerance, judged=EVERY_OUTPUT, name=""
+    )
+    assert found[:, 0] == approx(math.factorial(power) * np.exp(-places), rel=1e-7)
+
+
+def test_the_fixed_rule_is_exact_between_each_cases_cuts():
+    caps = np.array([[1.0], [2.5], [7.9], [np.nan]])
+
+    def capped(rows, values, _):
+        return np.fmin(values, caps[rows, 0])[:, None] ** 2
+
+    expected = [1, ((2.5**3 - 8) / 3 + 5.5 * 2.5**2) / 6, ((7.9**3 - 8) / 3 + 0.1 * 7.9**2) / 6, 28]
+    assert fixed_means(Uniform(low=2, high=8), capped, caps, pieces=1)[:, 0] == approx(expected, rel=1e-8)
