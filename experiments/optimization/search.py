@@ -207,13 +207,13 @@ class _Search:
 
     def _race(self, best: Point) -> Point:
         """Give ever more runs to the points that may still be the best, while the budget lasts."""
+        self.has_raced = True
         budget = racing.BUDGET
         while contenders := racing.contenders(best, self.scores):
             efforts = [simulator.effort for simulator in map(self.simulator, contenders) if simulator]
             budget -= racing.MORE_RUNS * self.runs * sum(efforts)
             if budget < 0:
                 break
-            self.has_raced = True
             self.runs *= racing.MORE_RUNS
             self.final_runs = self.runs
             for point in contenders:
@@ -264,7 +264,10 @@ class _Search:
         return float((largest + unseen) / (abs(paired.value(0).mean) or 1.0))
 
     def _unpaired_error(self, best: Point) -> float:
-        """As `relative_error`, from the scores at hand. It errs on the high side, by ignoring the common numbers."""
+        """As `relative_error`, from the scores at hand. It errs on the high side, by ignoring the common numbers.
+
+        After a race, only the rivals that are still in it count.
+        """
         own = self.scores[best]
         steps = [self.walk.moved(best, {axis: step}) for axis in range(len(best)) for step in (-1, 1)]
         rivals = racing.contenders(best, self.scores) if self.has_raced else steps
@@ -321,7 +324,8 @@ def search(
         notes.append(
             f"The search cannot tell apart policies that differ by under {error:.0%}; raise the runs."
         )
-        if state.scores[best].rests_on_rare_events:
+        own = state.scores[best]
+        if own.rests_on_rare_events or own.unseen > _SHARP * abs(own.score.value):
             notes.append(_on_rare_events(state.kind.sources()))
     values = state.values(best)
     settled = setup.with_values(values)

@@ -35,7 +35,7 @@ def sources(scenario: Inspection) -> dict[str, Source]:
     if scenario.stock:
         wait = long_wait(scenario)
         cost = scenario.stock.downtime_cost * wait
-        sizes = {"stockout": 1.0, "running": -wait, "downtime_cost": cost, "cost": cost}
+        sizes = {"stockout": 1.0, "downtime_cost": cost, "cost": cost}
         found["stockout"] = Source("a stock-out", sizes)
     return {name: found[name] for name in _counted_columns(scenario)}
 

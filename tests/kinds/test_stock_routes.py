@@ -73,6 +73,17 @@ def test_the_repair_queue_holds_for_a_lead_time_that_may_be_zero(reorder_point):
     assert found.verdict.disagreements == []
 
 
+@pytest.mark.parametrize("lead_time", [3, exponential(3)])
+def test_stock_outs_are_counted_by_their_hazard(lead_time):
+    """Plain sampling would meet about 10 of them, for an error of some 40%."""
+    scenario = PUMPS.with_values({"stock.reorder_point": 3, "stock.lead_time": lead_time})
+    reduced = simulate(scenario, 1000, 1, variance_reduction=True)
+    exact = solve(scenario).metrics
+    for name in ("downtime_cost_rate", "stockout_rate"):
+        assert reduced.metrics[name].mean == approx(exact[name], abs=3.5 * reduced.metrics[name].se)
+        assert reduced.metrics[name].se < 0.25 * exact[name]
+
+
 class Wearing(Exponential):
     def cumulative_hazard(self, age):
         return (age / self.scale) ** 2

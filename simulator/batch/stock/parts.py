@@ -26,6 +26,8 @@ class PartCourse(NamedTuple):
 
     time_in_socket: Array
     time_to_replace: Array
+    time_in_last_stage: Array
+    """Were it left to fail."""
     fit_for_reuse: Array
     credit: Array
     """What refurbishing it takes off its price."""
@@ -102,6 +104,7 @@ class PartSequence:
         course = PartCourse(
             time_in_socket=cycles.time_in_socket(self.scenario, ends),
             time_to_replace=cycles.time_to_replace(self.scenario, ends.failed),
+            time_in_last_stage=stages[-1],
             fit_for_reuse=judgements.refurbished,
             credit=np.broadcast_to(self.part.price - judgements.spare_cost, len(ends.age)),
         )

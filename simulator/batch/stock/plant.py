@@ -14,6 +14,7 @@ from secondhand.models.inspection import Inspection
 from secondhand.simulator.batch.stock.accounts import PlantStep, StepAccounts
 from secondhand.simulator.batch.stock.parts import PartCourse, PartSequence
 from secondhand.simulator.batch.stock.spares import NewParts, ReusedParts
+from secondhand.simulator.batch.stock.stockouts import EmptyShelves, StockoutHazard, has_stockout_hazard
 from secondhand.support.arrays import Array
 
 _STEPS_BETWEEN_CHECKS = 8
@@ -39,6 +40,8 @@ class Plants:
         self.accounts = StepAccounts(
             scenario, chunk.size, order_quantity=self.new.order_quantity, opening_stock=self.new.opening_stock
         )
+        counts_hazard = chunk.reduce_variance and has_stockout_hazard(scenario)
+        self.hazard = StockoutHazard(scenario, chunk) if counts_hazard else None
 
         # By lane
         self.first_socket = stock.sockets * chunk.streams.lanes
@@ -58,6 +61,7 @@ class Plants:
         self.reuses = np.zeros(sockets)
         self.credit = np.zeros(sockets)
         self.time_to_replace = np.zeros(sockets)
+        self.at_risk_from = np.full(sockets, np.inf)
 
     def run(self) -> None:
         """Step on until all is known of every cycle that counts."""
@@ -77,6 +81,8 @@ class Plants:
 
     def step(self, step: PlantStep) -> None:
         """Take the next event of every lane, and note it in `step`."""
+        if self.hazard:
+            self.watch_empty_shelves(self.hazard)
         socket, asks = self.next_events()
         now = self.now
         by_now = now + self.instant  # in a tie, a spare arrives before it is asked for
@@ -100,6 +106,25 @@ class Plants:
         self.due[socket] = np.inf
         self.fit_reused((is_first_in_line & has_reused).nonzero()[0], socket, step)
         self.fit_new((is_first_in_line & has_new & ~has_reused).nonzero()[0], socket, step)
+
+    def watch_empty_shelves(self, hazard: StockoutHazard) -> None:
+        """Count the risk of a stock-out wherever the shelf is empty and nobody waits yet."""
+        new = self.new
+        by_now = self.now + self.instant
+        is_exposed = ~new.any_on_shelf(by_now) & (self.backorders == 0)
+        if self.not_started:  # a socket that starts is no failure
+            is_exposed &= self.is_started.reshape(self.size, -1).all(axis=1)
+        lanes = is_exposed.nonzero()[0]
+        if len(lanes):
+            will_order = new.unused[lanes] - 1 <= new.reorder_point
+            shelves = EmptyShelves(
+                since=self.now[lanes],
+                delivery=new.next_delivery(by_now)[lanes],
+                own_lead_time=np.where(will_order, new.next_lead_time[lanes], np.inf),
+                demand=self.due.reshape(self.size, -1)[lanes].min(axis=1),
+                at_risk_from=self.at_risk_from.reshape(self.size, -1)[lanes],
+            )
+            hazard.enter(lanes, shelves)
 
     def next_events(self) -> tuple[Array, Array]:
         """Move each lane's clock on. Returns the socket concerned, and whether it now asks for a spare.
@@ -180,6 +205,8 @@ class Plants:
         self.time_to_replace[socket] = course.time_to_replace
         self.is_fit_for_reuse[socket] = course.fit_for_reuse
         self.reuses[socket] = reuses
+        if self.hazard:
+            self.at_risk_from[socket] = self.due[socket] - course.time_in_last_stage
         if self.may_refuse:
             self.is_counted[socket] = is_counted
             self.credit[socket] = course.credit
@@ -211,6 +238,9 @@ class Plants:
         time_per_socket = totals["length"] / stock.sockets
         for level in ("shelf_parts", "workshop_parts"):  # ties and rounding leave traces in an empty one
             totals[level] = np.where(totals[level] > _TRACE, totals[level], 0.0)
+        if self.hazard:
+            totals["stockout"] = totals["stockout"] + self.hazard.stockouts
+            waiting = waiting + self.hazard.waiting
         totals["downtime_cost"] = stock.downtime_cost * waiting
         totals["holding_cost"] = stock.holding_cost * totals["shelf_parts"] * time_per_socket
         totals["bench_cost"] = stock.cost_of_benches * time_per_socket

@@ -91,6 +91,11 @@ class NewParts:
         self.opening_stock = self.reorder_point + self.order_quantity
         self.unused = np.full(streams.size, self.opening_stock)
         self.delivered_at = np.zeros((1, streams.size))  # a slot is free once its order has come
+        self.next_lead_time = np.empty(streams.size)
+        self._draw_lead_times(streams.lanes)
+
+    def _draw_lead_times(self, lanes: Array) -> None:
+        self.next_lead_time[lanes] = self.streams.amount(self.lead_time, lanes, "lead time")
 
     def order(self, lanes: Array, now: Array) -> Array:
         """Place an order in each of these lanes. Returns when it will come."""
@@ -98,7 +103,8 @@ class NewParts:
         if (self.delivered_at[slot, lanes] > now).any():
             slot = len(self.delivered_at)
             self.delivered_at = _widened(self.delivered_at, 0.0)
-        delivery = now + self.streams.amount(self.lead_time, lanes, "lead time")
+        delivery = now + self.next_lead_time[lanes]
+        self._draw_lead_times(lanes)
         self.delivered_at[slot, lanes] = delivery
         self.unused[lanes] += self.order_quantity
         return np.asarray(delivery)
