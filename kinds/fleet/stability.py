@@ -6,11 +6,12 @@ from secondhand.interface.engine import Chunk, Columns
 from secondhand.kinds.inspection import stability
 from secondhand.models.decisions import fixed
 from secondhand.models.fleet import Fleet
+from secondhand.support.errors import InputError
 
-_SURPLUS = (
-    "parts come back faster than they are used, or as fast, so the shelf never settles "
-    "and parts are kept that are not reused; lower it"
-)
+
+def _surplus(path: str, _load: float) -> InputError:
+    problem = "parts come back faster than they are used, or as fast, so the shelf never settles"
+    return InputError(f"{problem} and parts are kept that are not reused; lower it", f"{path}.harvest")
 
 
 def _flows(scenario: Fleet, columns: Columns) -> list[stability.Flow]:
@@ -22,7 +23,7 @@ def _flows(scenario: Fleet, columns: Columns) -> list[stability.Flow]:
         taken_in = columns[f"{part.path}.refurbished"]
         flows += stability.workshop_flows(part.stock, path, taken_in=taken_in, time=time)
         if fixed(part.stock.harvest):  # otherwise each part that comes back has made way for a spare
-            flows.append(stability.Flow(taken_in, columns[f"{part.path}.spare"], f"{path}.harvest", _SURPLUS))
+            flows.append(stability.Flow(taken_in, columns[f"{part.path}.spare"], partial(_surplus, path)))
     return flows
 
 

@@ -8,6 +8,7 @@ alike for every seed and number of runs.
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
 from secondhand.models.distributions import mean_of
 from secondhand.models.inspection import Stock
+from secondhand.models.inspection.stock import overloaded_workshop
 from secondhand.support.arrays import Array, Values
 from secondhand.support.errors import InputError
 
@@ -38,9 +40,8 @@ class Flow(NamedTuple):
 
     arrived: Values
     capacity: Values
-    key: str
-    problem: str
-    """It may have a place for the `load`, which is the one over the other."""
+    refusal: Callable[[float], InputError]
+    """Given the load, which is the one over the other."""
 
 
 Flows = Callable[[Columns], list[Flow]]
@@ -53,11 +54,7 @@ def workshop_flows(stock: Stock, path: str, *, taken_in: Values, time: Values) -
     work = mean_of(stock.refurbish_time)
     if not work or math.isinf(benches) or math.isfinite(fixed(stock.queue_limit)):
         return []
-    problem = (
-        "the workshop gets about {load} of the work that it can do, so its queue never settles and parts "
-        f"are credited that are not reused; add benches, or set {path}.queue_limit"
-    )
-    return [Flow(taken_in, benches * time / work, f"{path}.benches", problem)]
+    return [Flow(taken_in, benches * time / work, partial(overloaded_workshop, path))]
 
 
 def _excess(flow: Flow) -> float:
@@ -72,10 +69,6 @@ def _load(flow: Flow) -> float:
     return float(np.sum(flow.arrived)) / capacity if capacity else math.inf
 
 
-def _refusal(flow: Flow) -> InputError:
-    return InputError(flow.problem.replace("{load}", f"{_load(flow):.0%}"), flow.key)
-
-
 def _is_surely_stable(flow: Flow) -> bool:
     surplus = np.asarray(flow.arrived - flow.capacity)
     error = surplus.std(ddof=1) / math.sqrt(surplus.size)
@@ -86,7 +79,7 @@ def _are_plainly_stable(flows: Sequence[Flow], *, are_long_run: bool) -> bool:
     """Refuses a long-run flow that is plainly too much."""
     for flow in flows:
         if are_long_run and _excess(flow) > _PLAINLY_OVER:
-            raise _refusal(flow)
+            raise flow.refusal(_load(flow))
     return all(_excess(flow) < _PLAINLY_UNDER for flow in flows)
 
 
@@ -124,5 +117,5 @@ def require_stable(
             break
     for flow in found:
         if _excess(flow) >= _PLAINLY_UNDER and not _is_surely_stable(flow):
-            raise _refusal(flow)
+            raise flow.refusal(_load(flow))
     _found_stable.append((scenario, chunk.policy))

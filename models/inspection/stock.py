@@ -29,6 +29,14 @@ _FRICTIONLESS = {
 }
 
 
+def overloaded_workshop(path: str, load: float | None = None) -> InputError:
+    """For the stock at `path`, if its workshop cannot keep up. `load` is its work over its capacity."""
+    work = "more work than" if load is None else f"about {load:.0%} of the work that"
+    effect = "its queue never settles and parts are credited that are not reused"
+    problem = f"the workshop gets {work} it can do, so {effect}"
+    return InputError(f"{problem}; add benches, or set {path}.queue_limit", f"{path}.benches")
+
+
 class Stock(Model):
     """The shelf, workshop and supplier that `sockets` machines draw on."""
 

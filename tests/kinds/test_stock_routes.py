@@ -75,13 +75,13 @@ def test_the_repair_queue_holds_for_a_lead_time_that_may_be_zero(reorder_point):
 
 @pytest.mark.parametrize("lead_time", [3, exponential(3)])
 def test_stock_outs_are_counted_by_their_hazard(lead_time):
-    """Plain sampling would meet about 10 of them, for an error of some 40%."""
+    """Plain sampling would meet about 10 of them, and count them with an error of 31%."""
     scenario = PUMPS.with_values({"stock.reorder_point": 3, "stock.lead_time": lead_time})
     reduced = simulate(scenario, 1000, 1, variance_reduction=True)
     exact = solve(scenario).metrics
     for name in ("downtime_cost_rate", "stockout_rate"):
         assert reduced.metrics[name].mean == approx(exact[name], abs=3.5 * reduced.metrics[name].se)
-        assert reduced.metrics[name].se < 0.25 * exact[name]
+    assert reduced.metrics["stockout_rate"].se < 0.15 * exact["stockout_rate"]
 
 
 class Wearing(Exponential):
@@ -139,6 +139,7 @@ def inspect_every_two(finding):
     ("change", "options"),
     [
         ({"stock.benches": 2}, {}),
+        ({"stock.benches": 1, "stock.sockets": 50}, {}),
         ({"stock.benches": 2, "stock.refurbish_time": 7.6}, {"runs": 2, "engine": "events"}),
         ({"stock.benches": 2, "stock.warm_up": 0, "stock.horizon": 5}, {"runs": 2}),
         ({"stock.benches": 1}, {"runs": 2, "policy": inspect_every_two}),

@@ -11,7 +11,11 @@ import numpy as np
 from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
 from secondhand.models.inspection import Stock
+from secondhand.models.inspection.stock import overloaded_workshop
 from secondhand.support.arrays import Array
+
+_MANY_LANES = 32
+_LONG_QUEUE = 200  # beyond two parts for each socket
 
 
 def _widened(slots: Array, fill: float, *, most: float = math.inf) -> Array:
@@ -28,6 +32,7 @@ class ReusedParts:
         self.refurbish_time = stock.refurbish_time
         self.benches = fixed(stock.benches) if stock.refurbish_time else math.inf
         self.capacity = self.benches + fixed(stock.queue_limit)
+        self.long_queue = self.benches + 2 * stock.sockets + _LONG_QUEUE
         self.ready_at = np.full((1, streams.size), np.inf)  # infinite in an empty slot
         self.reuses = np.zeros((1, streams.size))
         self.bench_free_at = np.zeros((1, streams.size))
@@ -49,12 +54,20 @@ class ReusedParts:
 
         slot = self.ready_at.take(lanes, axis=1).argmax(axis=0)
         if self.ready_at[slot, lanes].min() < np.inf:
+            self._require_some_short_queue()
             slot = len(self.ready_at)
             self.ready_at = _widened(self.ready_at, np.inf)
             self.reuses = _widened(self.reuses, 0.0)
         self.ready_at[slot, lanes] = ready
         self.reuses[slot, lanes] = reuses
         return np.asarray(ready)
+
+    def _require_some_short_queue(self) -> None:
+        """Stop once a queue without limit is long in every one of many lanes. Each step would be ever slower."""
+        if self.capacity < math.inf or self.streams.size < _MANY_LANES:
+            return
+        if (np.isfinite(self.ready_at).sum(axis=0) > self.long_queue).all():
+            raise overloaded_workshop("stock")
 
     def _first_free_bench(self, lanes: Array, now: Array) -> tuple[Array, Array]:
         """Benches are set up only once they are needed, as there may be a great many."""
