@@ -75,13 +75,16 @@ def test_the_repair_queue_holds_for_a_lead_time_that_may_be_zero(reorder_point):
 
 @pytest.mark.parametrize("lead_time", [3, exponential(3)])
 def test_stock_outs_are_counted_by_their_hazard(lead_time):
-    """Plain sampling would meet about 10 of them, and count them with an error of 31%."""
+    """Plain sampling would meet about 50 of them, and count them with an error of 14%.
+
+    A second failure during a wait is left to chance, so fewer runs would tell little of the error.
+    """
     scenario = PUMPS.with_values({"stock.reorder_point": 3, "stock.lead_time": lead_time})
-    reduced = simulate(scenario, 1000, 1, variance_reduction=True)
+    reduced = simulate(scenario, 5000, 1, variance_reduction=True)
     exact = solve(scenario).metrics
     for name in ("downtime_cost_rate", "stockout_rate"):
         assert reduced.metrics[name].mean == approx(exact[name], abs=3.5 * reduced.metrics[name].se)
-    assert reduced.metrics["stockout_rate"].se < 0.15 * exact["stockout_rate"]
+    assert reduced.metrics["stockout_rate"].se < 0.14 / 2 * exact["stockout_rate"]
 
 
 class Wearing(Exponential):
