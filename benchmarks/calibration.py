@@ -28,6 +28,8 @@ class CalibrationCase(NamedTuple):
     scenario: Scenario
     engine: str
     runs: int
+    reduced: bool = False
+    """Whether with variance reduction. The verdict never uses that, so its alarms are not counted."""
 
 
 class Fire(Lifecycle):
@@ -67,6 +69,7 @@ def rare_claims(expected: float) -> Resale:
 
 
 STOCK = {"inspection.interval": 0.95, "stock": {"sockets": 2, "warm_up": 30, "horizon": 100}}
+RANDOM_AGE = {"past_age": {"dist": "gamma", "shape": 4, "scale": 500}}
 CASES = [
     CalibrationCase("resale", load("mechatronic"), "batch", 50_000),
     CalibrationCase("resale", load("mechatronic"), "events", 1000),
@@ -80,6 +83,17 @@ CASES = [
     CalibrationCase("own model, recorded by 1 in 200", Fire(probability=0.005), "events", 1000),
     CalibrationCase("resale, claimed by 1 in 20", rare_claims(0.05), "batch", 1000),
     CalibrationCase("resale, claimed by 1 in 200", rare_claims(0.005), "batch", 1000),
+    CalibrationCase("reduced: resale", load("mechatronic"), "batch", 5000, reduced=True),
+    CalibrationCase("reduced: resale", load("mechatronic"), "events", 500, reduced=True),
+    CalibrationCase(
+        "reduced: resale, random age", load("mechatronic", RANDOM_AGE), "batch", 2000, reduced=True
+    ),
+    CalibrationCase("reduced: fleet (a rate)", load("forklift-fleet"), "batch", 2000, reduced=True),
+    CalibrationCase("reduced: own model (a rate)", Lease(users=3, degree=0.5), "events", 500, reduced=True),
+    CalibrationCase(
+        "reduced: own model, 1 in a million", Fire(probability=1e-6), "events", 1000, reduced=True
+    ),
+    CalibrationCase("reduced: resale, 1 in a million", rare_claims(1e-6), "events", 1000, reduced=True),
 ]
 SEEDS = 4000
 LOOSE_RATE = 0.05
@@ -87,9 +101,11 @@ STRICT_RATE = 0.001
 HEADER = ("kind", "engine", "runs", "covered", "flagged", "alarms at a rate of 5%", "alarms at 0.1%")
 
 
-def try_seed(number: int, *, best: Solution, engine: str, runs: int, first_seed: int) -> SeedOutcome:
+def try_seed(number: int, *, best: Solution, case: CalibrationCase, first_seed: int) -> SeedOutcome:
     """Simulate the best policy once, and test it against the formula."""
-    result = simulate(best.scenario, runs=runs, seed=first_seed + number, engine=engine, jobs=1)
+    result = simulate(
+        best.scenario, case.runs, first_seed + number, case.engine, jobs=1, variance_reduction=case.reduced
+    )
     return SeedOutcome(
         covered=result.objective.low <= best.objective <= result.objective.high,
         flagged=bool(result.notes),
@@ -101,7 +117,7 @@ def try_seed(number: int, *, best: Solution, engine: str, runs: int, first_seed:
 def measure(case: CalibrationCase, *, seeds: int, first_seed: int) -> tuple[str, ...]:
     """A row of the table."""
     best = solve(case.scenario)
-    task = partial(try_seed, best=best, engine=case.engine, runs=case.runs, first_seed=first_seed)
+    task = partial(try_seed, best=best, case=case, first_seed=first_seed)
     outcomes = list(in_order(task, seeds, jobs=None))
     covered = sum(outcome.covered for outcome in outcomes)
     flagged = sum(outcome.flagged for outcome in outcomes)
@@ -113,8 +129,8 @@ def measure(case: CalibrationCase, *, seeds: int, first_seed: int) -> tuple[str,
         f"{case.runs:,}",
         f"{covered / seeds:.1%}",
         f"{flagged / seeds:.0%}",
-        f"{loose_alarms / seeds:.1%}",
-        f"{strict_alarms} in {seeds:,}",
+        "" if case.reduced else f"{loose_alarms / seeds:.1%}",
+        "" if case.reduced else f"{strict_alarms} in {seeds:,}",
     )
 
 

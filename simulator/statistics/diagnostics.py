@@ -8,9 +8,9 @@ import numpy as np
 from secondhand.interface import Estimator
 from secondhand.simulator.statistics.estimators import JointEstimate, estimate
 from secondhand.simulator.statistics.moments import Moments
+from secondhand.simulator.statistics.rare_sources import FEWEST_EVENTS
 
 FEWEST_RUNS = 30
-_FEWEST_EVENTS = 20
 _ROUNDING = 1e-12
 
 
@@ -32,7 +32,7 @@ def _rare_and_heavy(moments: Moments, estimators: Mapping[str, Estimator], joint
         if scatter <= moments.count * (_ROUNDING * moments.mean[position]) ** 2:
             if estimator.counts_failures and mean == 0 and not estimator.never_met:
                 rare.append(name)
-        elif scatter < _FEWEST_EVENTS * estimator.jump**2 and extreme > 1 / _FEWEST_EVENTS:
+        elif scatter < FEWEST_EVENTS * estimator.jump**2 and extreme > 1 / FEWEST_EVENTS:
             rare.append(name)
         elif extreme > ordinary:
             heavy.append(name)

@@ -60,6 +60,18 @@ def with_jumps_left(
     return left
 
 
+def _jump_if_seldom(jump: float, moments: Moments, column: str) -> float:
+    """The jump, towards the column's extreme, if a few such events account for its variance; otherwise 0."""
+    position = moments.position(column)
+    above = moments.most[position] - moments.mean[position]
+    below = moments.mean[position] - moments.least[position]
+    scatter = moments.scatter[position, position]
+    size = min(jump, max(above, below))
+    if not 0 < scatter < FEWEST_EVENTS * size**2:
+        return 0.0
+    return float(size if above >= below else -size)
+
+
 class RareEffects:
     """What the rare sources of one simulation may do to one of its metrics."""
 
@@ -71,6 +83,9 @@ class RareEffects:
         self.runs = moments.count
         denominator = moments.mean[moments.position(prefix + estimator.per)] if estimator.per else 1.0
         self.scale = float(estimator.factor / denominator)
+        self.own_step = (
+            _jump_if_seldom(estimator.jump, moments, prefix + estimator.column) * self.scale / self.runs
+        )
 
     def _step(self, source: Source, estimate: Estimate) -> float:
         """What one more event would add to the estimate; 0 if the source is too unlikely to matter."""
@@ -82,7 +97,7 @@ class RareEffects:
 
     def widened(self, estimate: Estimate) -> Estimate:
         """The score interval, on the side to which more events would move the estimate."""
-        steps = [0.0, *(self._step(source, estimate) for source, _ in self.rare)]
+        steps = [0.0, self.own_step, *(self._step(source, estimate) for source, _ in self.rare)]
         low, high = estimate.low, estimate.high
         if rise := _Z**2 * max(steps) / 2:
             high = estimate.mean + rise + math.hypot(rise, high - estimate.mean)
