@@ -15,6 +15,7 @@ from itertools import chain, count
 
 import numpy as np
 
+from secondhand.interface import sobol
 from secondhand.models.distributions import Distribution
 from secondhand.support.arrays import Array, Values
 
@@ -65,15 +66,6 @@ class CommonStream:
         self._drawn[lanes] += 1
         return self._variates_at(lanes, self._drawn[lanes])
 
-    @property
-    def is_drawn_from(self) -> bool:
-        """Whether any of its variates has been taken, and not just a generator."""
-        return "_first_blocks" in vars(self) or bool(self._drawn.any())
-
-    def at_position(self, position: int) -> Array:
-        """Every unit's variate at this position, which counts from 1, whether or not it has been drawn."""
-        return self._variates_at(np.arange(len(self._drawn)), np.array(position))
-
     def of_unit(self, unit: int) -> Iterator[float]:
         """All of one unit's variates, from its first."""
         start = unit * _FIRST_BLOCK
@@ -119,25 +111,50 @@ class CommonStream:
 
     def _variates_at(self, units: Array, positions: Array) -> Array:
         """The variates of these units at these positions, which count from 1."""
+        return np.asarray(-np.log(_to_uniform(self._bits_at(units, positions))))
+
+    def _bits_at(self, units: Array, positions: Array) -> Array:
         bits = (((self.first + units) << _POSITION_BITS) + positions).astype(np.uint64)
-        bits = _mix(bits * _GOLDEN_GAMMA + self.key)
-        return np.asarray(-np.log(_to_uniform(bits)))
+        return _mix(bits * _GOLDEN_GAMMA + self.key)
+
+
+class SobolStream(CommonStream):
+    """A stream of common random numbers whose first variates are randomised Sobol points."""
+
+    @cached_property
+    def _sobol_bits(self) -> Array:
+        return sobol.random_bits(int(self.key), len(self._drawn))
+
+    def _bits_at(self, units: Array, positions: Array) -> Array:
+        is_early = positions <= sobol.POSITIONS
+        if not is_early.any():
+            return super()._bits_at(units, positions)
+        early = self._sobol_bits[np.minimum(positions, sobol.POSITIONS) - 1, units]
+        return (
+            np.asarray(early)
+            if is_early.all()
+            else np.where(is_early, early, super()._bits_at(units, positions))
+        )
 
 
 class Streams:
     """The random streams of one chunk of `size` lifecycles.
 
     With `common`, every stream gives common random numbers. Without, only those from `common()` do, and the
-    rest share one generator, which is quicker.
+    rest share one generator, which is quicker. With `evenly`, they start with Sobol points, in `blocks`.
     """
 
-    def __init__(self, seed: int, chunk: int, size: int, engine: str, common: bool = False) -> None:
+    def __init__(
+        self, seed: int, chunk: int, size: int, engine: str, common: bool = False, *, evenly: bool = False
+    ) -> None:
+        self.blocks = sobol.block_starts(size) if evenly else None
+        """The first lanes of the blocks that are independent of each other; None if all the lanes are."""
         self.seed = seed
         self._first = 0
         self._generators: dict[str, np.random.Generator] = {}
         self.size = size
         self.engine = engine
-        self.is_common = common
+        self.is_common = common or evenly
         self._seeds = np.random.SeedSequence(seed, spawn_key=(chunk,))
         self._generator = np.random.Generator(np.random.SFC64(self._seeds))
         self._common_streams: dict[tuple[str, ...], CommonStream] = {}
@@ -155,18 +172,14 @@ class Streams:
     def common(self, *name: str) -> CommonStream:
         """The stream of common random numbers of this name."""
         if name not in self._common_streams:
-            self._common_streams[name] = CommonStream(self._key_for(name), self.size, self._first)
+            stream = CommonStream if self.blocks is None else SobolStream
+            self._common_streams[name] = stream(self._key_for(name), self.size, self._first)
         return self._common_streams[name]
-
-    def drawn_from(self) -> dict[tuple[str, ...], CommonStream]:
-        """The streams of common random numbers that have given variates, by name."""
-        return {name: stream for name, stream in self._common_streams.items() if stream.is_drawn_from}
 
     def numbered_from(self, first: int) -> "Streams":
         """Streams whose common numbers follow from the seed and a lifecycle's own number, however chunks are cut."""
         streams = Streams(self.seed, 0, self.size, self.engine, common=True)
         streams._first = first
-        streams._common_streams = self._common_streams  # so that they count as drawn from here too
         return streams
 
     def generator(self, name: str) -> np.random.Generator:

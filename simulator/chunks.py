@@ -30,19 +30,15 @@ class Chunking(NamedTuple):
         """How many chunks there are."""
         return math.ceil(self.runs / self.chunk_size)
 
-    def size_of(self, number: int) -> int:
-        """The runs in one chunk. The last holds what is left."""
-        return min(self.chunk_size, self.runs - number * self.chunk_size)
-
     def chunk(self, number: int, simulator: Simulator, *, common: bool = False, log: bool = False) -> Chunk:
-        """One chunk, ready for the simulator's engine."""
+        """One chunk, ready for the simulator's engine. The last holds what is left."""
         # Having once freed a block this large, glibc keeps freed memory. Otherwise it hands each chunk's
         # arrays back to the system and faults them in again, which takes a third of the time.
         np.empty(30_000_000, np.uint8)
         first = number * self.chunk_size
-        size = self.size_of(number)
-        reduces = simulator.reduces_variance  # controls look a stream's variates up by their position
-        streams = Streams(self.seed, number, size, simulator.engine.name, common=common or reduces)
+        size = min(self.chunk_size, self.runs - first)
+        reduces = simulator.reduces_variance
+        streams = Streams(self.seed, number, size, simulator.engine.name, common=common, evenly=reduces)
         return Chunk(streams, simulator.policy, [] if log else None, first, reduce_variance=reduces)
 
 
@@ -73,9 +69,9 @@ def risk_columns(columns: Columns, risks: Mapping[str, Sequence[str]]) -> Column
 
 
 @quiet
-def summarise(columns: Columns, size: int, risks: Columns) -> Summary:
-    """The moments of the `columns`, and the distributions of the `risks`."""
-    moments = Moments.of(columns, size)
+def summarise(columns: Columns, size: int, risks: Columns, *, blocks: Array | None = None) -> Summary:
+    """The moments of the `columns`, and the distributions of the `risks`. `blocks` are those of the streams."""
+    moments = Moments.of(columns, size, blocks=blocks)
     if not np.isfinite(moments.scatter).all() or not np.isfinite(moments.mean).all():
         raise InputError(
             "some lifecycles have no finite cost or length; check the lives, ages and prices for size"

@@ -1,12 +1,11 @@
 """Simulating several scenarios or policies on the same random numbers, so that their differences are sharp."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 
-from secondhand.interface import Chunk
 from secondhand.interface.engine import Columns
 from secondhand.interface.kind import kind_of
 from secondhand.interface.rare_events import source_counted_by
@@ -18,11 +17,9 @@ from secondhand.simulator.runner import checked_runs
 from secondhand.simulator.setup import Setup
 from secondhand.simulator.simulators import Simulator, covering
 from secondhand.simulator.statistics import goals
-from secondhand.simulator.statistics.controls import lacks_controls, with_controls_applied
 from secondhand.simulator.statistics.diagnostics import FEWEST_RUNS
 from secondhand.simulator.statistics.estimators import Estimate, JointEstimate, estimate
 from secondhand.simulator.statistics.quantiles import EmpiricalDistribution
-from secondhand.simulator.variate_controls import all_stream_controls
 from secondhand.simulator.workers import Execution, in_order
 from secondhand.support.arrays import Array
 
@@ -124,36 +121,14 @@ class _PairedJob:
     def simulate_chunk(self, number: int) -> Summary:
         kept: Columns = {}
         risks: Columns = {}
-        for index, columns in enumerate(self._simulated(number)):
-            simulator = self.simulators[index]
-            needed = self.needed[index]
+        for index, (simulator, needed) in enumerate(zip(self.simulators, self.needed, strict=True)):
+            chunk = self.chunking.chunk(number, simulator, common=True)
+            columns = simulator.columns(chunk, wanted=needed)
             kept |= {_prefix(index) + name: columns[name] for name in columns if _is_kept(name, needed)}
             if self.risk:
                 objective = kind_of(simulator.scenario).estimators()[simulator.scenario.objective]
                 risks |= risk_columns(columns, {str(index): [objective.column]})
-        return summarise(kept, self.chunking.size_of(number), risks)
-
-    def _simulated(self, number: int) -> Iterator[Columns]:
-        """Each contender's columns.
-
-        All get the same general controls, or else fitting those would blur small differences. Vectorised engines
-        get none: beside common random numbers, they would cost more time than they save.
-        """
-        first = self.simulators[0]
-        chunks = (self.chunking.chunk(number, simulator, common=True) for simulator in self.simulators)
-        simulated: Iterable[tuple[Chunk, Columns]] = (
-            (chunk, simulator.engine_columns(chunk))
-            for simulator, chunk in zip(self.simulators, chunks, strict=True)
-        )
-        general: Columns = {}
-        if first.reduces_variance and not first.engine.vectorised:
-            simulated = list(simulated)
-            if all(lacks_controls(columns, chunk.size) for chunk, columns in simulated):
-                general = all_stream_controls(*(chunk.streams for chunk, _ in simulated))
-        for (chunk, columns), needed in zip(simulated, self.needed, strict=True):
-            if chunk.reduce_variance:
-                columns = with_controls_applied(columns, general=general, wanted=needed)
-            yield columns
+        return summarise(kept, chunk.size, risks, blocks=chunk.streams.blocks)
 
 
 def simulators_for(

@@ -62,7 +62,7 @@ class _Job:
         if not self.simulator.reduces_variance:
             return self._plain_chunk(number)
         chunk = self.chunking.chunk(number, self.simulator)
-        reduced = summarise(self.simulator.columns(chunk), chunk.size, {})
+        reduced = summarise(self.simulator.columns(chunk), chunk.size, {}, blocks=chunk.streams.blocks)
         if self.risk or self.log or self.samples:  # these need real lifecycles
             return replace(self._plain_chunk(number), moments=reduced.moments)
         return reduced

@@ -1,6 +1,7 @@
 """Which engine simulates a scenario, and in what portions."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -11,8 +12,7 @@ from secondhand.interface.engine import Columns
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.setup import Policy, Setup
-from secondhand.simulator.statistics.controls import lacks_controls, with_controls_applied
-from secondhand.simulator.variate_controls import all_stream_controls
+from secondhand.simulator.statistics.controls import with_controls_applied
 from secondhand.support.errors import InputError, suggestion
 
 _FEWEST_LANES = 64
@@ -115,15 +115,8 @@ class Simulator:
         """The same without variance reduction, so that each run is a real lifecycle."""
         return replace(self, reduces_variance=False)
 
-    def columns(self, chunk: Chunk) -> Columns:
-        """Simulate one chunk. An engine that has no controls of its own gets general ones."""
-        columns = self.engine_columns(chunk)
-        if not chunk.reduce_variance:
-            return columns
-        general = all_stream_controls(chunk.streams) if lacks_controls(columns, chunk.size) else {}
-        return with_controls_applied(columns, general=general)
-
-    def engine_columns(self, chunk: Chunk) -> Columns:
-        """The same just as the engine gives them, with any controls and weights yet to be applied."""
+    def columns(self, chunk: Chunk, *, wanted: Collection[str] | None = None) -> Columns:
+        """Simulate one chunk. Columns that are not `wanted` may be left out."""
         with np.errstate(all="ignore"):
-            return self.engine.simulate(self.scenario, chunk)
+            columns = self.engine.simulate(self.scenario, chunk)
+            return with_controls_applied(columns, wanted=wanted) if chunk.reduce_variance else columns

@@ -10,9 +10,9 @@ import numpy as np
 
 from secondhand.interface.engine import Columns
 from secondhand.interface.rare_events import WEIGHT, is_control
-from secondhand.support.arrays import Array, quiet
+from secondhand.support.arrays import Array
 
-RUNS_PER_CONTROL = 40
+_RUNS_PER_CONTROL = 40
 """Fitting a coefficient adds to the variance about two runs' worth."""
 
 _MOST_CONTROLS = 64
@@ -52,7 +52,7 @@ def _coefficients(values: Array, controls: Array, most: int) -> Array:
 
 def _corrected(values: Array, controls: Array) -> Array:
     size = controls.shape[1]
-    most = min(size // RUNS_PER_CONTROL, _MOST_CONTROLS)
+    most = min(size // _RUNS_PER_CONTROL, _MOST_CONTROLS)
     corrections = [
         (own, _coefficients(values[:, other], controls[:, other], most) @ controls[:, own])
         for own, other in _halves(size)
@@ -62,25 +62,16 @@ def _corrected(values: Array, controls: Array) -> Array:
     return values
 
 
-def lacks_controls(columns: Columns, size: int) -> bool:
-    """Whether there are none among these columns, though the lifecycles are enough to fit some."""
-    return size >= RUNS_PER_CONTROL and not any(map(is_control, columns))
-
-
-@quiet
-def with_controls_applied(
-    columns: Columns, *, general: Columns, wanted: Collection[str] | None = None
-) -> Columns:
+def with_controls_applied(columns: Columns, *, wanted: Collection[str] | None = None) -> Columns:
     """Columns with the same expected values and less variance, and without the controls and the weight.
 
-    The `general` controls are of the variates as they were before any biasing, and so take no weight.
     If only some columns are `wanted`, the other arrays are dropped. Where controls abound, the first ones are used.
     """
     arrays = [name for name, values in columns.items() if np.ndim(values) and name != WEIGHT]
     controls = [name for name in arrays if is_control(name)]
     names = [name for name in arrays if not is_control(name) and (wanted is None or name in wanted)]
     numbers = {name: value for name, value in columns.items() if not np.ndim(value)}
-    if not names or not (controls or general or WEIGHT in columns):
+    if not names or not (controls or WEIGHT in columns):
         return {name: values for name, values in columns.items() if name in names or name in numbers}
     values = np.array([columns[name] for name in names], float)
     size = values.shape[1]
@@ -90,7 +81,7 @@ def with_controls_applied(
     if WEIGHT in columns:
         values = _weighted(values, np.asarray(columns[WEIGHT]))
         rows = [row * columns[WEIGHT] for row in rows]
-    if (rows or general) and size >= RUNS_PER_CONTROL:
-        values = _corrected(values, np.array([*rows, *general.values()], float))
+    if rows and size >= _RUNS_PER_CONTROL:
+        values = _corrected(values, np.array(rows, float))
     corrected = numbers | dict(zip(names, values, strict=True))
     return {name: corrected[name] for name in columns if name in corrected}

@@ -69,7 +69,10 @@ def estimate(moments: Moments, estimators: Sequence[Estimator]) -> JointEstimate
         if estimator.jump_is_a_guess:
             # k events all lie in the smallest 0.01^(1/k) of sizes once in 100 times. `extremes` is about 1/k.
             jumps[row] *= 100 ** min(extremes[row], 1)
-    covariance = gradients @ moments.scatter @ gradients.T / (moments.count * max(moments.count - 1, 1))
+    of_sums, freedom = moments.sum_error
+    # Intervals are Student's for the number of runs. Where fewer blocks tell the error, it is raised to make up.
+    widening = special.stdtrit(freedom, 0.975) / special.stdtrit(max(moments.count - 1, 1), 0.975)
+    covariance = gradients @ of_sums @ gradients.T * (widening / moments.count) ** 2
     if not np.isfinite(means + np.diag(covariance)).all():
         raise InputError(
             "the results are too large to compute, or no cycle was seen; check sizes and horizons"

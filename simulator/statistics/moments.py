@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from secondhand.support.errors import InputError
 
 _PRODUCTS = 2**18  # in one block: so few that BLAS stays in the cache, and on one thread
 _SHORTEST_BLOCK = 2048
+_LEAST_ERROR = 4
+"""In runs' variances. Evenly spread blocks may all round a count the same way, and so hide that error."""
 
 
 def _sums_and_products(columns: Sequence[Array], origins: Sequence[float], count: int) -> tuple[Array, Array]:
@@ -30,6 +32,21 @@ def _sums_and_products(columns: Sequence[Array], origins: Sequence[float], count
     return products[:, -1], products[:, :-1]
 
 
+def _between_blocks(columns: Sequence[Array], means: Array, starts: Array) -> Array:
+    """The covariance of the columns' sums, from how their blocks differ."""
+    deviations = np.zeros((len(columns), len(starts)))
+    for row, column, mean in zip(deviations, columns, means, strict=True):
+        row[:] = np.add.reduceat(column - mean, starts)
+    return np.asarray(deviations @ deviations.T * (len(starts) / (len(starts) - 1)))
+
+
+class SumError(NamedTuple):
+    """The covariance of the sums of the columns over all runs, and its degrees of freedom."""
+
+    covariance: Array
+    freedom: int
+
+
 @dataclass(frozen=True)
 class Moments:
     """What is kept of `count` runs, with an entry for each named column."""
@@ -41,10 +58,12 @@ class Moments:
     """Sums of products of deviations from the mean; unlike raw sums, they lose no digits to a large mean."""
     least: Array
     most: Array
+    of_blocks: SumError | None = None
+    """Where runs are independent only block by block, what the blocks tell of the error."""
 
     @classmethod
-    def of(cls, columns: Mapping[str, Values], count: int) -> Self:
-        """Summarise the columns of one chunk."""
+    def of(cls, columns: Mapping[str, Values], count: int, *, blocks: Array | None = None) -> Self:
+        """Summarise the columns of one chunk. `blocks` are the first runs of its blocks, if it has any."""
         values = list(columns.values())
         least = np.array(
             [item.min() if isinstance(item, np.ndarray) else item for item in values], dtype=float
@@ -66,7 +85,17 @@ class Moments:
         mean[varying] = origins + sums / count
         scatter = np.zeros((len(values), len(values)))
         scatter[np.ix_(varying, varying)] = products - np.outer(sums, sums) / count
-        return cls(tuple(columns), count, mean, scatter, least, most)
+        if blocks is None:
+            return cls(tuple(columns), count, mean, scatter, least, most)
+        covariance = scatter * (_LEAST_ERROR / count)
+        covariance[np.ix_(varying, varying)] += _between_blocks(arrays, mean[varying], blocks)
+        return cls(tuple(columns), count, mean, scatter, least, most, SumError(covariance, len(blocks) - 1))
+
+    @property
+    def sum_error(self) -> SumError:
+        """The error of the columns' sums."""
+        freedom = max(self.count - 1, 1)
+        return self.of_blocks or SumError(self.scatter * (self.count / freedom), freedom)
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -89,9 +118,11 @@ class Moments:
         mean[positions] = self.mean
         least[positions] = self.least
         most[positions] = self.most
-        scatter = np.zeros((len(names), len(names)))
+        scatter, covariance = np.zeros((2, len(names), len(names)))
         scatter[np.ix_(positions, positions)] = self.scatter
-        return type(self)(names, self.count, mean, scatter, least, most)
+        covariance[np.ix_(positions, positions)] = self.sum_error.covariance
+        of_blocks = self.of_blocks and self.of_blocks._replace(covariance=covariance)
+        return type(self)(names, self.count, mean, scatter, least, most, of_blocks)
 
     def __add__(self, other: Self) -> Self:
         if self.names != other.names:
@@ -103,4 +134,8 @@ class Moments:
         scatter = self.scatter + other.scatter + np.outer(gap, gap) * (self.count * other.count / count)
         least = np.minimum(self.least, other.least)
         most = np.maximum(self.most, other.most)
-        return type(self)(self.names, count, mean, scatter, least, most)
+        of_blocks = None
+        if self.of_blocks or other.of_blocks:
+            first, second = self.sum_error, other.sum_error
+            of_blocks = SumError(first.covariance + second.covariance, first.freedom + second.freedom)
+        return type(self)(self.names, count, mean, scatter, least, most, of_blocks)

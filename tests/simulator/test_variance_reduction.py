@@ -5,11 +5,12 @@ import math
 import drawn
 import numpy as np
 import pytest
-from building import exponential, part, unit
+from building import exponential, part, unit, weibull
 from pytest import approx
 
 import secondhand as sh
 from secondhand.interface.rare_events import WEIGHT, control_column
+from secondhand.interface.streams import Streams
 from secondhand.simulator.failure_biasing import biased
 from secondhand.simulator.statistics.controls import with_controls_applied
 
@@ -47,13 +48,39 @@ def test_every_mean_is_that_of_plain_sampling(draw, seed):
         assert estimate.mean == approx(other.mean, abs=allowed), name
 
 
-def test_it_cuts_the_variance_of_kijima_repair_twenty_fold():
+def test_it_cuts_the_variance_of_kijima_repair():
     best = sh.solve(sh.load("mechatronic")).scenario
     repairs = {f"component.{item.name}.repair": KIJIMA for item in best.component if item.repairable}
     scenario = best.with_values(repairs)
     plain = sh.simulate(scenario, 20_000, 1, jobs=1).objective
-    assert reduced(scenario, 20_000).objective.se ** 2 < plain.se**2 / 20
-    assert reduced(scenario, 2000, "events").objective.se ** 2 < 10 * plain.se**2 / 2
+    assert reduced(scenario, 20_000).objective.se ** 2 < plain.se**2 / 300
+    assert reduced(scenario, 2000, "events").objective.se ** 2 < 10 * plain.se**2 / 5
+
+
+def test_it_does_so_on_a_long_path_too():
+    scenario = unit(part(life=weibull(3, 1), on_failure="replace"), length=10)
+    found = reduced(scenario, 4000).objective
+    assert covers(found, sh.solve(scenario).objective)
+    assert found.se**2 < sh.simulate(scenario, 4000, 1).objective.se ** 2 / 5
+
+
+@pytest.mark.parametrize("size", [128, 1000, 4096])
+def test_sobol_points_are_uniform_and_streams_independent(size):
+    means = []
+    for seed in range(200):
+        streams = Streams(seed, 0, size, "batch", evenly=True)
+        first, second = (streams.uniforms(name)(streams.lanes) for name in "ab")
+        means.append([first[0], first.mean(), (first * second).mean()])
+    errors = np.std(means, axis=0) / math.sqrt(len(means))
+    assert np.all(np.abs(np.mean(means, axis=0) - [0.5, 0.5, 0.25]) < 3.5 * errors)
+    assert np.std(means, axis=0)[1] < 0.6 * math.sqrt(1 / 12 / size)
+
+
+def test_intervals_cover_though_the_runs_are_not_independent():
+    scenario = unit(part(on_failure="replace"))
+    exact = sh.solve(scenario).objective
+    estimates = [reduced(scenario, 512, seed=seed).objective for seed in range(300)]
+    assert 0.91 < np.mean([estimate.low <= exact <= estimate.high for estimate in estimates]) < 0.99
 
 
 @pytest.mark.parametrize(("engine", "runs"), ENGINES)
@@ -140,6 +167,18 @@ def test_a_model_of_ones_own_gets_it_too():
     assert any("No run met 'fire'" in note and "size is unknown" in note for note in plain.notes)
 
 
+def test_a_fault_in_such_a_model_is_told_as_plain_runs_can_repeat_it():
+    class Faulty(sh.Lifecycle):
+        def process(self, sim):
+            sim.record("bought", cost=1 / int(sim.draw("life", exponential(20))))
+
+    with pytest.raises(Exception, match="repeat it") as plain:
+        sh.simulate(Faulty(), 500, 1, jobs=1)
+    with pytest.raises(Exception, match="repeat it") as found:
+        reduced(Faulty(), 500)
+    assert str(found.value) == str(plain.value)
+
+
 def test_distributions_logs_and_samples_stay_those_of_real_lifecycles():
     result = reduced(with_battery(), 500, risk=True, log=True, samples=True)
     assert set(result.samples["cost"] % 100) == {0}
@@ -156,7 +195,7 @@ def test_the_result_is_the_same_on_any_number_of_workers(on_workers):
 
 def test_a_control_that_has_seen_no_event_is_not_used():
     values = np.random.default_rng(1).random(1000)
-    found = with_controls_applied({"cost": values, control_column("rare"): -1e-6 * values}, general={})
+    found = with_controls_applied({"cost": values, control_column("rare"): -1e-6 * values})
     assert found.keys() == {"cost"}
     assert found["cost"] == approx(values)
 
@@ -164,8 +203,6 @@ def test_a_control_that_has_seen_no_event_is_not_used():
 def test_weights_undo_the_biasing_and_spare_a_large_fixed_cost():
     evenly = -np.log(np.linspace(0, 1, 400_001)[1:-1])
     variates, weights = biased(np.random.default_rng(1).permutation(evenly), 1e-9, 0.05)
-    found = with_controls_applied({"cost": 1e6 + 1e9 * (variates < 1e-9), WEIGHT: weights}, general={})[
-        "cost"
-    ]
+    found = with_controls_applied({"cost": 1e6 + 1e9 * (variates < 1e-9), WEIGHT: weights})["cost"]
     assert found.mean() - 1e6 == approx(1, rel=1e-3)
     assert found.std() < 5

@@ -13,7 +13,7 @@ from secondhand.models.resale import Resale
 from secondhand.models.units import TIE
 from secondhand.simulator.batch.fleet.components import MachineComponents
 from secondhand.simulator.batch.fleet.parts import PartLanes
-from secondhand.simulator.batch.resale.dealer import draw_past_ages, input_controls
+from secondhand.simulator.batch.resale.dealer import draw_past_ages
 from secondhand.simulator.failure_biasing import weight_column
 from secondhand.support.arrays import Values
 from secondhand.support.errors import InputError
@@ -106,8 +106,6 @@ def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
     reported = {name.removesuffix("_rate") for name in scenario.metrics()}
     wanted = reported | {"length", "running", "reused", "stays"}
     columns = {name: values for name, values in columns.items() if name in wanted}
-    if chunk.reduce_variance:
-        columns |= input_controls(cast(Resale, scenario), chunk.streams)
     return columns | _on_rare_events(machines)
 
 

@@ -15,7 +15,6 @@ from secondhand.simulator.batch.resale.screening import screen
 from secondhand.simulator.batch.resale.sold import SoldUnits
 from secondhand.simulator.batch.resale.warranty import maintenance_cost, serve_warranty
 from secondhand.simulator.failure_biasing import weight_column
-from secondhand.simulator.variate_controls import first_variate_controls
 from secondhand.support.arrays import Array, Values
 
 
@@ -60,14 +59,8 @@ def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
         columns["profit"] = columns["sale_price"] - columns["cost"]
     columns |= events_columns(screened.events | sold.events, chunk.size)
     if chunk.reduce_variance:
-        columns |= input_controls(scenario, streams) | sold.controls | weight_column(sold.weights)
+        columns |= sold.controls | weight_column(sold.weights)
     return columns
-
-
-def input_controls(scenario: Resale, streams: Streams) -> Columns:
-    """Controls for what is drawn once for each unit: its ages, and how hard it is used."""
-    own_ages = [(f"component.{component.name}.past_age",) for component in scenario.component]
-    return first_variate_controls(streams, [("past_age",), ("usage",), *own_ages])
 
 
 def draw_past_ages(scenario: Resale, streams: Streams, *, known: Mapping[str, Array]) -> PastAges:

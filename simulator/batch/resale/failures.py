@@ -20,6 +20,8 @@ from secondhand.simulator.batch.resale.components import ComponentLanes
 from secondhand.support.arrays import Array, Values
 
 _MOST_HAZARD = 50.0  # no variate is this large, so more comes of rounding at the end of a bounded life
+_MANY_FAILURES = 1.5
+"""In a lane, on average. With fewer, Sobol points leave so little error that controls would add to it."""
 
 
 class Failures(NamedTuple):
@@ -69,6 +71,7 @@ class FailingBlock:
         """How many failures were beyond repair."""
         # At a point mass the hazard gained is no longer the expected number of failures.
         self.counts_by_hazard = reduce_variance and not any(member.life.has_atoms for member in block.members)
+        self._all_hazard = 0.0
         self._surprises = np.zeros((2, streams.size if self.counts_by_hazard else 0))
 
     @property
@@ -124,6 +127,7 @@ class FailingBlock:
             end = np.maximum(np.minimum(end, self.matters_until[lanes]), start)
         hazard = self.state.hazard_between(lanes, start, end)
         hazard = np.where(end > start, np.minimum(hazard, _MOST_HAZARD), 0.0)
+        self._all_hazard += float(hazard.sum())
         # Failures less their hazard have a mean of 0, and so they have if weighted by the hazard so far.
         self._surprises[0][lanes] += failed - hazard
         self._surprises[1][lanes] += (failed - hazard / 2) * hazard
@@ -134,7 +138,7 @@ class FailingBlock:
 
     def controls(self) -> Columns:
         """Columns with a mean of 0 that tell how lucky each lane's block was."""
-        if not self.counts_by_hazard or not self.leaves_a_trace:
+        if not self.leaves_a_trace or self._all_hazard < _MANY_FAILURES * self.streams.size:
             return {}
         return {control_column(f"{self.name} {order}"): row for order, row in enumerate(self._surprises)}
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from types import GeneratorType
 from typing import NamedTuple
@@ -66,11 +67,15 @@ def _run(model: Lifecycle, sim: Sim) -> int:
     raise NeverEnds.after("events", model.most_events)
 
 
-def _explained(error: Exception, model: Lifecycle, seed: int, lifecycle: int) -> Exception:
+def _explained(error: Exception, model: Lifecycle, chunk: Chunk, number: int) -> Exception:
     """The error with the user's line, and with what repeats it."""
+    seed = chunk.streams.seed
+    lifecycle = chunk.first + number
     decisions = settings_text(model.decisions())
     where = f"in lifecycle {lifecycle} with seed {seed}" + (f" ({decisions})" if decisions else "")
     again = f'`runs={max(lifecycle + 1, 2)}`, `seed={seed}` and `engine="events"` repeat it'
+    if chunk.reduce_variance:
+        again = "it is a rare case that variance reduction brought about"
     cause = first_cause(error)
     if isinstance(cause, ModelError):
         return ModelError(f"{cause.problem} [{where}]", cause.key)
@@ -83,12 +88,11 @@ def _by_name(rows: Sequence[Mapping[str, float]]) -> dict[str, Array]:
 
 
 def simulate_lifecycles(model: Lifecycle, chunk: Chunk) -> Recorded:
-    """Each lifecycle's numbers follow from the seed and its own number alone, so that a fault can be repeated."""
+    """A plain lifecycle's numbers follow from the seed and its own number alone, so that a fault can be repeated."""
+    streams = chunk.streams if chunk.reduce_variance else chunk.streams.numbered_from(chunk.first)
     biasing = FailureBiasing.for_chunk(chunk)
     reach = _longest(model) if biasing else 0.0
-    shared = SharedByChunk(
-        chunk.streams.numbered_from(chunk.first), model.most_events, biasing=biasing, reach=reach
-    )
+    shared = SharedByChunk(streams, model.most_events, biasing=biasing, reach=reach)
     all_totals = []
     all_areas = []
     for number in range(chunk.size):
@@ -98,7 +102,9 @@ def simulate_lifecycles(model: Lifecycle, chunk: Chunk) -> Recorded:
         try:
             _run(model, sim)
         except Exception as error:
-            raise _explained(error, model, chunk.streams.seed, chunk.first + number) from first_cause(error)
+            if chunk.reduce_variance:  # if plain runs meet a fault too, that one is easier to repeat
+                simulate_lifecycles(model, replace(chunk, reduce_variance=False))
+            raise _explained(error, model, chunk, number) from first_cause(error)
         totals, areas, events = sim._outcome()
         all_totals.append(totals)
         all_areas.append(areas)
