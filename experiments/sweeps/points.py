@@ -89,12 +89,25 @@ class Points:
             return solve(setup.scenario)
         return settle(setup, Execution(self._seed_of(point), jobs=1), runs=self.runs)
 
-    def _simulations(self, settled: Setup, point: int) -> list[Result]:
-        """On the fastest engine. A user's own engines are all under test, so then on each."""
+    def _simulations(self, settled: Setup, point: int, *, has_formula: bool) -> list[Result]:
+        """On the fastest engine. A user's own engines are all under test, so then on each.
+
+        A verdict needs plain sampling. Without one, the simulation gives the figures, and its variance is reduced.
+        """
         engines = covering(settled)
+        engines = engines[::-1] if settled.scenario.is_users_own() else engines[:1]
+        has_verdict = has_formula or len(engines) > 1
         return [
-            simulate(settled.scenario, self.runs, self._seed_of(point), engine, jobs=1, policy=settled.policy)
-            for engine in (engines[::-1] if settled.scenario.is_users_own() else engines[:1])
+            simulate(
+                settled.scenario,
+                self.runs,
+                self._seed_of(point),
+                engine,
+                jobs=1,
+                policy=settled.policy,
+                variance_reduction=not has_verdict,
+            )
+            for engine in engines
         ]
 
     def _results(self, point: int) -> PointRow:
@@ -108,11 +121,12 @@ class Points:
         row["converged"] = best.converged
         notes = [] if best.converged else list(best.notes)
         if self.seed is not None:
-            results = self._simulations(settled, point)
+            results = self._simulations(settled, point, has_formula=bool(metrics))
             row |= _simulated(results[0])
             notes += results[0].notes
             if verdict := verdict_on(metrics or None, results, FALSE_ALARM_RATE / self.count):
                 row |= _tested(verdict)
+                notes += verdict.warnings() if verdict.agree else []
         if notes:
             row["notes"] = " ".join(notes)
         return row
