@@ -130,10 +130,14 @@ class SimulatedSearch:
         self.scores = {}
         best = self.walk.descend(self.ranked(finalists[:_FINALISTS])[0], FINE)
         if self.score(best) == UNUSABLE:
-            raise self.first_refusal or InputError(
-                "no policy within the bounds could be simulated; narrow the bounds"
-            )
+            raise self.first_refusal or self._nothing_usable()
         return self._race(best) if typical.has_long_lanes and not runs else best
+
+    def _nothing_usable(self) -> InputError:
+        problem = "no policy within the bounds could be simulated"
+        if refusals := [scored.refusal for scored in self.scores.values() if scored.refusal]:
+            return InputError(f"{problem}; in one of them, {refusals[-1].problem}", refusals[-1].key)
+        return InputError(f"{problem}; narrow the bounds")
 
     def _explore(self, samples: Sequence[Point]) -> list[Point]:
         self.runs = max(self.final_runs // _FINAL_TO_FIRST_RUNS, 2)

@@ -32,6 +32,8 @@ class Scored(NamedTuple):
     unseen: float = 0.0
     """What one more costly event would add. One that no run met leaves no trace in the error."""
     rests_on_rare_events: bool = False
+    refusal: InputError | None = None
+    """Why its simulation was refused, if it was."""
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,8 @@ class Scoring:
             )
         except ModelError:
             raise
-        except InputError:
-            return Scored(UNUSABLE)
+        except InputError as error:
+            return Scored(UNUSABLE, refusal=error)
         value = found.value(0).mean if self.shortfall is None else found.worst_mean(0, self.shortfall)
         score = SimulatedScore(self._violation(found), found.aim.sign * value)
         return Scored(score, found.value(0).se, found.jump(0) / self.runs, found.rests_on_rare_events(0))

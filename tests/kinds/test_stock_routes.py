@@ -159,6 +159,13 @@ def test_the_cheapest_workshop_that_keeps_up_is_chosen():
     assert choice.decisions["stock.benches"] == 3
 
 
+def test_a_search_among_workshops_that_all_fall_behind_names_the_cause():
+    with pytest.raises(InputError, match=r"stock\.benches: no policy within the bounds.*queue never settles"):
+        optimize(
+            SEALS.with_values({"stock.benches": {"between": [1, 2]}, "stock.sockets": 8}), runs=30, seed=1
+        )
+
+
 def test_a_rare_failure_is_counted_by_its_probability():
     part = {"good": weibull(4, 100), "price": 1, "failure_penalty": 1e9}
     alone = Inspection(part=part, replacement={"age": 1})
