@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from secondhand.experiments.answer import Answer
-from secondhand.experiments.optimization.decide import formula_values, settle, setup_of
+from secondhand.experiments.optimization.decide import known_values, settle, setup_of
 from secondhand.experiments.reporting.displayed import checked_results, summary, warnings_of
 from secondhand.experiments.reporting.documents import notes_of
 from secondhand.experiments.verdict import FALSE_ALARM_RATE, Verdict, require_testable, verdict_on
@@ -110,7 +110,7 @@ def validate(
 ) -> Validation:
     """Solve the scenario, simulate its best policy, and test whether the routes agree.
 
-    With no formula at all, the engines are tested against each other.
+    On the metrics that have no formula, the engines are tested against each other.
 
     Parameters
     ----------
@@ -146,10 +146,11 @@ def validate(
     setup = Setup(scenario, policy)
     if setup.open_decisions():
         setup = setup_of(settle(setup, Execution(seed, jobs, progress), runs=runs))
-    expected = expected or formula_values(setup)
+    is_built_in = expected is None
+    expected = expected or known_values(setup)
     results = [
         simulate(setup.scenario, runs, seed, engine, jobs, policy=setup.policy, progress=progress)
         for engine in engines or covering(setup)
     ]
-    verdict = verdict_on(expected, results, false_alarm_rate)
+    verdict = verdict_on(expected, results, false_alarm_rate, with_rest=is_built_in)
     return Validation(setup.scenario, expected, {result.engine: result for result in results}, verdict)

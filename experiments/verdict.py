@@ -8,7 +8,7 @@ stated rate by Hunter's (1976) bound, which credits metrics for moving together.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -180,8 +180,9 @@ def _against_values(result: Result, expected: Mapping[str, float]) -> _Trial:
     )
 
 
-def _against_engine(result: Result, base: Result) -> _Trial:
-    trial = _against_values(result, {name: estimate.mean for name, estimate in base.metrics.items()})
+def _against_engine(result: Result, base: Result, *, leaving_out: Collection[str] = ()) -> _Trial:
+    means = {name: estimate.mean for name, estimate in base.metrics.items() if name not in leaving_out}
+    trial = _against_values(result, means)
     positions = [list(base.metrics).index(name) for name in trial.expected]
     return trial._replace(
         covariance=trial.covariance + base.joint.covariance[np.ix_(positions, positions)],
@@ -292,9 +293,16 @@ def _require_metrics(expected: Mapping[str, float], results: Sequence[Result]) -
 
 
 def judge(
-    expected: Mapping[str, float] | None, results: Sequence[Result], rate: float = FALSE_ALARM_RATE
+    expected: Mapping[str, float] | None,
+    results: Sequence[Result],
+    rate: float = FALSE_ALARM_RATE,
+    *,
+    with_rest: bool = False,
 ) -> Verdict:
-    """Test the results against the `expected` metrics; with None, test the others against the first."""
+    """Test the results against the `expected` metrics; with None, test the others against the first.
+
+    `with_rest` tests the others against the first on the metrics that are not among the `expected`, too.
+    """
     require_probability(rate, "false_alarm_rate")
     first, *others = results
     if expected is None:
@@ -303,6 +311,8 @@ def judge(
         require_testable(expected)
         _require_metrics(expected, results)
         trials = [_against_values(result, expected) for result in results]
+        if with_rest and first.metrics.keys() - expected.keys():
+            trials += [_against_engine(result, first, leaving_out=expected) for result in others]
     tail = _tail_per_test(trials, rate)
     gaps = tuple(gap for trial in trials for gap in _gaps(trial, tail, _jumps(trial, results)))
     return Verdict(gaps, rate, *_main_metric(gaps, first))
@@ -322,7 +332,11 @@ def _main_metric(gaps: Sequence[Gap], result: Result) -> tuple[str, float]:
 
 
 def verdict_on(
-    expected: Mapping[str, float] | None, results: Sequence[Result], rate: float = FALSE_ALARM_RATE
+    expected: Mapping[str, float] | None,
+    results: Sequence[Result],
+    rate: float = FALSE_ALARM_RATE,
+    *,
+    with_rest: bool = False,
 ) -> Verdict | None:
     """As `judge`, but None where a single route covers the scenario."""
-    return judge(expected, results, rate) if expected or len(results) > 1 else None
+    return judge(expected, results, rate, with_rest=with_rest) if expected or len(results) > 1 else None

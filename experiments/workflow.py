@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from secondhand.analytic import Solution, solve
 from secondhand.experiments.margins import margins_of, rivals_of
-from secondhand.experiments.optimization.decide import formula_values, nearest_policy, settle
+from secondhand.experiments.optimization.decide import known_values, nearest_policy, settle
 from secondhand.experiments.optimization.search import Choice, search
 from secondhand.experiments.reporting.displayed import DisplayedAnswer
 from secondhand.experiments.uncertainty import carry_through
@@ -111,7 +111,7 @@ def _decide(asked: Setup, execution: Execution, runs: int | None, shortfall: flo
         best = solution or settle(asked, execution, runs=runs)
     answer = _answer(asked, best)
     answer.no_formula = obstacle
-    answer.analytic = best.metrics if isinstance(best, Solution) else formula_values(answer.setup)
+    answer.analytic = best.metrics if isinstance(best, Solution) else known_values(answer.setup)
     return answer
 
 
@@ -175,7 +175,7 @@ def run(
             answer.simulation[engine] = result
             if result.partial:
                 return answer
-        answer.verdict = verdict_on(answer.analytic, list(answer.simulation.values()))
+        answer.verdict = verdict_on(answer.analytic, list(answer.simulation.values()), with_rest=True)
         if _lacks_formula(answer):
             answer.estimate = simulate(
                 settled.scenario,

@@ -77,6 +77,10 @@ class Kind(Generic[S]):
         """The expected values. Raises `NoFormula`, naming the ingredient, if this scenario has none."""
         raise NoFormula("this kind of scenario")
 
+    def partial_formula(self) -> Mapping[str, float]:
+        """For settled decisions that `formulas` refuses, the expected values of those metrics that still have one."""
+        return {}
+
     def estimators(self) -> Mapping[str, Estimator]:
         """How each metric is read from the engines' columns. By default, as the mean of its own column."""
         return {name: Estimator(name) for name in self.scenario.metrics()}

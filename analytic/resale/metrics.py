@@ -15,7 +15,12 @@ from secondhand.support.errors import NoFormula
 @quiet
 def expected_metrics(cases: Cases) -> dict[str, Array]:
     """Every metric, by case. The cases must leave no decision open."""
-    metrics = metrics_from(cases, [expected_total(cases, linked) for linked in linked_terms(cases)])
+    parts = [expected_total(cases, linked) for linked in linked_terms(cases)]
+    return require_accurate(metrics_from(cases, parts))
+
+
+def require_accurate(metrics: dict[str, Array]) -> dict[str, Array]:
+    """The same less the estimate of error, which must be within the tolerance."""
     error = metrics.pop(CLAIMS_ERROR)
     if (error > 2 * TOLERANCE * metrics["claims"]).any():
         raise NoFormula("a warranty this long beside the detail of the components' lives", "warranty.length")

@@ -6,7 +6,7 @@ from secondhand.models.decisions import span
 from secondhand.models.resale import Component, Resale
 from secondhand.support.errors import NoFormula
 
-_MOST_LINKED_INPUTS = 2  # each one more multiplies the work by some hundreds
+MOST_LINKED_INPUTS = 2  # each one more multiplies the work by some hundreds
 
 
 def require_formula(scenario: Resale) -> None:
@@ -14,8 +14,37 @@ def require_formula(scenario: Resale) -> None:
     _check_usage(scenario)
     for component in scenario.component:
         _check_component(scenario, component)
-        _check_induced_failures(scenario, component)
+        for name in _targets(component):
+            _check_induced_failure(scenario, component, name)
     _check_random_inputs(scenario)
+
+
+def components_without_formula(scenario: Resale) -> set[str]:
+    """The names of the components whose claims have no formula, or depend on some that have none."""
+    if scenario.has_downtime:  # a repair stops the whole unit
+        return {component.name for component in scenario.component}
+    lacking = set()
+    for component in scenario.component:
+        try:
+            _check_component(scenario, component)
+            if component.repairable:  # visits leave the others alone
+                _check_usage(scenario)
+        except NoFormula:
+            lacking.add(component.name)
+        for name in _targets(component):
+            try:
+                _check_induced_failure(scenario, component, name)
+            except NoFormula:
+                lacking.add(name)
+    while True:
+        induced = {name for cause in scenario.component if cause.name in lacking for name in _targets(cause)}
+        if induced <= lacking:
+            return lacking
+        lacking |= induced
+
+
+def _targets(cause: Component) -> list[str]:
+    return [name for name, probability in cause.induces.items() if probability > 0]
 
 
 def _may_have_visits(scenario: Resale) -> bool:
@@ -52,20 +81,17 @@ def _check_component(scenario: Resale, component: Component) -> None:
         raise NoFormula("repair or replacement by chance together with visits", f"{path}.repair_probability")
 
 
-def _check_induced_failures(scenario: Resale, cause: Component) -> None:
+def _check_induced_failure(scenario: Resale, cause: Component, name: str) -> None:
     key = f"component.{cause.name}.induces"
-    for name, probability in cause.induces.items():
-        if probability == 0:
-            continue
-        target = next(component for component in scenario.component if component.name == name)
-        if not target.minimally_repaired:
-            raise NoFormula("induced failures of a part that is not minimally repaired", key)
-        if target.warranty_length != cause.warranty_length:
-            raise NoFormula("induced failures between parts with different warranties", key)
+    target = next(component for component in scenario.component if component.name == name)
+    if not target.minimally_repaired:
+        raise NoFormula("induced failures of a part that is not minimally repaired", key)
+    if target.warranty_length != cause.warranty_length:
+        raise NoFormula("induced failures between parts with different warranties", key)
 
 
 def _check_random_inputs(scenario: Resale) -> None:
     for linked in linked_terms(Cases(scenario)):
         paths = sorted(linked.random_inputs)
-        if len(paths) > _MOST_LINKED_INPUTS:
+        if len(paths) > MOST_LINKED_INPUTS:
             raise NoFormula(f"{len(paths)} random inputs that act together ({', '.join(paths)})")

@@ -1,5 +1,6 @@
 """Filling in a scenario's open decisions by whichever route can."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -110,6 +111,17 @@ def has_formula(settled: Setup) -> bool:
     except NoFormula:
         return False
     return True
+
+
+def known_values(settled: Setup) -> Mapping[str, float] | None:
+    """As `formula_values`; or, where a part of the scenario has no formula, those of the metrics that it leaves."""
+    values = formula_values(settled)
+    if values is not None or settled.policy is not None:
+        return values
+    known = kind_of(settled.scenario).partial_formula()
+    return {
+        name: known[name] for name in settled.scenario.metrics() if math.isfinite(known.get(name, math.nan))
+    } or None
 
 
 def setup_of(best: Solution | Choice) -> Setup:

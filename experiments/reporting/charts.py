@@ -86,6 +86,10 @@ def draw_agreement(ax: Axes, answer: Answer) -> None:
             ax.plot(x, [names.index(gap.metric) for gap in own], marker, label=engine, mfc="none", mew=1.5)
     ax.set_yticks(range(len(names)), [printable(f"{name:.45}") for name in names])
     ax.yaxis.set_inverted(True)
-    reference = "formula" if answer.analytic else f"{next(iter(answer.simulation))} engine"
+    references = [
+        "formula" if name in (answer.analytic or {}) else f"{next(iter(answer.simulation))} engine"
+        for name in names
+    ]
+    reference = " or the ".join(dict.fromkeys(references)) or "formula"
     ax.set_xlabel(f"estimate less the {reference} (in units of the gap allowed)")
     ax.legend(**BESIDE)

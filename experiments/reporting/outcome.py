@@ -85,7 +85,8 @@ def outcome(answer: Answer) -> list[str]:
     lines += goal_lines(answer)
     lines += _margins(answer)
     if answer.no_formula and not answer.is_by_formula:
-        lines.append(f"No formula covers {answer.no_formula}, so the figures come from simulation.")
+        figures = "the figures that depend on it" if answer.analytic else "the figures"
+        lines.append(f"No formula covers {answer.no_formula}, so {figures} come from simulation.")
     if answer.candidates:
         aim = f" for the worst {100 - 100 * answer.shortfall:.3g}% of lifecycles" if answer.shortfall else ""
         lines.append(f"The decisions were chosen{aim} among {answer.candidates} simulated policies.")

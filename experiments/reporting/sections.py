@@ -7,7 +7,7 @@ from secondhand.experiments.verdict import Verdict
 from secondhand.interface.display import NOT_CONVERGED
 from secondhand.simulator.display import estimate_text
 from secondhand.simulator.tunable import PREFIX
-from secondhand.support.display import Section
+from secondhand.support.display import Section, counted
 from secondhand.support.formatting import short_text, significant
 
 OUTCOME = "What to expect"
@@ -129,6 +129,12 @@ def _agreement(answer: Answer, verdict: Verdict) -> list[str]:
     if not tested:
         return []
     on = f"all {len(tested)} metrics" if len(tested) == len(answer.metrics) > 1 else ", ".join(tested)
+    by_formula = [name for name in tested if name in (answer.analytic or {})]
+    if 0 < len(by_formula) < len(tested):
+        rest = counted(len(tested) - len(by_formula), "metric")
+        on = (
+            f"{counted(len(by_formula), 'metric')}, and the engines with each other on {rest} with no formula"
+        )
     return [f"{routes} agree on {on} (false-alarm rate {verdict.false_alarm_rate:g}).", verdict.sharpness()]
 
 

@@ -45,6 +45,11 @@ class ResaleKind(Kind[Resale], scenario=Resale):
         approximate = analytic.Approximation(self.scenario) if is_slow else None
         return Formulas(analytic.evaluate, analytic.optimise, approximate=approximate)
 
+    def partial_formula(self) -> Mapping[str, float]:
+        from secondhand.analytic import resale as analytic
+
+        return analytic.known_metrics(self.scenario)
+
     def estimators(self) -> dict[str, Estimator]:
         return estimators(self.scenario)
 
