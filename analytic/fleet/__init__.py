@@ -7,8 +7,9 @@
 """
 
 from secondhand.analytic.fleet.goal_optimiser import optimise_goal
+from secondhand.analytic.fleet.known_parts import known_metrics
 from secondhand.analytic.fleet.metrics import evaluate
 from secondhand.analytic.fleet.optimiser import optimise
 from secondhand.analytic.fleet.scope import require_formula
 
-__all__ = ["evaluate", "optimise", "optimise_goal", "require_formula"]
+__all__ = ["evaluate", "known_metrics", "optimise", "optimise_goal", "require_formula"]

@@ -5,6 +5,7 @@ from secondhand.models.distributions import Distribution
 from secondhand.models.fleet import Fleet, Part
 from secondhand.models.resale import Component
 from secondhand.models.resale.prices import HazardPrice
+from secondhand.models.resale.structure import with_all_induced
 from secondhand.support.errors import NoFormula
 
 
@@ -12,11 +13,19 @@ def require_formula(scenario: Fleet) -> None:
     """Raise `NoFormula` if some ingredient is beyond the formulas, whatever the open decisions become."""
     for part in scenario.part:
         _check_part(part)
-    _, most_customers = span(scenario.customers)
     for component in scenario.component:
         _check_component(scenario, component)
-        if most_customers > 1 and not component.minimally_repaired:
-            _check_later_customers(component)
+
+
+def components_without_formula(scenario: Fleet) -> set[str]:
+    """The names of the components that have no formula, and of those whose failures they induce."""
+    lacking = set()
+    for component in scenario.component:
+        try:
+            _check_component(scenario, component)
+        except NoFormula:
+            lacking.add(component.name)
+    return with_all_induced(lacking, scenario.component)
 
 
 def _check_part(part: Part) -> None:
@@ -50,6 +59,9 @@ def _check_component(scenario: Fleet, component: Component) -> None:
             raise NoFormula(
                 "induced failures of a component that is not minimally repaired", f"{path}.induces"
             )
+    _, most_customers = span(scenario.customers)
+    if most_customers > 1 and not component.minimally_repaired:
+        _check_later_customers(component)
 
 
 def _check_later_customers(component: Component) -> None:

@@ -4,6 +4,7 @@ from secondhand.analytic.resale.cases import Cases
 from secondhand.analytic.resale.cost_terms import linked_terms
 from secondhand.models.decisions import span
 from secondhand.models.resale import Component, Resale
+from secondhand.models.resale.structure import with_all_induced
 from secondhand.support.errors import NoFormula
 
 MOST_LINKED_INPUTS = 2  # each one more multiplies the work by some hundreds
@@ -36,11 +37,7 @@ def components_without_formula(scenario: Resale) -> set[str]:
                 _check_induced_failure(scenario, component, name)
             except NoFormula:
                 lacking.add(name)
-    while True:
-        induced = {name for cause in scenario.component if cause.name in lacking for name in _targets(cause)}
-        if induced <= lacking:
-            return lacking
-        lacking |= induced
+    return with_all_induced(lacking, scenario.component)
 
 
 def _targets(cause: Component) -> list[str]:

@@ -60,6 +60,8 @@ def _shown_metrics(answer: Answer, suspect: set[str]) -> list[str]:
     """The parts of the cost have a table of their own, and a metric that is always 0 says nothing."""
     scenario = answer.scenario
     details = {*scenario.cost_parts(), *scenario.cost_breakdown()}
+    if answer.analytic and not answer.is_by_formula:  # these may be all that the formula gives
+        details -= answer.analytic.keys()
     shown = []
     for name, value in answer.metrics.items():
         highs = [result.metrics[name].high for result in answer.simulation.values() if name in result.metrics]

@@ -58,6 +58,11 @@ class FleetKind(Kind[Fleet], scenario=Fleet):
         analytic.require_formula(self.scenario)
         return Formulas(analytic.evaluate, analytic.optimise, analytic.optimise_goal)
 
+    def partial_formula(self) -> Mapping[str, float]:
+        from secondhand.analytic import fleet as analytic
+
+        return analytic.known_metrics(self.scenario)
+
     def estimators(self) -> dict[str, Estimator]:
         return estimators(self.scenario)
 

@@ -23,6 +23,13 @@ def blocks_of(components: Sequence[Component], groups: Sequence[Group]) -> list[
     return single + grouped
 
 
+def with_all_induced(names: set[str], components: Sequence[Component]) -> set[str]:
+    """These names, and those of the components whose failures they can induce, directly or through others."""
+    causes = [component for component in components if component.name in names]
+    induced = {name for cause in causes for name, probability in cause.induces.items() if probability > 0}
+    return names if induced <= names else with_all_induced(names | induced, components)
+
+
 def require_distinct_names(names: Sequence[str]) -> None:
     """Refuse a name that is given twice."""
     for name, count in Counter(names).items():

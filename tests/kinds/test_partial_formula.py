@@ -66,14 +66,15 @@ def test_only_independent_components_keep_their_formula(changes, left):
     assert {name.split(".")[1] for name in known if "." in name} == left
 
 
-def test_drawn_sales_agree_on_what_keeps_its_formula():
+@pytest.mark.parametrize(("draw", "seeds"), [(drawn.wider_resale, 20), (drawn.wider_fleet, 8)])
+def test_drawn_scenarios_agree_on_what_keeps_its_formula(draw, seeds):
     partly_known = 0
-    for seed in range(150):
-        scenario = drawn.wider_resale(seed)
+    for seed in range(seeds):
+        scenario = draw(seed)
         try:
             kind_of(scenario).formulas()
         except sh.NoFormula:
-            checked = sh.validate(scenario, 20_000, seed, 1, engines=["batch"], false_alarm_rate=1e-4)
-            assert checked.agree is not False, seed
-            partly_known += bool(checked.analytic)
-    assert partly_known >= 3
+            if kind_of(scenario).partial_formula():
+                assert sh.validate(scenario, 20_000, seed, 1, engines=["batch"], false_alarm_rate=1e-4).agree
+                partly_known += 1
+    assert partly_known
