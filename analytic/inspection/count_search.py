@@ -1,6 +1,7 @@
 """The search over the number of inspections that fall due, within one region of policies."""
 
 import math
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 
@@ -20,6 +21,16 @@ _LEEWAY = 1.5  # for the interval, beyond the change in the number
 _LEAP = 32
 _OUTCLASSED = 0.1
 _LEVEL = RATE_NOISE / 10
+
+
+def _as_float_holds(number: float) -> int:
+    """The number as it comes back from an array of policies."""
+    return int(float(min(number, sys.float_info.max)))
+
+
+def _middle(low: float, high: float) -> int:
+    """A number halfway between two: by ratio, if they are more than a doubling apart."""
+    return _as_float_holds(math.sqrt(low) * math.sqrt(high) if high > 2 * low > 0 else (low + high) // 2)
 
 
 class CountSearch:
@@ -85,7 +96,8 @@ class CountSearch:
         due = self._last_in_run
         while 0 < due < self._most:
             # Beyond the limit, further inspections only concern the rarest of long lives.
-            due *= 2 if due < limits.EVENTS_PER_LIFECYCLE else _LEAP
+            over_limit = due // limits.EVENTS_PER_LIFECYCLE
+            due = _as_float_holds(due * (max(over_limit, _LEAP) if over_limit else 2))
             yield min(due, self._most)
 
     def _try(self, numbers: Iterable[float]) -> None:
@@ -132,11 +144,11 @@ class CountSearch:
     def _close_in(self) -> None:
         """Halve the gaps between the numbers tried, for as long as one could hold a better policy."""
         while gaps := list(self._hopeful_gaps()):
-            self._search({(low + high) // 2: self._piece_between(low, high) for low, high in gaps})
+            self._search({_middle(low, high): self._piece_between(low, high) for low, high in gaps})
 
     def _piece_between(self, low: float, high: float) -> Piece | None:
         """That of the number halfway, kept to intervals like those that did well at the two ends."""
-        piece = self._region.piece((low + high) // 2)
+        piece = self._region.piece(_middle(low, high))
         if piece is None or not self._is_smooth:
             return piece
         margin = self._sag(low, high)
@@ -161,7 +173,7 @@ class CountSearch:
         best = self._cost_rate.best
         for place, (low, high) in enumerate(pairwise(tried)):
             # Among large numbers, one more or less makes no ripple that is worth the search.
-            if high - low == 1 or (low >= _LONGEST_RUN and best_number not in (low, high)):
+            if _middle(low, high) in (low, high) or (low >= _LONGEST_RUN and best_number not in (low, high)):
                 continue
             threes = [rates[first : first + 3] for first in (place - 1, place) if 0 <= first < len(rates) - 2]
             if any(max(three) - min(three) <= _LEVEL * abs(best) for three in threes):

@@ -33,8 +33,10 @@ MEDIAN = 9
 LATE = 11  # 0.92
 VERY_LATE = 12  # 0.998
 _PLACES_TO_CUT = [EARLIEST, 1, 3, MEDIAN, VERY_LATE, 14]
+NARROW = 12
+"""A feature this many times narrower than its cell gets panels of its own."""
 _CROWDING = 0.01  # of the time from a start to the median
-_TAIL_STEPS = 200.0 ** np.arange(1, 20)  # the same
+_TAIL_STEPS = 200.0 ** np.arange(1, 100)  # the same
 
 _TAIL_HAZARDS = HAZARDS[-1] * 1.2 ** np.arange(16)
 _NEGLIGIBLE_PART_OF_MEAN = 1e-13
@@ -87,9 +89,13 @@ class Landmarks:
     def _tail_cuts(self, starts: Array) -> Cuts:
         """Further cuts for a tail that spans many decades, which one panel would seem to fit when it does not."""
         since_start = self.ages - starts[:, None]
-        steps = since_start[:, [MEDIAN]] * _TAIL_STEPS
-        rows, places = np.nonzero((steps > 0) & (steps < since_start[:, [-1]]))
-        return Cuts(starts[rows] + steps[rows, places], self.spreads[rows])
+        with np.errstate(over="ignore"):
+            steps = since_start[:, [MEDIAN]] * _TAIL_STEPS
+        is_long = (steps[:, :1] > 0) & (steps[:, :1] < since_start[:, [-1]])
+        # Ages that next to no part reaches may still count towards the mean.
+        rows, places = np.nonzero(is_long & (steps < self.horizon))
+        # Out there a feature is as wide as its age, so only a cell that is wider still needs the cut.
+        return Cuts(starts[rows] + steps[rows, places], steps[rows, places] / NARROW)
 
     def plus(self, other: "Landmarks") -> "Landmarks":
         """Rough landmarks for the sum of two independent times; the horizon is a safe one."""

@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from secondhand.analytic.inspection.cells import Cells
-from secondhand.analytic.inspection.landmarks import EARLIEST, Cuts, Landmarks, landmarks
+from secondhand.analytic.inspection.landmarks import EARLIEST, NARROW, Cuts, Landmarks, landmarks
 from secondhand.analytic.inspection.precision import Precision
 from secondhand.analytic.numerics.accuracy import beyond_accuracy, negligible_probability
 from secondhand.analytic.numerics.panels import Panels, cut_into_panels
@@ -21,7 +21,6 @@ from secondhand.analytic.numerics.tanh_sinh import BLOCK, integrate_panels, tanh
 from secondhand.models.distributions import Distribution, location_of, without_location
 from secondhand.support.arrays import Array
 
-_NARROW = 12  # a feature this many times narrower than its cell gets panels of its own
 _LEAST_REACH = 3
 _MOST_REACH = 6
 _ROUNDING = 1e-15
@@ -277,14 +276,14 @@ def _good_time_cuts(cells: Cells, cuts: Cuts) -> Array:
     width = cells.width[:, None]
     first_age = cells.starts.min(axis=1, keepdims=True)
     last_age = cells.starts[:, :1] + width
-    is_narrow = cuts.spreads * _NARROW < width
+    is_narrow = cuts.spreads * NARROW < width
     is_covered = (first_age < cuts.ages) & (cuts.ages < last_age)
     return np.where(is_narrow & is_covered, (cuts.ages - first_age) % width, np.nan)
 
 
 def _defect_cuts(cells: Cells, cuts: Cuts) -> Array:
     """By row and cut, how long before a cell's end a defect begins that some look meets at the cut."""
-    is_narrow = cuts.spreads * _NARROW < cells.width[:, None]
+    is_narrow = cuts.spreads * NARROW < cells.width[:, None]
     latest_lag = np.zeros(is_narrow.shape)
     for column in np.flatnonzero(is_narrow.any(axis=0)):
         in_time = cells.lags <= cuts.ages[column]

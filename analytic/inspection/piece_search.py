@@ -25,6 +25,7 @@ _FINE_GAP = 0.08  # between ages without inspections, where trial points cost ne
 _WIDE_GAP = 4 * COARSEST_GAP  # where no distribution has mass
 _TAIL_GAP = 12 * COARSEST_GAP  # beyond the tails of them all
 _NARROWEST_AGE_RANGE = 1e-3
+_MOST_STEPS_IN_TAIL = 2  # from one mark to the next, however many decades lie between
 _GAPS_IN_A_BODY = 10  # a distribution that spans many decades needs no more
 
 _NO_MARKS = np.empty(0)
@@ -123,6 +124,7 @@ def _fill_in(low: float, high: float, marks: Array, *, gap: float, tail: float) 
     logs = np.log(times)
     widest_gaps = np.where(times[:-1] < tail, gap, _TAIL_GAP)
     steps = np.ceil((logs[1:] - logs[:-1]) / widest_gaps + 1e-9)
+    steps = np.where(times[:-1] < tail, steps, np.minimum(steps, _MOST_STEPS_IN_TAIL))
     places = np.concatenate([[0], steps.cumsum()])
     return np.asarray(np.exp(np.interp(np.arange(places[-1] + 1), places, logs)))
 

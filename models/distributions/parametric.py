@@ -183,7 +183,12 @@ class PowerLaw(PowerHazard):
 @quiet
 def _log_tail_times_exp(shape: float, x: Array) -> Array:
     """ln(Q(shape, x)·eˣ) for the regularised upper incomplete gamma function, also where Q underflows."""
-    tail = special.gammaincc(shape, x)
+    x = array(x)
+    # For small x SciPy takes ten times as long over Q as over 1 − Q, and Q is far from 0 unless the shape is tiny.
+    early = (x < 1) & (shape > 0.05)
+    tail = np.empty(x.shape)
+    tail[early] = 1 - special.gammainc(shape, x[early])
+    tail[~early] = special.gammaincc(shape, x[~early])
     result = np.log(tail) + x
     far = tail < 1e-200
     if far.any():

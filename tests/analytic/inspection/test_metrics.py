@@ -334,3 +334,10 @@ def test_a_later_stage_s_location_is_not_spent_in_the_first():
 def test_a_tail_of_many_decades_keeps_the_mean():
     good = {"dist": "lognormal", "mu": 0, "sigma": 4}
     assert metrics(plant(good, [weibull(1, 0.5)]))["cycle_length"] == close(math.exp(8) + 0.5)
+
+
+@pytest.mark.parametrize("power", [1.15, 1.3, 2])
+def test_a_power_tail_keeps_the_mean(power):
+    # With the power 1.3, ages that one part in 1e16 reaches still hold 0.02% of the mean.
+    found = metrics(plant(stats.lomax(power, scale=10), [weibull(1, 0.5)]))
+    assert found["cycle_length"] == close(10 / (power - 1) + 0.5)
