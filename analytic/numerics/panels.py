@@ -26,7 +26,7 @@ class Panels(NamedTuple):
         """The chosen panels."""
         return Panels(self.row[chosen], self.before[chosen], self.length[chosen], self.after[chosen])
 
-    def split(self, fractions: Array) -> "Panels":
+    def split(self, fractions: Array | float) -> "Panels":
         """The first parts of all the panels, which are these fractions of them, then their second parts."""
         first = self.length * fractions
         second = self.length * (1 - fractions)

@@ -18,6 +18,7 @@ BLOCK = 2**16
 
 _MOST_HALVINGS = 60
 _MOST_EVALUATIONS = 4e8
+_EVEN_SPLITS = 3  # mild roughness ends with these
 _NEAR_THE_END = 1 / 32
 
 Integrand = Callable[[Array, Array, Array], Array]
@@ -85,7 +86,7 @@ def integrate_panels(
         if not rough.any():
             return np.where(np.isfinite(estimate), estimate, np.nan)
         finished += _sum_by_owner(values[:, ~rough], whose[~rough], owners)
-        panels = panels.take(rough).split(fractions[rough])
+        panels = panels.take(rough).split(0.5 if halvings < _EVEN_SPLITS else fractions[rough])
         fractions = _next_fractions(fractions[rough], is_first=halvings == 0)
     finished[:, owner[panels.row]] = np.nan
     return np.where(np.isfinite(finished), finished, np.nan)
