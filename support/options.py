@@ -1,16 +1,23 @@
 """Options that messages mention. They are written as Python's keywords, and the command line shows flags.
 
 A message writes an option in backticks with an equals sign: `days_per_unit=`, `id="none"` or
-`all_failed=True`. A command prints these as --days-per-unit, --id none and --all-failed.
+`all_failed=True`. A command prints these as --days-per-unit, --id none and --all-failed. A mapping,
+as in `where={"Status": "Paid"}`, is printed as --where Status=Paid.
 """
 
+import json
 import re
+import shlex
 
 _KEYWORD = re.compile(r"`([a-z][a-z_]*)=([^`]*)`")
+_JSON_TEXT = r'("(?:[^"\\\x00-\x1f]|\\["\\nrt])*")'
+_PAIR = re.compile(rf"\{{{_JSON_TEXT}: {_JSON_TEXT}\}}")
 
 
 def flag(keyword: str) -> str:
     """The command's flag for a keyword."""
+    if keyword == "columns":  # the flag is repeated, and names one at a time
+        return "--column"
     return "--" + keyword.replace("_", "-")
 
 
@@ -18,6 +25,10 @@ def _as_flag(mention: re.Match[str]) -> str:
     keyword, value = mention.groups()
     if value in ("", "True"):
         return flag(keyword)
+    if pair := _PAIR.fullmatch(value):
+        name, wanted = map(json.loads, pair.groups())
+        setting = f"{name}!={wanted[1:]}" if wanted.startswith("!") else f"{name}={wanted}"
+        return f"{flag(keyword)} {shlex.quote(setting)}"
     if " " not in value:
         value = value.strip("\"'")
     return f"{flag(keyword)} {value}"

@@ -1,18 +1,14 @@
-"""The names by which columns are recognised, and the units that names give."""
+"""The whole names that settle a role outright. Users' files rely on them; new wordings belong in headers.py."""
 
-import re
-
-from secondhand.fielddata.tables.cells import key
-from secondhand.models.units import DAYS_IN, unit_name
+from secondhand.fielddata.records.headers import bracketed as bracketed
+from secondhand.fielddata.records.headers import unit_in as unit_in
+from secondhand.models.units import DAYS_IN
 
 Roles = dict[str, str]
 """The column that plays each role, such as "time" or "sold". The roles are keywords of `fit`."""
 
 TIME_UNITS = [f"{unit}s" for unit in DAYS_IN]
 USAGE_UNITS = ["cycles", "km", "miles", "mileage", "distance", "odometer"]
-
-_ABBREVIATIONS = {"dis": "days", "mis": "months"}  # days and months in service
-_UNIT_IN_NAME = re.compile(rf"({'|'.join(DAYS_IN)})s|(?<![a-z])({'|'.join(USAGE_UNITS)})")
 
 
 def _durations(*names: str) -> list[str]:
@@ -88,22 +84,3 @@ ALIASES = {
 
 UNDATED_AGES = [*_durations("age"), "hours", *USAGE_UNITS]
 """Names of ages that do not say when the age was read."""
-
-
-def bracketed(column: str) -> str:
-    """What a column's name has in brackets, which is usually its unit."""
-    found = re.search(r"[(\[]([^)\]]*)", column)
-    return found[1] if found else ""
-
-
-def unit_in(column: str) -> str | None:
-    """The unit of time or of use that a column's name gives."""
-    in_brackets = unit_name(bracketed(column))
-    if in_brackets in DAYS_IN:
-        return in_brackets
-    name = _ABBREVIATIONS.get(key(column), column.lower())
-    found = _UNIT_IN_NAME.search(name)
-    if found is None:
-        return None
-    time_unit, usage_unit = found.groups()
-    return time_unit or usage_unit

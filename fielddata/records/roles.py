@@ -1,80 +1,169 @@
-"""Finding the column that plays each role, by its name and its values."""
+"""The roles that a column can play, and the search for the column that plays each."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
-from secondhand.fielddata.records.column_names import ALIASES, TIME_UNITS, USAGE_UNITS, Roles
-from secondhand.fielddata.records.options import NO_COLUMN
+import numpy as np
+
+from secondhand.fielddata.records.column_names import ALIASES, Roles
+from secondhand.fielddata.records.contents import Contents
+from secondhand.fielddata.records.headers import ideas_in
+from secondhand.fielddata.records.questions import as_role, ask
 from secondhand.fielddata.tables import Table
 from secondhand.fielddata.tables.cells import key
-from secondhand.models.units import DAYS_IN
-
-_DATE_ROLES = ("sold", "claim", "end")
-_QUANTITY_KEYS = ("shipments", "unitssold", "sales", "quantity", "qty", "units")
-_DATE_AS_NUMBER = re.compile(r"[34]\d{4}|(19|20)\d{6}")  # a spreadsheet's count of days, or 20240331
 
 
-def find_roles(table: Table, roles: Sequence[str], chosen: Roles, *, pooled: bool) -> Roles:
-    """The column of each of `roles` that the table has: first those `chosen`, then those recognised."""
-    found: Roles = {}
-    for role in roles:
-        if role not in chosen:
-            continue
-        may_be_absent = pooled and role != "time"  # another of the pooled files may have it
-        if column := _chosen_column(table, chosen[role], may_be_absent=may_be_absent):
-            found[role] = column
-    for role in roles:
-        if role in chosen:
-            continue
-        if column := _recognised_column(table, role, taken=list(found.values())):
-            found[role] = column
+@dataclass(frozen=True)
+class Role:
+    """What a column is for, and how it is recognised.
+
+    A column must have cells that `suit`. Then one of the whole `names` settles it. Failing that, its header must
+    express the ideas of one of the `cues`, and none of those in `unless`. Earlier cues are stronger, and within
+    one, "a b | c" is a and b, or else c. Columns that tie are a question if the role is `vital`, and are
+    otherwise left unused.
+    """
+
+    holds: str
+    suit: Callable[[Contents], bool]
+    cues: Sequence[str] = ()
+    unless: str = ""
+    names: Sequence[str] = ()
+    vital: bool = True
+
+    def strength(self, column: str) -> int:
+        """How well a header's ideas fit: 0 for not at all, and the most for the first cue."""
+        ideas = ideas_in(column)
+        if ideas.intersection(self.unless.split()):
+            return 0
+        for place, cue in enumerate(self.cues):
+            if any(ideas.issuperset(needed.split()) for needed in cue.split("|")):
+                return len(self.cues) - place
+        return 0
+
+
+def _dates(cells: Contents) -> bool:
+    ideas = ideas_in(cells.name)
+    if cells.dates or "date" in ideas:
+        return True
+    is_quantity = (
+        bool(ideas & {"count", "money", "length", "id", "age", "mode"}) or key(cells.name) == "sales"
+    )
+    return not is_quantity and cells.day_numbers
+
+
+def _numbers(cells: Contents) -> bool:
+    return cells.numbers
+
+
+def _no_dates(cells: Contents) -> bool:
+    return not cells.dates
+
+
+def _labels(cells: Contents) -> bool:
+    return not cells.dates and not cells.units
+
+
+def _warranty_lengths(cells: Contents) -> bool:
+    """A column about the warranty may as well say yes or no, or name a plan."""
+    is_flag = "length" not in ideas_in(cells.name) and cells.words <= {"0", "1"}
+    return cells.numbers and not (is_flag and key(cells.name) not in ("warrantylength", "warrantyperiod"))
+
+
+_NO_LENGTH = "money id count date"
+
+ROLES = {
+    "sold": Role(
+        "sale dates",
+        _dates,
+        ["sale | warranty start", "invoice | purchase | service", "start", "ship"],
+        unless="failure claim repair report settled end",
+    ),
+    "reported": Role("dates on which claims were reported", _dates, ["report"], vital=False),
+    "claim": Role("failure dates", _dates, ["failure", "claim", "repair", "status"], unless="settled end"),
+    "end": Role(
+        "last dates observed", _dates, ["end", "censored"], "repair claim failure settled", ALIASES["end"]
+    ),
+    "warranty": Role(
+        "warranty lengths",
+        _warranty_lengths,
+        ["warranty length | warranty time", "warranty"],
+        unless=f"{_NO_LENGTH} claim failure status",
+        names=ALIASES["warranty"],
+    ),
+    "entry": Role(
+        "ages at the sale, or when first seen",
+        _no_dates,
+        [
+            "age past | age sale | age purchase | age service | age start",
+            "time past | time start | length start",
+        ],
+        unless=f"{_NO_LENGTH} warranty failure end gap",
+        names=ALIASES["entry"],
+    ),
+    "age": Role("ages", _numbers, ["age"], unless=f"{_NO_LENGTH} warranty"),
+    "usage": Role("meter readings", _numbers, ["meter"], unless=f"{_NO_LENGTH} warranty", vital=False),
+    "count": Role(
+        "numbers of units",
+        lambda cells: cells.numbers or not cells.sample,
+        ["count"],
+        unless="money length part party time age date serial",
+        names=ALIASES["count"],
+    ),
+    "claim_id": Role("claim numbers", _labels, ["claim id"], unless="count serial", vital=False),
+    "id": Role(
+        "unit ids",
+        _labels,
+        ["serial", "thing id"],
+        unless="part party count kind money",
+        names=ALIASES["id"],
+        vital=False,
+    ),
+    "cost": Role("costs", _numbers, ["money total", "money"], unless="sale purchase date", vital=False),
+}
+"""The roles that several commands share. A command lists those it reads, the more specific first."""
+
+
+def find_roles(
+    table: Table, roles: Mapping[str, Role], contents: Mapping[str, Contents], named: Roles
+) -> Roles:
+    """The column of each of `roles` that the table has, beside those that are `named` already."""
+    found = dict(named)
+    for search in (_by_name, _by_ideas):
+        for name, role in roles.items():
+            if name in found:
+                continue
+            free = {column: cells for column, cells in contents.items() if column not in found.values()}
+            candidates = search(table, role, free)
+            if column := _only_candidate(table, name, role, candidates):
+                found[name] = column
     return found
 
 
-def _chosen_column(table: Table, name: str, *, may_be_absent: bool) -> str | None:
-    if name == NO_COLUMN and name not in table.columns:
+def _by_name(table: Table, role: Role, free: Mapping[str, Contents]) -> list[str]:
+    for name in role.names:
+        column = table.find([name])
+        if column and column in free and role.suit(free[column]):
+            return [column]
+    return []
+
+
+def _by_ideas(table: Table, role: Role, free: Mapping[str, Contents]) -> list[str]:
+    strengths = {column: role.strength(column) for column in free}
+    suited = {
+        column: strength for column, strength in strengths.items() if strength and role.suit(free[column])
+    }
+    filled = {column: strength for column, strength in suited.items() if free[column].sample} or suited
+    return [column for column, strength in filled.items() if strength == max(filled.values())]
+
+
+def _only_candidate(table: Table, name: str, role: Role, candidates: list[str]) -> str | None:
+    if not candidates:
         return None
-    if may_be_absent:
-        return table.find([name])
-    return table.find([], name)
-
-
-def _recognised_column(table: Table, role: str, *, taken: list[str]) -> str | None:
-    for alias in ALIASES[role]:
-        column = table.find([alias])
-        if column and column not in taken and _values_suit(table, column, role):
-            return column
-    return None
-
-
-def _values_suit(table: Table, column: str, role: str) -> bool:
-    """Whether a column with a fitting name also has fitting values: "claim" may hold dates or flags."""
-    if role in _DATE_ROLES:
-        return "date" in key(column) or table.holds_dates(column) or _could_be_dates(table, column)
-    if role == "warranty":
-        return _holds_warranty_lengths(table, column)
-    if role == "id":
-        return not _holds_unit_names(table, column)
-    return not table.holds_dates(column)
-
-
-def _could_be_dates(table: Table, column: str) -> bool:
-    """Whether the column is empty, or holds only numbers that may be dates."""
-    if key(column) in _QUANTITY_KEYS:
-        return False
-    return all(_DATE_AS_NUMBER.fullmatch(word) for word in table.vocabulary(column) if word)
-
-
-def _holds_warranty_lengths(table: Table, column: str) -> bool:
-    """A column about the warranty may as well say yes or no, or name a plan."""
-    numeric = all(re.fullmatch(r"[\d., ]+", text) for text in table.texts(column) if text)
-    if not numeric or table.holds_dates(column):
-        return False
-    is_flag = key(column) == "warranty" and table.vocabulary(column) <= {"0", "1", ""}
-    return not is_flag
-
-
-def _holds_unit_names(table: Table, column: str) -> bool:
-    """A column named "unit" may well say "hours"."""
-    first_cell = table.cells(column)[0]
-    return key(first_cell) in (*DAYS_IN, *TIME_UNITS, *USAGE_UNITS)
+    first, *others = candidates
+    rivals = [other for other in others if not np.array_equal(table.texts(first), table.texts(other))]
+    if not rivals:
+        return first
+    if not role.vital:
+        return None
+    doubt = f"it and {' and '.join(map(repr, rivals))} could each hold the {role.holds}, and they differ"
+    raise ask(table.source, first, doubt, {as_role(name, column): "" for column in [first, *rivals]})

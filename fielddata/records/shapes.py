@@ -4,9 +4,9 @@ import numpy as np
 
 from secondhand.fielddata.records.column_names import ALIASES, UNDATED_AGES, Roles
 from secondhand.fielddata.records.events import holds_events
+from secondhand.fielddata.records.old_roles import find_roles
 from secondhand.fielddata.records.options import RecordOptions
 from secondhand.fielddata.records.periods import period_columns
-from secondhand.fielddata.records.roles import find_roles
 from secondhand.fielddata.tables import Table
 from secondhand.support.errors import InputError
 

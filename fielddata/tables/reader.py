@@ -68,6 +68,18 @@ def read_table(source: Source, reading: Reading = Reading()) -> Table:  # noqa: 
     >>> table.numbers(table.find(["past_age"])).tolist()
     [1.5, 2.0]
     """
+    table = open_table(source, reading)
+    if len(table) and not isinstance(source, pd.DataFrame):
+        last_cells = (table.stored(column)[-1] for column in table.columns)
+        if key(next((cell for cell in last_cells if cell != ""), "")) in _TOTALS:
+            raise table.error(
+                len(table) - 1, None, "is a row of totals, which would count as data; delete it"
+            )
+    return table
+
+
+def open_table(source: Source, reading: Reading) -> Table:
+    """The table with every row, for a caller that leaves out totals itself."""
     if isinstance(source, pd.DataFrame):
         with naming(_FRAME_NAME):
             return _from_frame(source, reading)
@@ -141,10 +153,6 @@ def _check_body(body: list[FileRow], width: int) -> None:
             "name every column, and put quotation marks round any value that holds the delimiter",
             f"line {too_long.line}",
         )
-    if body:
-        last = body[-1]
-        if key(last.filled[0]) in _TOTALS:
-            raise InputError("is a row of totals, which would count as data; delete it", f"line {last.line}")
 
 
 def _named(header: Sequence[Any], columns: Sequence[Array]) -> dict[str, Array]:

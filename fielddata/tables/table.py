@@ -56,12 +56,23 @@ class Table:
         self.lines = lines
         self.reading = reading
         self.notes = list(notes)
+        self._delimiter = delimiter
         self._word_for_line = "row" if delimiter is None else "line"
         self._columns = {name: TableColumn(cells) for name, cells in columns.items()}
         self._conventions = WritingConventions(list(self._columns.values()), reading, delimiter)
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def stored(self, column: str) -> Array:
+        """The cells as they are held: an array of numbers, booleans or dates, or else of objects."""
+        return self._columns[column].cells
+
+    def derived(self, columns: dict[str, Array], rows: Array | slice = slice(None)) -> "Table":
+        """A table of the same file, with some `rows` of other `columns`."""
+        cells = {name: column[rows] for name, column in columns.items()}
+        lines = self.lines[rows]
+        return Table(self.source, cells, lines, self.reading, delimiter=self._delimiter, notes=self.notes)
 
     def error(self, row: int, column: str | None, problem: str) -> InputError:
         """An error at the `row`th row, counted from 0, that names the file, the line and the column."""

@@ -1,0 +1,248 @@
+"""Finding the rows that are no data: a row of units, totals and means, remarks, and headers that come again."""
+
+import re
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from secondhand.fielddata.records.contents import Contents, is_quantity
+from secondhand.fielddata.records.headers import bracketed, unit_named, words_of
+from secondhand.fielddata.records.questions import as_filter, ask
+from secondhand.fielddata.tables import Table
+from secondhand.fielddata.tables.cells import is_empty, text_of
+from secondhand.fielddata.tables.dates import month_of, possible_dates
+from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError
+
+_SUMMARY = re.compile(
+    r"\b(?:(?:sub|grand)? ?tota+l[es]?|totaux|\w*summe|sum|suma|somme|gesamt\w*|insgesamt|razem|average|avg|mean|"
+    r"median|mittel(?:wert)?|durchschnitt|moyenne|promedio|media|gemiddelde?|min(?:imum)?|max(?:imum)?|std ?dev|"
+    r"count)\b|[合总小]计|[合小]計|平均|итого|всего"
+)
+_EVERY_ROW = 2000  # in a longer table, only rows with gaps and those at either end are looked at
+_AT_AN_END = 6
+_MOST_SUSPECTS = 5000
+_FEWEST_FOR_A_BARE_SUM = 5  # among fewer rows, one may well be the sum of the others by chance
+
+TOTAL = "a total or mean of other rows"
+REMARK = "a remark, and no unit"
+
+
+def with_units_row(table: Table) -> Table | None:
+    """The table with a first row such as "(hours)" moved into its header; None if it has no such row."""
+    if len(table) < 2:
+        return None
+    first = {column: text_of(table.stored(column)[0]) for column in table.columns}
+    filled = {column: text for column, text in first.items() if not is_empty(text)}
+    if not filled or any(map(_is_value, filled.values())):
+        return None
+    over_numbers = [column for column in filled if is_quantity(text_of(table.stored(column)[1]))]
+    if not any(unit_named(filled[column]) or filled[column][0] in "([" for column in over_numbers):
+        return None
+    columns = {}
+    for column in table.columns:
+        unit = bracketed(first[column]) or first[column]
+        is_unit = column in over_numbers or (unit_named(unit) and len(unit) > 1)
+        columns[f"{column} ({unit})" if is_unit else column] = table.stored(column)
+    return table.derived(columns, slice(1, None))
+
+
+def rows_without_data(table: Table, *, ask_if_unsure: bool) -> dict[int, str]:
+    """The place of each row that is no data, and what it is instead."""
+    if len(table) < 2:
+        return {}
+    screen = _Screen(table)
+    found: dict[int, str] = {}
+    for row in screen.suspects():
+        if reason := screen.reason(row, found):
+            found[row] = reason
+    if ask_if_unsure and not found:
+        screen.question_bare_sum()
+    return found
+
+
+def _is_value(text: str) -> bool:
+    return is_quantity(text) or bool(possible_dates(text) or month_of(text))
+
+
+def _form(text: str) -> tuple[bool, int]:
+    """What the labels of a column tend to share: whether they have digits, and their number of words."""
+    return any(map(str.isdigit, text)), min(len(text.split()), 3)
+
+
+def _is_summary_word(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_SUMMARY.search(cell.lower()))
+
+
+class _Screen:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.contents = {column: Contents(table, column) for column in table.columns}
+        self.text_columns = [column for column in table.columns if table.stored(column).dtype.kind == "O"]
+        self.blank = {column: self._blank(table.stored(column)) for column in table.columns}
+        self.usually_filled = [column for column, blank in self.blank.items() if 2 * blank.sum() < len(table)]
+
+    @staticmethod
+    def _blank(cells: Array) -> Array:
+        missing = pd.isna(cells)
+        return np.asarray(missing | (cells == "") if cells.dtype.kind == "O" else missing)
+
+    def suspects(self) -> list[int]:
+        """The rows that are worth a closer look, in order."""
+        size = len(self.table)
+        gaps = sum(
+            (self.blank[column].astype(np.int16) for column in self.usually_filled), np.zeros(size, np.int16)
+        )
+        suspect = (gaps > 0) & (2 * gaps >= len(self.usually_filled))
+        if suspect.sum() > _MOST_SUSPECTS:
+            suspect[:] = False
+        suspect[-_AT_AN_END:] = True
+        searched = np.flatnonzero((gaps > 0) | (size <= _EVERY_ROW))
+        for column in self.text_columns:
+            cells = self.table.stored(column)
+            labels = [cell for cell in pd.unique(cells[searched]) if _is_summary_word(cell)]
+            if labels:
+                labelled = searched[pd.Series(cells[searched]).isin(labels).to_numpy()]
+                suspect[labelled[-_MOST_SUSPECTS:]] = True
+        for column in self.text_columns[:1]:
+            suspect |= self.table.stored(column) == column
+        return np.flatnonzero(suspect).tolist()
+
+    def reason(self, row: int, found: dict[int, str]) -> str | None:
+        """Why the row is no data, given those `found` above it."""
+        filled = [column for column in self.table.columns if not self.blank[column][row]]
+        texts = {column: text_of(self.table.stored(column)[row]) for column in filled}
+        if not texts:
+            return "empty"
+        if len(texts) > 1 and all(text == column for column, text in texts.items()):
+            return "the header again"
+        labels = {
+            column: text for column, text in texts.items() if not is_empty(text) and not _is_value(text)
+        }
+        lacking = [column for column in self.usually_filled if column not in texts]
+        is_last = row >= len(self.table) - _AT_AN_END
+        odd = [column for column, text in labels.items() if self._stands_out(row, column, text)]
+
+        for column, text in labels.items():
+            if not _is_summary_word(text):
+                continue
+            leads = column == filled[0]
+            is_plain = bool(_SUMMARY.fullmatch(" ".join(words_of(text))))
+            if leads and (is_plain or column in odd) and lacking:
+                return TOTAL
+            if leads and is_plain and is_last and column in odd:
+                return TOTAL
+            is_rare = leads and self._is_sole(column, row)
+            if (is_rare or lacking) and self._sums_up(row, found, means=is_plain):
+                return TOTAL
+        lacks_a_label = any(
+            not self.contents[column].numbers and self._is_sole(column, row) for column in lacking
+        )
+        if (odd or lacks_a_label) and self._sums_up(row, found, means=row == len(self.table) - 1, fewest=3):
+            return TOTAL
+        if filled[0] in odd and self._is_remark(texts, lacking, is_last=is_last):
+            return REMARK
+        return None
+
+    def _is_remark(self, texts: dict[str, str], lacking: list[str], *, is_last: bool) -> bool:
+        column, text = next(iter(texts.items()))
+        is_phrase = len(re.findall(r"[^\W\d_]{2,}", text)) > 0 and (" " in text or text.endswith(":"))
+        if len(texts) == 1:
+            among_labels = not self._holds_values(column)
+            return (is_phrase and (is_last or bool(lacking))) or (among_labels and len(lacking) > 1)
+        in_place = [
+            other
+            for other, cell in texts.items()
+            if (self.contents[other].numbers and is_quantity(cell))
+            or (self.contents[other].dates and _is_value(cell) and not is_phrase)
+        ]
+        return is_last and bool(lacking) and len(texts) <= len(lacking) + 1 and not in_place
+
+    def _holds_values(self, column: str) -> bool:
+        return self.contents[column].numbers or self.contents[column].dates
+
+    def _is_sole(self, column: str, row: int) -> bool:
+        """Whether no other row has this cell."""
+        if self.blank[column][row]:
+            return bool(self.blank[column].sum() == 1)
+        cells = self.table.stored(column)
+        return bool((cells == cells[row]).sum() == 1)
+
+    def _stands_out(self, row: int, column: str, text: str) -> bool:
+        """Whether a label is unlike the other cells of its column."""
+        if self._holds_values(column):
+            return True
+        forms = self._forms[column]
+        usual = max(forms, key=forms.count, default=None)
+        return _form(text) != usual and 3 * forms.count(usual) >= 2 * len(forms) - 2 if usual else True
+
+    @cached_property
+    def _forms(self) -> dict[str, list[tuple[bool, int]]]:
+        """The forms of each column's first cells."""
+        return {
+            column: [_form(text_of(cell)) for cell in self.table.stored(column)[~self.blank[column]][:50]]
+            for column in self.table.columns
+        }
+
+    @cached_property
+    def _numbers(self) -> list[Array]:
+        """The columns of numbers, with NaN for any cell that is none."""
+        columns = []
+        for column, cells in self.contents.items():
+            if not cells.numbers:
+                continue
+            stored = self.table.stored(column)
+            if stored.dtype.kind != "O":
+                columns.append(stored)
+                continue
+            places, texts = pd.factorize(self.table.texts(column))
+            is_number = np.array([text[-1:].isdigit() and is_quantity(text) for text in texts], bool)[places]
+            try:
+                columns.append(self.table.derived({column: np.where(is_number, stored, "")}).numbers(column))
+            except InputError:
+                continue  # whoever reads the column will say what is wrong with it
+        return columns
+
+    def _sums_up(self, row: int, found: dict[int, str], *, means: bool, fewest: int = 2) -> bool:
+        """Whether most numbers in the row are the sum, or the mean, of all the rows above or of their last block."""
+        if len(self.table) > _EVERY_ROW and row < len(self.table) - _AT_AN_END:
+            return False
+        above = np.setdiff1d(np.arange(row), list(found))
+        block = above[above > max(found, default=-1)]
+        given = [values for values in self._numbers if abs(values[row]) > 0]
+        for rows in (above, block):
+            if len(rows) < fewest:
+                continue
+            matches = sum(_summarises(values[row], values[rows], means=means) for values in given)
+            if matches and 2 * matches >= len(given):
+                return True
+        return False
+
+    def question_bare_sum(self) -> None:
+        """Ask about a last row that has no label, but is the sum of the others in every column of numbers."""
+        if not _FEWEST_FOR_A_BARE_SUM < len(self.table) <= _EVERY_ROW:
+            return
+        if not all(cells.numbers for cells in self.contents.values()):
+            return
+        given = [values for values in self._numbers if not np.isnan(values[-1])]
+        if given and all(_summarises(values[-1], values[:-1], means=False) for values in given):
+            column = next(column for column in self.table.columns if not self.blank[column][-1])
+            value = text_of(self.table.stored(column)[-1])
+            answers = {
+                as_filter(column, f"!{value}"): "if it is a total",
+                "`all_rows=True`": "if it is a unit",
+            }
+            doubt = f"line {self.table.lines[-1]} is the sum of the rows above it"
+            raise ask(self.table.source, column, doubt, answers)
+
+
+def _summarises(value: float, others: Array, *, means: bool) -> bool:
+    others = others[~np.isnan(others)]
+    if len(others) < 2 or np.count_nonzero(others) < 2:
+        return False
+    if abs(value - others.sum()) <= 1e-6 * abs(value):
+        return True
+    decimals = len(f"{value:.6f}".rstrip("0").partition(".")[2])
+    rounding = min(0.5 * 10.0**-decimals, 0.005 * abs(value))
+    return bool(means and np.ptp(others) > 0 and abs(value - others.mean()) <= rounding)
