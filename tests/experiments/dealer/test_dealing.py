@@ -169,8 +169,8 @@ def test_a_fits_error_widens_the_forecast_and_the_files_are_written(command):
 
 
 def test_a_unit_that_is_not_understood_is_refused():
-    with pytest.raises(InputError, match="Monate"):
-        quote(TRUTH, pd.DataFrame({"past_age (Monate)": [60]}))
+    with pytest.raises(InputError, match="fortnights"):
+        quote(TRUTH, pd.DataFrame({"past_age (fortnights)": [60]}))
     with pytest.raises(InputError, match="give it a time_unit"):
         quote(TRUTH.with_values({"time_unit": None}), pd.DataFrame({"past_age (months)": [60]}))
 
