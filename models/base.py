@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from secondhand.models import paths
+from secondhand.models.spellings import in_known_spelling, respelt
 from secondhand.models.validation_errors import explain
 from secondhand.support.errors import InputError, suggestion
 
@@ -38,6 +39,7 @@ class Model(BaseModel, paths.Addressable):
         # Runs first, so that a misspelt key is reported as such and not as the key it leaves missing.
         if isinstance(data, Mapping):
             known = cls.model_fields
+            data = in_known_spelling(data, cls)
             if unknown := [key for key in data if key not in known]:
                 raise InputError(f"unknown key; {suggestion(unknown[0], known)}", str(unknown[0]))
         return data
@@ -165,9 +167,10 @@ def from_tagged_table(data: object, tag: str, classes: Mapping[str, type[Model]]
         raise InputError(f'must be a table such as {{ {tag} = "{next(iter(classes))}", ... }}')
     if tag not in data:
         raise InputError(f"is missing; add it, with one of: {', '.join(classes)}", tag)
-    if not isinstance(data[tag], str) or data[tag] not in classes:
-        raise InputError(f"{data[tag]!r:.60} is unknown; {suggestion(data[tag], classes)}", tag)
-    return classes[data[tag]].model_validate(data)
+    name = respelt(data[tag], classes)
+    if not isinstance(name, str) or name not in classes:
+        raise InputError(f"{name!r:.60} is unknown; {suggestion(name, classes)}", tag)
+    return classes[name].model_validate({**data, tag: name})
 
 
 def _as_python(value: Any) -> Any:

@@ -10,6 +10,7 @@ from pydantic_core import CoreSchema
 
 from secondhand.models.base import Model
 from secondhand.models.fields import number, whole
+from secondhand.models.spellings import respelt
 from secondhand.support.errors import InputError, suggestion
 
 Settled = float | Literal["never", "unlimited"]
@@ -109,7 +110,7 @@ class Domain:
 
     def checked(self, raw: Any) -> Setting:
         """The decision that a user wrote, if it lies within the domain."""
-        if isinstance(raw, str) and raw == "optimize":
+        if isinstance(raw, str) and respelt(raw, ["optimize"]) == "optimize":
             unbounded = math.isinf(self.high - self.low)
             if unbounded if self.needs_bounds is None else self.needs_bounds:
                 raise InputError("needs bounds to be optimised; write { between = [low, high] }")
@@ -133,8 +134,8 @@ class Domain:
         return Between(between=values)
 
     def _value(self, raw: object) -> Any:
-        if isinstance(raw, str) and raw == self.infinite:
-            return raw
+        if isinstance(raw, str) and self.infinite and respelt(raw, [self.infinite]) == self.infinite:
+            return self.infinite
         if isinstance(raw, str) and raw[:1].isalpha():
             words = ["optimize", self.infinite] if self.infinite else ["optimize"]
             raise InputError(f"{raw!r:.60} is neither a number nor known here; {suggestion(raw, words)}")

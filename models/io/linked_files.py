@@ -10,12 +10,14 @@ from secondhand.models import paths
 from secondhand.models.base import Model, plain
 from secondhand.models.declarations import FromFile, declared_at
 from secondhand.models.distributions import Distribution
+from secondhand.models.spellings import respelt
 from secondhand.models.units import conversion
 from secondhand.support import limits
 from secondhand.support.errors import InputError, naming, suggestion
 from secondhand.support.files import decode, read_bytes
 
 FIT_FORMAT = 1
+_BESIDE_FIT = ("group", "model", "location")
 
 Json = dict[str, Any]
 
@@ -63,7 +65,8 @@ def _offered(fits: list[Json], key: str) -> list[str]:
 
 
 def _narrowed(fits: list[Json], key: str, wanted: object) -> list[Json]:
-    found = [fit for fit in fits if str(fit.get(key)) == str(wanted)]
+    meant = respelt(str(wanted), _offered(fits, key)) if key == "model" else str(wanted)
+    found = [fit for fit in fits if str(fit.get(key)) == meant]
     if not found:
         raise InputError(f"has no {key} {wanted!r}; {suggestion(wanted, _offered(fits, key))}")
     return found
@@ -71,10 +74,8 @@ def _narrowed(fits: list[Json], key: str, wanted: object) -> list[Json]:
 
 def _chosen_fit(reference: Json, folder: Path, time_unit: str) -> Json:
     """The best fit in the saved file, among those of the wanted `group` and `model`."""
-    if unknown := [key for key in reference if key not in ("fit", "group", "model")]:
-        raise InputError(
-            f"unknown key beside `fit`; {suggestion(unknown[0], ['group', 'model'])}", unknown[0]
-        )
+    if unknown := [key for key in reference if key not in ("fit", *_BESIDE_FIT)]:
+        raise InputError(f"unknown key beside `fit`; {suggestion(unknown[0], _BESIDE_FIT)}", unknown[0])
     path = folder / reference["fit"]
     with naming(str(path)):
         fits = _saved_fits(path, time_unit)
@@ -88,11 +89,12 @@ def _chosen_fit(reference: Json, folder: Path, time_unit: str) -> Json:
     return fits[0]
 
 
-def _from_fit(fit: Json) -> Any:
+def _from_fit(fit: Json, location: Any) -> Any:
+    life = fit["life"] if location is None else fit["life"] | {"location": location}
     error = fit.get("uncertainty")
     if isinstance(error, dict):
-        return {"dist": "fitted", "estimate": fit["life"], **error}
-    return fit["life"]
+        return {"dist": "fitted", "estimate": life, **error}
+    return life
 
 
 def with_linked_files(table: Json, holder: type[Model], folder: Path, typed: Collection[str]) -> Json:
@@ -117,7 +119,7 @@ def with_linked_files(table: Json, holder: type[Model], folder: Path, typed: Col
                 value = {"fit": value}
         if isinstance(value, dict):
             fit = _chosen_fit(value, home, str(table.get("time_unit", "")))
-            values[path] = _from_fit(fit)
+            values[path] = _from_fit(fit, value.get("location"))
             if declared:
                 above, _, _ = path.rpartition(".")
                 further = declared.owner.complete_from_fit(

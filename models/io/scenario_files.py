@@ -13,13 +13,14 @@ from secondhand.models.io.examples import examples
 from secondhand.models.io.linked_files import require_format, with_linked_files
 from secondhand.models.io.toml import TOO_DEEP, parse_table
 from secondhand.models.scenario import FORMAT, SCENARIO_CLASSES, Scenario
+from secondhand.models.spellings import respelt
 from secondhand.support import limits
 from secondhand.support.errors import InputError, naming, suggestion
 from secondhand.support.files import PathLike, decode, read_bytes, write_text
 
 
 def _class_of(table: Mapping[str, Any]) -> type[Scenario]:
-    kind = table.get("kind")
+    kind = respelt(table.get("kind"), SCENARIO_CLASSES)
     if isinstance(kind, str) and kind in SCENARIO_CLASSES:
         return SCENARIO_CLASSES[kind]
     problem = "is missing" if kind is None else f"{kind!r:.60} is unknown"
@@ -72,7 +73,7 @@ def load(source: PathLike, values: Mapping[str, Any] | None = None) -> Scenario:
         elif not os.path.exists(path):
             mend = "check the path" if path.suffix else suggestion(path.name, bundled)
             raise InputError(f"no such file or bundled example; {mend}")
-        text = decode(read_bytes(path, limits.SCENARIO_BYTES), guess=False)
+        text = decode(read_bytes(path, limits.SCENARIO_BYTES))
         return loads(text, values, path.parent)
 
 

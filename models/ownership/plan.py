@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
@@ -11,6 +12,7 @@ from pydantic import ValidationError, model_validator
 
 from secondhand.models.base import Model
 from secondhand.models.fields import Count, Time
+from secondhand.models.spellings import respelt
 from secondhand.models.validation_errors import explain
 from secondhand.support import limits
 from secondhand.support.arrays import Array
@@ -21,6 +23,9 @@ Action = Literal["keep", "overhaul", "replace"]
 ACTIONS: tuple[Action, ...] = ("keep", "overhaul", "replace")
 KEEP, OVERHAUL, REPLACE = range(len(ACTIONS))
 UNPLANNED = -1
+
+_BRACKETS = re.compile(r"[(\[](?:in )?periods?[)\]]")
+"""The only unit that a plan's ages can be in."""
 
 
 class Step(NamedTuple):
@@ -165,9 +170,11 @@ class Plan(Model):
                     rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter)]
                 except csv.Error:
                     continue
-                headers = [line for line, row in enumerate(rows) if set(Step._fields) <= set(row)]
-                if headers:
-                    return cls._from_rows(rows, headers[0])
+                for line, row in enumerate(rows):
+                    names = [respelt(_BRACKETS.sub("", cell), Step._fields) for cell in row]
+                    if set(Step._fields) <= set(names):
+                        rows[line] = names
+                        return cls._from_rows(rows, line)
             raise InputError(f"is not a saved plan; it needs the columns {', '.join(Step._fields)}")
 
     @classmethod
