@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from secondhand.support.code_pages import likely_code_pages
 from secondhand.support.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -45,42 +46,44 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _code_page(data: bytes, guess: bool) -> str:
+class UnclearEncoding(InputError):
+    """Text that reads about as well in several code pages."""
+
+    def __init__(self, readings: str, key: str = "", source: str = "") -> None:
+        super().__init__(f"may be in {readings}; save it as UTF-8", key, source)
+        self.readings = readings
+        self.args = (readings, key, source)
+
+
+def _code_page(data: bytes) -> str:
     """The encoding of text that is not sound UTF-8. Answering "utf-8" has it refused."""
-    has_foreign_words = re.search(rb"[\x80-\xff]{4}", data)
-    utf8_accents = re.findall(rb"[\xc3\xc5][\x80-\xbf]", data)
-    if len(utf8_accents) > 1 and not has_foreign_words:
+    as_utf8 = data.decode("utf-8", "replace")
+    faults = as_utf8.count("\ufffd")
+    sound = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - faults
+    accents = len(re.findall(rb"[A-Za-z][\xc3\xc5][\x80-\xbf][A-Za-z]", data))
+    if sound > max(3 * faults, 8) or accents > max(faults / 10, 1):
         return "utf-8"  # it is damaged, and any code page would garble the rest
-    # A few accents among ASCII are too little to detect from, and Western Windows is the usual source.
-    # Whole words of them mean another script, which can be detected.
-    has_bytes_unused_in_cp1252 = re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
-    if not has_foreign_words and not has_bytes_unused_in_cp1252:
-        return "cp1252"
-    if not guess:
-        return "utf-8"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data).best()
-    return best.encoding if best else "utf-8"
+    guesses = likely_code_pages(data)
+    if len(guesses) > 1:
+        raise UnclearEncoding(" or ".join(f"{name} ({example!r})" for name, example in guesses[:4]))
+    return guesses[0].encoding
 
 
-def _encoding(data: bytes, guess: bool) -> str:
+def encoding_of(data: bytes) -> str:
+    """The encoding that a text is in."""
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
     head = data[:4000]
     if head.count(0) > len(head) / 4:  # UTF-16 without a mark: ASCII leaves every other byte empty
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return "utf-8" if _is_utf8(data) else _code_page(data, guess)
+    return "utf-8" if _is_utf8(data) else _code_page(data)
 
 
-def decode(data: bytes, encoding: str | None = None, *, guess: bool = True) -> str:
-    """The text of a file, with any byte-order mark gone and every line ending in a plain newline.
-
-    Without `guess`, a code page of another script is refused, as a few words are too little to tell it by.
-    """
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """The text of a file, with any byte-order mark gone and every line ending in a plain newline."""
     try:
-        text = data.decode(encoding or _encoding(data, guess))
+        text = data.decode(encoding or encoding_of(data))
     except (UnicodeError, LookupError):
         raise InputError(f"is not text in {encoding or 'a known encoding'}; save it as UTF-8") from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

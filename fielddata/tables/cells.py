@@ -22,13 +22,18 @@ class BadCell(ValueError):
         self.text = text
 
 
+def as_shown(cell: object) -> object:
+    """A whole number as an integer. Spreadsheets store every number as a float, serial numbers too."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < LARGEST_EXACT_NUMBER:
+        return int(cell)
+    return cell
+
+
 def text_of(cell: object) -> str:
     """A cell as trimmed text, with full-width digits and hard spaces made plain."""
     if cell is None:
         return ""
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < LARGEST_EXACT_NUMBER:
-        return str(int(cell))
-    text = str(cell)
+    text = str(as_shown(cell))
     if not text.isascii():
         text = _INVISIBLE.sub("", unicodedata.normalize("NFKC", text))
     return text.strip()

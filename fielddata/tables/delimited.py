@@ -9,10 +9,12 @@ from itertools import islice
 
 from secondhand.fielddata.tables.cells import MOST_CELLS
 from secondhand.fielddata.tables.header import SAMPLE_ROWS, FileRow, header_index, is_data, trimmed
+from secondhand.fielddata.tables.markdown import without_markdown
 from secondhand.fielddata.tables.reading import DELIMITERS, Reading, delimiter_character
 from secondhand.support.errors import InputError
-from secondhand.support.files import decode
+from secondhand.support.files import UnclearEncoding, decode, encoding_of
 
+_NO_TEXT = "is not a text table; save it as .csv or .xlsx, or name its encoding with `encoding=`"
 _NO_DELIMITER = "\0"  # never in a text, so each line is one cell
 _DOS_END_OF_FILE = "\x1a"
 _PADDING = "\n\n"  # put after the text: a cell that ends in it has run on to the end
@@ -20,9 +22,10 @@ _EXCEL_HINT = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.IGNORECASE)
 _ROWS_SEARCHED = 20 * SAMPLE_ROWS  # for a sample, as most may be blank
 
 
-def text_rows(data: bytes, reading: Reading) -> tuple[list[FileRow], str]:
-    """The rows that are not blank, and their delimiter."""
-    text = _decoded(data, reading.encoding)
+def text_rows(data: bytes, reading: Reading) -> tuple[list[FileRow], str, list[str]]:
+    """The rows that are not blank, their delimiter, and notes on what was assumed."""
+    text, encoding_notes = _decoded(data, reading.encoding)
+    text, markdown_notes = without_markdown(text, reading.header_line)
     delimiter = delimiter_character(reading.delimiter)
     if hint := _EXCEL_HINT.match(text):
         text = text[hint.end() :]
@@ -33,20 +36,26 @@ def text_rows(data: bytes, reading: Reading) -> tuple[list[FileRow], str]:
     rows = list(trimmed(_split(text, delimiter)))
     if delimiter == _NO_DELIMITER:
         delimiter = ","  # one column is a comma-separated file that happens to need no comma
-    return rows, delimiter
+    return rows, delimiter, encoding_notes + markdown_notes
 
 
-def _decoded(data: bytes, encoding: str | None) -> str:
+def _decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     try:
-        text = decode(data, encoding)
+        used = encoding or encoding_of(data)
+        text = decode(data, used)
+    except UnclearEncoding as doubt:
+        if b"\0" in data:
+            raise InputError(_NO_TEXT) from None
+        raise InputError(f"may be in {doubt.readings}; say which with `encoding=`") from None
     except ValueError:
         tried = encoding or "a known encoding"
         raise InputError(f"is not text in {tried}; name its encoding with `encoding=`") from None
     if "\0" in text:
-        raise InputError(
-            "is not a text table; save it as .csv or .xlsx, or name its encoding with `encoding=`"
-        )
-    return text.removesuffix(_DOS_END_OF_FILE)
+        raise InputError(_NO_TEXT)
+    notes = []
+    if not encoding and not used.startswith(("utf", "cp1252")):
+        notes.append(f"read the text as {used}; `encoding=` changes that")
+    return text.removesuffix(_DOS_END_OF_FILE), notes
 
 
 def _split(text: str, delimiter: str) -> Iterator[FileRow]:

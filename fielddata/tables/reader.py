@@ -10,6 +10,7 @@ from secondhand.fielddata.tables.cells import MOST_CELLS, key, text_of
 from secondhand.fielddata.tables.column import as_objects
 from secondhand.fielddata.tables.delimited import text_rows
 from secondhand.fielddata.tables.header import SAMPLE_ROWS, FileRow, header_index, is_data
+from secondhand.fielddata.tables.other_workbooks import XLS_SIGNATURE
 from secondhand.fielddata.tables.reading import Reading
 from secondhand.fielddata.tables.table import Table
 from secondhand.fielddata.tables.workbooks import sheet_rows
@@ -21,7 +22,6 @@ from secondhand.support.files import PathLike, read_bytes
 Source = PathLike | pd.DataFrame
 
 _FRAME_NAME = "the table"
-_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 
@@ -35,7 +35,7 @@ class _HeadedRows(NamedTuple):
 
 
 def read_table(source: Source, reading: Reading = Reading()) -> Table:  # noqa: B008 (frozen)
-    """Read a CSV, TSV or xlsx file, or take a frame.
+    """Read a CSV, TSV, xlsx, xls or ods file, or take a frame.
 
     The kind of file, its encoding, its delimiter and its header are worked out from its content.
     A column is interpreted only when it is asked for, as numbers, dates or flags.
@@ -102,14 +102,11 @@ def _from_series(series: "pd.Series[Any]") -> Array:
 
 def _from_file(path: PathLike, reading: Reading) -> Table:
     data = read_bytes(path, limits.TABLE_BYTES)
-    if data.startswith(_XLS_SIGNATURE):
-        raise InputError("is an old or password-protected workbook; save it as plain .xlsx or .csv")
-    if data.startswith(_ZIP_SIGNATURE):
-        rows, sheet_notes = sheet_rows(data, reading.sheet)
+    if data.startswith((XLS_SIGNATURE, _ZIP_SIGNATURE)):
+        rows, file_notes = sheet_rows(data, reading.sheet)
         delimiter = ""
     else:
-        rows, delimiter = text_rows(data, reading)
-        sheet_notes = []
+        rows, delimiter, file_notes = text_rows(data, reading)
 
     header, body, header_notes = _split_off_header(rows, reading.header_line)
     _check_body(body, len(header))
@@ -118,7 +115,7 @@ def _from_file(path: PathLike, reading: Reading) -> Table:
         cells[index, : len(row.cells)] = row.cells
     columns = _named(header, list(cells.T))
     lines = np.array([row.line for row in body], int)
-    return Table(str(path), columns, lines, reading, delimiter=delimiter, notes=sheet_notes + header_notes)
+    return Table(str(path), columns, lines, reading, delimiter=delimiter, notes=file_notes + header_notes)
 
 
 def _split_off_header(rows: list[FileRow], header_line: int | None) -> _HeadedRows:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from secondhand.fielddata.tables.cells import BadCell, is_empty, is_numeric, key
+from secondhand.fielddata.tables.cells import BadCell, as_shown, is_empty, is_numeric, key
 from secondhand.fielddata.tables.column import TableColumn, as_objects
 from secondhand.fielddata.tables.conventions import WritingConventions
 from secondhand.fielddata.tables.dates import month_of, possible_dates, to_date
@@ -108,7 +108,7 @@ class Table:
     def cells(self, column: str) -> list[Any]:
         """The values as read: text from a text file, typed values from a workbook, "" where empty."""
         values = as_objects(self._columns[column].cells).tolist()
-        return ["" if value is None else value for value in values]
+        return ["" if value is None else as_shown(value) for value in values]
 
     def texts(self, column: str) -> Array:
         """The values as trimmed text."""

@@ -12,6 +12,9 @@ TOO_LARGE = f"unpacks to more than the limit of {limits.TABLE_BYTES // 10**6} MB
 
 _ROW_NUMBER = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d{1,18})""")
 _COLUMN_LETTERS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})\d""")
+_EMPTY_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*(?:/>|></(?:\w+:)?c>)")
+_EMPTY_ROW = re.compile(rb"<(?:\w+:)?row\s[^<>]*(?:/>|>\s*</(?:\w+:)?row>)")
+_UNNUMBERED = re.compile(rb"<(?:\w+:)?(?:c|row)(?![^<>]*\sr\s*=)[\s/>]")
 _SHARED_TEXT = re.compile(rb"<(?:\w+:)?si\b")
 _SHARED_TEXT_USE = re.compile(rb"""t=["']s["'][^<]*<(?:\w+:)?v>(\d{1,9})""")
 _DECLARED_TEXT_COUNT = re.compile(rb"""\suniqueCount=["']\d+["']""")
@@ -20,9 +23,9 @@ _ERROR_CELL = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*\bt=)["']e["']""")
 
 def repacked(data: bytes) -> io.BytesIO:
     """The workbook packed afresh, once it is known to fit in memory."""
-    members = _unpacked(data)
+    members = unpacked(data)
     if "xl/workbook.xml" not in map(str.lower, members):
-        raise InputError("is not an xlsx workbook; save it as .xlsx or .csv")
+        raise InputError("is not an xlsx, xls or ods workbook; save it as .xlsx or .csv")
     text_lengths = _shared_text_lengths(members)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
@@ -36,7 +39,7 @@ def repacked(data: bytes) -> io.BytesIO:
     return packed
 
 
-def _unpacked(data: bytes) -> dict[str, bytes]:
+def unpacked(data: bytes) -> dict[str, bytes]:
     """The XML files in the workbook, by name."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith((".xml", ".rels"))]
@@ -56,8 +59,17 @@ def _require_small_sheet(sheet: bytes, text_lengths: list[int]) -> None:
     # A text is stored once, however many cells repeat it.
     uses = map(int, _SHARED_TEXT_USE.findall(sheet))
     text_bytes = sum(text_lengths[use] for use in uses if use < len(text_lengths))
-    if _cells_spanned(sheet) > MOST_CELLS or text_bytes > limits.TABLE_BYTES:
+    if _spans_too_much(sheet) or text_bytes > limits.TABLE_BYTES:
         raise InputError(f"{TOO_LARGE}; delete stray cells far from the table, or save it as CSV")
+
+
+def _spans_too_much(sheet: bytes) -> bool:
+    if _cells_spanned(sheet) <= MOST_CELLS:
+        return False
+    if _UNNUMBERED.search(sheet):  # its place follows from the one before it, which may be empty
+        return True
+    # Rows and cells that hold only a height or a colour take no memory.
+    return _cells_spanned(_EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", sheet))) > MOST_CELLS
 
 
 def _cells_spanned(sheet: bytes) -> int:

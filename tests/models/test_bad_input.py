@@ -245,9 +245,9 @@ def test_no_valid_scenario_yields_nan():
 
 
 def test_text_that_would_be_garbled_is_refused_and_no_break_spaces_are_not(tmp_path):
-    cyrillic_code_page = TEXT.replace("tool", "Резец").encode("cp1251")
+    unclear_code_page = TEXT.replace("tool", "电池").encode("gbk")
     two_encodings = TEXT.replace("tool", "Fräsköpfe").encode() + b"# \xe9"
-    for data in (cyrillic_code_page, two_encodings):
+    for data in (unclear_code_page, two_encodings):
         (tmp_path / "case.toml").write_bytes(data)
         with pytest.raises(InputError, match="save it as UTF-8"):
             load(tmp_path / "case.toml")
