@@ -17,6 +17,8 @@ class Horizon(NamedTuple):
     """The relative error allowed."""
     rough: bool = False
     """Within a search, where a poor candidate is not worth a fine grid."""
+    averaged: bool = False
+    """Whether the rows only go into a mean over buyers, to which those with few events add little."""
 
     def weights(self, rows: Array, fractions: Array) -> Array:
         """The weight of an event at each of the `fractions`, for each of the `rows`."""

@@ -23,6 +23,7 @@ _MOST_CELLS = 2**12
 _MOST_CELLS_IN_A_SEARCH = 2**8
 _LEAST_SURVIVAL = 1e-3  # keeps the count finite on a grid that is still too coarse
 _NEGLIGIBLE_PROBABILITY = 1e-12
+_CANCELLING = 8
 _NUMBERS_AT_ONCE = 2**15
 _SPAN_RATIO = 4  # between the longest end and the shortest that share a table
 _STENCIL = np.arange(6)
@@ -83,15 +84,31 @@ def kijima_repairs(lives: RemainingLives, horizon: Horizon, *, kept: float) -> E
                 found[batch] = first[rows[batch]] + read_off(repairs, places[batch] - start, rows[batch])
         return found
 
-    return extrapolate(
+    # At a kink the errors of a grid have no pattern, so in a mean they mostly cancel.
+    cancelling = _CANCELLING if horizon.averaged and lives.kinks() and not horizon.rough else 1
+    tolerance = cancelling * _tolerances(horizon, lives.ages[:, 0], first[:, 0])
+    found = extrapolate(
         solve,
         every_row,
         first=lives,
         later=lives.from_ages(lives.ages + kept * horizon.end[:, None]),
-        horizon=horizon._replace(end=spans),
+        horizon=horizon._replace(end=spans, tolerance=tolerance),
         most_cells=_MOST_CELLS_IN_A_SEARCH if horizon.rough else _MOST_CELLS,
         in_batches=False,
     )
+    return found._replace(error=found.error / cancelling)
+
+
+def _tolerances(horizon: Horizon, ages: Array, first_failure: Array) -> Array:
+    """A row that ends just after failures set in needs the finest grid. In a mean it is judged beside the others."""
+    if not horizon.averaged:
+        return horizon.tolerance
+    _, same_age = np.unique(ages, return_inverse=True)
+    # Rows with a loose tolerance weigh little.
+    weights = horizon.tolerance**-2
+    typical = np.bincount(same_age, weights * first_failure) / np.bincount(same_age, weights)
+    beside_typical = typical[same_age] / np.maximum(first_failure, _NEGLIGIBLE_PROBABILITY)
+    return np.asarray(horizon.tolerance * (1 + beside_typical))
 
 
 def _share_tables(ages: Array, ends: Array) -> _SharedTables:

@@ -17,6 +17,10 @@ Cuts = Callable[[Cases, str], list[Array]]
 _ROWS_PER_BATCH = 2**15  # bounds the memory
 _PANELS = {1: 6, 2: 2}  # at the start of an accurate average, by the number of inputs
 _PIECES = {1: 2, 2: 1}  # of the fixed rule in a search, likewise
+_ALLOWANCE = {
+    1: 1,
+    2: 4,
+}  # times the tolerance, so that a double average does not chase the noise of its terms
 _NODES_OF_AN_ACCURATE_AVERAGE = 128  # about
 _SLACK_IN_A_DOUBLE_SUM = 40  # its few values make an error of their own
 _SLIGHT_WEIGHT = 1e-4
@@ -70,7 +74,7 @@ def average_over(
             inputs[path],
             at_nodes,
             sharp,
-            tolerance=np.minimum(some.tolerance, _LOOSEST_AVERAGE),
+            tolerance=np.minimum(_ALLOWANCE[len(inputs)] * some.tolerance, _LOOSEST_AVERAGE),
             judged=slice(-1),
             name=path,
             panels=_PANELS[len(inputs)],

@@ -12,7 +12,7 @@ import numpy as np
 
 from secondhand.analytic.remaining_lives import RemainingLives
 from secondhand.analytic.renewal import ExpectedEvents, Horizon, kijima_repairs, renewals
-from secondhand.analytic.resale.cases import Cases
+from secondhand.analytic.resale.cases import USAGE_RATE, Cases
 from secondhand.analytic.resale.minimal_repair import events_within, minimal_repairs
 from secondhand.models.resale import Block, Component, Warranty
 from secondhand.support.arrays import Array, Values, quiet
@@ -98,6 +98,7 @@ def _cover(cases: Cases, component: Component) -> _Cover:
         decay=scenario.discount_rate * duration,
         tolerance=cases.tolerance,
         rough=cases.searching,
+        averaged=USAGE_RATE in cases.values and cases.slack is not None,
     )
     return _Cover(horizon, _share_layers(scenario.warranty, duration))
 
