@@ -1,12 +1,15 @@
 """Printing the answer of `run`, `solve` or `simulate`, and writing its files."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from secondhand.cli import status, terminal
 from secondhand.experiments.answer import Answer
 from secondhand.experiments.reporting.documents import document, notes_of
 from secondhand.experiments.reporting.sections import sections
-from secondhand.support.files import write_csv
+from secondhand.support.errors import ExternalFault
+from secondhand.support.outputs import write_csv
 
 
 def print_answer(
@@ -19,6 +22,17 @@ def print_answer(
         terminal.show(sections(answer, confidence, sales))
     for note in notes_of(answer, sales, confidence=confidence):
         terminal.warn(note)
+
+
+@contextmanager
+def printing_what_was_done(*, as_json: bool, confidence: float, sales: int | None) -> Iterator[None]:
+    """If an external fault ends the work within, print the answer so far before it is told."""
+    try:
+        yield
+    except ExternalFault as fault:
+        if isinstance(fault.result, Answer):
+            print_answer(fault.result, as_json=as_json, confidence=confidence, sales=sales)
+        raise
 
 
 def write_log(answer: Answer, path: Path | None) -> None:

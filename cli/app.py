@@ -1,13 +1,12 @@
 """The `secondhand` command."""
 
-import io
 import sys
 import traceback
 from typing import Annotated
 
 import typer
 
-from secondhand.cli import status
+from secondhand.cli import status, streams
 from secondhand.cli.commands.compare import compare
 from secondhand.cli.commands.examples import examples
 from secondhand.cli.commands.fit import fit
@@ -18,7 +17,8 @@ from secondhand.cli.commands.run import run
 from secondhand.cli.commands.simulate import simulate
 from secondhand.cli.commands.solve import solve
 from secondhand.cli.commands.sweep import sweep
-from secondhand.support.errors import InputError, OptionError, UserCodeError
+from secondhand.support.errors import ExternalFault, InputError, OptionError, UserCodeError
+from secondhand.support.interrupts import interruptible
 from secondhand.support.options import flag
 
 app = typer.Typer(
@@ -50,25 +50,46 @@ def _root(
     """Typer takes options of the whole program from a callback."""
 
 
-def main() -> None:
-    """Run the command that the arguments name, and exit with its status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="secondhand")
-    except InputError as error:
-        from secondhand.cli.terminal import warn
+def _tell(text: str, prefix: str = "error") -> None:
+    from secondhand.cli.terminal import warn
 
+    warn(text, prefix)
+
+
+def _status_of_command() -> int | str | None:
+    """Run the command, and tell of any fault."""
+    try:
+        with interruptible():
+            app(prog_name="secondhand")
+    except SystemExit as end:
+        return end.code
+    except KeyboardInterrupt:
+        return status.INTERRUPTED
+    except (InputError, ExternalFault) as error:
         if isinstance(error, OptionError):
             error.key = flag(error.key)
-        warn(str(error), "error")
-        sys.exit(status.BAD_INPUT)
+        _tell(". ".join([str(error), *getattr(error, "__notes__", ())]))
+        return status.EXTERNAL_FAULT if isinstance(error, ExternalFault) else status.BAD_INPUT
+    except MemoryError:
+        _tell("the memory ran out; close other programs, or ask for less at once")
+        return status.EXTERNAL_FAULT
     except UserCodeError as error:
-        from secondhand.cli.terminal import warn
-
-        warn(str(error), "error in your code")
-        sys.exit(status.FAULT)
+        _tell(str(error), "error in your code")
+        return status.FAULT
     except Exception:
         traceback.print_exc()
-        sys.exit(status.FAULT)  # Python's own 1 would read as "the routes disagree"
+        return status.FAULT  # Python's own 1 would read as "the routes disagree"
+    return status.DONE
+
+
+def main() -> None:
+    """Run the command that the arguments name, and exit with its status."""
+    with streams.guarded() as output:
+        code = _status_of_command()
+        output.flush()
+        if output.fault and code in (None, status.DONE, status.DISAGREEMENT):
+            _tell(
+                f"standard output cannot be written ({output.fault.strerror}); any files were written all the same"
+            )
+            code = status.EXTERNAL_FAULT
+    sys.exit(code)

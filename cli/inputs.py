@@ -16,7 +16,7 @@ from secondhand.simulator.setup import Policy, with_parameters
 from secondhand.simulator.tunable import PREFIX
 from secondhand.support import limits
 from secondhand.support.errors import InputError, naming
-from secondhand.support.files import require_writable
+from secondhand.support.outputs import require_writable
 
 
 def _pairs(texts: list[str] | None, flag: str, example: str) -> Iterator[tuple[str, str]]:

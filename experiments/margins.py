@@ -11,7 +11,7 @@ from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import advantage
 from secondhand.simulator.setup import Setup
 from secondhand.simulator.workers import Execution
-from secondhand.support.errors import InputError, NoFormula
+from secondhand.support.errors import NoFormula, unless_refused
 
 
 def _nearest_words(answer: Answer, nearest: NearestPolicy) -> str:
@@ -39,7 +39,7 @@ def rivals_of(
     if ours.aim().limits:  # a baseline is what one would do without them
         ours = ours.with_values({"goal.at_most": {}, "goal.at_least": {}})
     for name, baseline in kind_of(answer.asked).baselines().items():
-        with suppress(InputError):  # the scenario may not allow these decisions
+        with unless_refused():  # the scenario may not allow these decisions
             chosen = _chosen_apart(ours, baseline, execution)
             scenario = ours.with_values({**baseline.values, **chosen})
             if scenario.open_decisions():
@@ -57,7 +57,7 @@ def _margin(answer: Answer, rival: Rival, runs: int | None, execution: Execution
     aim = answer.scenario.aim()
     exact = None
     estimate = None
-    with suppress(InputError):  # the rival may have no finite cost
+    with unless_refused():  # the rival may have no finite cost
         if answer.is_by_formula:
             with suppress(NoFormula):
                 exact = aim.sign * (solve(rival.scenario).aim_value - aim.value(answer.metrics))

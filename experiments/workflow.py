@@ -1,6 +1,9 @@
 """The main job: from a scenario to a recommendation that simulation confirms."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 from secondhand.analytic import Solution, solve
 from secondhand.experiments.margins import margins_of, rivals_of
@@ -11,12 +14,12 @@ from secondhand.experiments.uncertainty import carry_through
 from secondhand.experiments.verdict import verdict_on
 from secondhand.models.fit_error import fitted_lives
 from secondhand.models.scenario import Scenario
-from secondhand.simulator import Interrupted, Result, simulate
+from secondhand.simulator import Result, simulate
 from secondhand.simulator.runner import choose_seed
 from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.simulators import covering
 from secondhand.simulator.workers import Execution, Progress
-from secondhand.support.errors import NoFormula
+from secondhand.support.errors import ExternalFault, NoFormula
 from secondhand.support.progress import reports_ticks
 
 
@@ -31,33 +34,36 @@ def _answer(asked: Setup, best: Solution | Choice) -> DisplayedAnswer:
     return answer
 
 
-def _simulate(
-    setup: Setup,
-    execution: Execution,
-    *,
-    runs: int | None,
-    engine: str | None,
-    precision: float | None,
-    log: bool,
-    variance_reduction: bool = False,
-) -> Result:
-    """Ctrl-C gives the estimate so far, marked as partial."""
+def _simulate(answer: DisplayedAnswer, execution: Execution, **options: Any) -> Result:
+    """The answer's decisions, with these options of `simulate`."""
+    scenario, policy = answer.setup
+    return simulate(
+        scenario,
+        seed=execution.seed,
+        jobs=execution.jobs,
+        policy=policy,
+        progress=execution.progress,
+        **options,
+    )
+
+
+@contextmanager
+def _keeping_what_is_done(answer: DisplayedAnswer) -> Iterator[None]:
+    """After Ctrl-C the answer holds the estimates so far, marked as partial. An external fault carries it too."""
     try:
-        return simulate(
-            setup.scenario,
-            runs,
-            execution.seed,
-            engine,
-            execution.jobs,
-            precision=precision,
-            policy=setup.policy,
-            risk=True,
-            log=log,
-            variance_reduction=variance_reduction,
-            progress=execution.progress,
-        )
-    except Interrupted as stop:
-        return stop.result
+        yield
+    except (KeyboardInterrupt, ExternalFault) as stop:
+        so_far = getattr(stop, "result", None)
+        if isinstance(so_far, Result) and so_far.engine not in answer.simulation:
+            answer.simulation[so_far.engine] = so_far
+        else:
+            answer.simulation = {
+                name: replace(item, partial=True) for name, item in answer.simulation.items()
+            }
+        if isinstance(stop, ExternalFault):
+            stop.result = answer if answer.simulation or answer.is_by_formula else None
+        if isinstance(stop, ExternalFault) or not answer.simulation:
+            raise
 
 
 def by_formula(scenario: Scenario) -> DisplayedAnswer:
@@ -71,28 +77,12 @@ def by_formula(scenario: Scenario) -> DisplayedAnswer:
     return answer
 
 
-def by_simulation(
-    setup: Setup,
-    execution: Execution,
-    *,
-    runs: int | None,
-    engine: str | None,
-    precision: float | None,
-    log: bool,
-    variance_reduction: bool = False,
-) -> DisplayedAnswer:
+def by_simulation(setup: Setup, execution: Execution, *, runs: int | None, **options: Any) -> DisplayedAnswer:
     """The answer of the `simulate` command: one engine, with any open decisions settled first."""
     answer = _answer(setup, settle(setup, execution, runs=runs))
-    result = _simulate(
-        answer.setup,
-        execution,
-        runs=runs,
-        engine=engine,
-        precision=precision,
-        log=log,
-        variance_reduction=variance_reduction,
-    )
-    answer.simulation[result.engine] = result
+    with _keeping_what_is_done(answer):
+        result = _simulate(answer, execution, runs=runs, risk=True, **options)
+        answer.simulation[result.engine] = result
     return answer
 
 
@@ -168,24 +158,16 @@ def run(
     answer.options = {"seed": execution.seed, "runs": runs, "precision": precision, "shortfall": shortfall}
     settled = answer.setup
     able_to_log = covering(settled, log=True)
-    try:
+    with _keeping_what_is_done(answer):
         for engine in covering(settled):
             logs = log and engine in able_to_log
-            result = _simulate(settled, execution, runs=runs, engine=engine, precision=precision, log=logs)
-            answer.simulation[engine] = result
-            if result.partial:
-                return answer
+            answer.simulation[engine] = _simulate(
+                answer, execution, runs=runs, engine=engine, precision=precision, risk=True, log=logs
+            )
         answer.verdict = verdict_on(answer.analytic, list(answer.simulation.values()), with_rest=True)
         if _lacks_formula(answer):
-            answer.estimate = simulate(
-                settled.scenario,
-                runs,
-                execution.seed,
-                jobs=jobs,
-                precision=precision,
-                policy=settled.policy,
-                variance_reduction=True,
-                progress=progress,
+            answer.estimate = _simulate(
+                answer, execution, runs=runs, precision=precision, variance_reduction=True
             )
         nearest = nearest_policy(scenario) if answer.candidates or policy else None
         answer.dropped = nearest.dropped if nearest else []
@@ -193,10 +175,4 @@ def run(
         answer.margins = margins_of(answer, runs=runs, execution=execution)
         if fitted_lives(scenario):
             answer.uncertainty = carry_through(scenario, settled, answer.decisions, execution)
-    except KeyboardInterrupt:
-        if not answer.simulation:
-            raise
-        answer.simulation = {
-            name: replace(result, partial=True) for name, result in answer.simulation.items()
-        }
     return answer

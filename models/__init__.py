@@ -22,7 +22,7 @@ from secondhand.models.lifecycle import Lifecycle
 from secondhand.models.ownership import Ownership, Plan
 from secondhand.models.resale import Component, Resale, Warranty
 from secondhand.models.scenario import Metric, Scenario
-from secondhand.support.errors import InputError, NoFormula, UserCodeError
+from secondhand.support.errors import ExternalFault, InputError, NoFormula, UserCodeError
 
 __all__ = [
     "Component",
@@ -32,6 +32,7 @@ __all__ = [
     "Distribution",
     "Domain",
     "Exponential",
+    "ExternalFault",
     "Fleet",
     "Gamma",
     "InputError",

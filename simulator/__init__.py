@@ -1,6 +1,5 @@
 """Simulation: from a settled scenario to estimates, by SimPy processes or by NumPy arrays."""
 
-from secondhand.simulator.dask_cluster import cluster
 from secondhand.simulator.events.lifecycle.sim import Sim
 from secondhand.simulator.fleet.policies import Handover, HandoverPolicy, Retire, Upgrade
 from secondhand.simulator.policies import (
@@ -15,6 +14,7 @@ from secondhand.simulator.policies import (
 )
 from secondhand.simulator.result import Interrupted, Result
 from secondhand.simulator.runner import simulate
+from secondhand.simulator.spreading.connection import cluster
 from secondhand.simulator.tunable import Tunable
 
 __all__ = [

@@ -1,7 +1,7 @@
 """A run cut into chunks: each is simulated anywhere, and hands back a summary that merges with the others."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, NamedTuple
@@ -42,6 +42,36 @@ class Chunking(NamedTuple):
         return Chunk(streams, simulator.policy, [] if log else None, first, reduce_variance=reduces)
 
 
+class ChunkGroups(Sequence[range]):
+    """The chunks from number `first` on, in groups that a worker merges before it hands them back.
+
+    Groups grow with the chunks before them, up to `largest`, and follow from nothing else. So the order of all
+    sums is the same on any workers, and a run that stops early has done little in vain.
+    """
+
+    _GROUPS_OF_EACH_SIZE = 64
+
+    def __init__(self, chunks: int, *, largest: int, first: int = 0) -> None:
+        self._chunks = chunks
+        self._largest = largest
+        self._growing = []
+        while first < chunks and (size := max(first // self._GROUPS_OF_EACH_SIZE, 1)) < largest:
+            self._growing.append(range(first, min(first + size, chunks)))
+            first += size
+        self._starts_of_largest = range(first, chunks, largest)
+
+    def __len__(self) -> int:
+        return len(self._growing) + len(self._starts_of_largest)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[number] for number in range(len(self))[index]]
+        if index < len(self._growing):
+            return self._growing[index]
+        start = self._starts_of_largest[index - len(self._growing)]
+        return range(start, min(start + self._largest, self._chunks))
+
+
 @dataclass
 class Summary:
     """What is kept of one or more chunks."""
@@ -58,6 +88,11 @@ class Summary:
         self.samples.extend(later.samples)
         distributions = {name: own + later.distributions[name] for name, own in self.distributions.items()}
         return Summary(self.moments + later.moments, distributions, self.events, self.samples)
+
+
+def merged_summary(simulate_chunk: Callable[[int], Summary], group: range) -> Summary:
+    """The summary of a group of chunks."""
+    return reduce(Summary.merged, map(simulate_chunk, group))
 
 
 def risk_columns(columns: Columns, risks: Mapping[str, Sequence[str]]) -> Columns:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,14 @@ from secondhand.interface.kind import kind_of
 from secondhand.interface.rare_events import source_counted_by
 from secondhand.models.goal import Aim
 from secondhand.models.scenario import Scenario
-from secondhand.simulator.chunks import Chunking, Summary, risk_columns, summarise
+from secondhand.simulator.chunks import (
+    ChunkGroups,
+    Chunking,
+    Summary,
+    merged_summary,
+    risk_columns,
+    summarise,
+)
 from secondhand.simulator.metric_reader import MetricReader
 from secondhand.simulator.runner import checked_runs
 from secondhand.simulator.setup import Setup
@@ -158,7 +166,8 @@ def simulate_together(
     names = list(dict.fromkeys([scenarios[0].objective, *aim.metrics]))
     job = _PairedJob(simulators, [_needed_columns(scenario, names) for scenario in scenarios], chunking, risk)
     summary: Summary | None = None
-    with closing(in_order(job.simulate_chunk, chunking.chunks, jobs=execution.jobs)) as chunks:
+    groups = ChunkGroups(chunking.chunks, largest=max(simulators[0].chunks_to_a_task // len(simulators), 1))
+    with closing(in_order(partial(merged_summary, job.simulate_chunk), groups, execution.jobs)) as chunks:
         for chunk in chunks:
             summary = summary.merged(chunk) if summary else chunk
             execution.report("comparing", summary.moments.count, chunking.runs)

@@ -3,8 +3,9 @@
 import math
 import secrets
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,15 @@ from secondhand.interface import Estimator
 from secondhand.interface.engine import LOG_COLUMNS
 from secondhand.interface.kind import kind_of
 from secondhand.models.scenario import Scenario
-from secondhand.simulator.chunks import Chunking, Summary, risk_columns, summarise
+from secondhand.simulator.checkpoint import Checkpoint, Saved
+from secondhand.simulator.chunks import (
+    ChunkGroups,
+    Chunking,
+    Summary,
+    merged_summary,
+    risk_columns,
+    summarise,
+)
 from secondhand.simulator.metric_reader import MetricReader
 from secondhand.simulator.result import Interrupted, Result
 from secondhand.simulator.setup import Policy, Setup
@@ -24,7 +33,8 @@ from secondhand.simulator.statistics.estimators import estimate
 from secondhand.simulator.workers import Progress, in_order
 from secondhand.support import limits
 from secondhand.support.arrays import Array
-from secondhand.support.errors import InputError, require_probability
+from secondhand.support.errors import ExternalFault, InputError, OptionError, WriteFailed, require_probability
+from secondhand.support.files import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,29 +146,66 @@ def _require_room(summary: Summary, planned_runs: int) -> None:
         raise InputError(f"would hold over {limits.SAMPLED_VALUES:,} values; lower the runs", "samples")
 
 
-def _run(job: _Job, precision: float | None, jobs: int | None, progress: Progress | None) -> Result:
-    most = job.chunking.runs
-    summary: Summary | None = None
-    try:
-        with closing(in_order(job.simulate_chunk, job.chunking.chunks, jobs=jobs)) as chunks:
-            for chunk in chunks:
-                summary = summary.merged(chunk) if summary else chunk
-                done = summary.moments.count
-                _require_room(summary, done if precision else most)
-                needed = job.runs_needed(summary, precision)
+class _Run:
+    """One simulation under way, from its start or from what a checkpoint holds."""
+
+    def __init__(
+        self, job: _Job, precision: float | None, checkpoint: Checkpoint | None, saved: Saved | None
+    ) -> None:
+        self.job = job
+        self.precision = precision
+        self.checkpoint = checkpoint
+        self.summary = saved.summary if saved else None
+
+    def result(self, jobs: int | None, progress: Progress | None) -> Result:
+        """Go on to the end. Whatever stops it sooner carries the estimate so far."""
+        try:
+            is_precise = self._go_on(jobs, progress)
+            self._save()
+        except (KeyboardInterrupt, ExternalFault) as stop:
+            if self.summary is None or self.summary.moments.count < 2:
+                raise
+            so_far = replace(self.job.result(self.summary), partial=True)
+            if not isinstance(stop, WriteFailed):
+                with suppress(InputError):  # the first fault is the one to tell of
+                    self._save()
+            if isinstance(stop, KeyboardInterrupt):
+                raise Interrupted(so_far) from None
+            stop.result = so_far
+            raise
+        assert self.summary is not None
+        result = self.job.result(self.summary)
+        if is_precise:
+            return result
+        note = f"A precision of {self.precision:.3%} was not reached in {result.runs:,} runs."
+        return replace(result, notes=(*result.notes, note))
+
+    def _go_on(self, jobs: int | None, progress: Progress | None) -> bool:
+        """Returns whether the runs were enough."""
+        job = self.job
+        most = job.chunking.runs
+        done = self.summary.moments.count if self.summary else 0
+        if self.summary and job.runs_needed(self.summary, self.precision) <= done:
+            return True
+        first = math.ceil(done / job.chunking.chunk_size)
+        groups = ChunkGroups(job.chunking.chunks, largest=job.simulator.chunks_to_a_task, first=first)
+        with closing(in_order(partial(merged_summary, job.simulate_chunk), groups, jobs)) as summaries:
+            for later in summaries:
+                self.summary = self.summary.merged(later) if self.summary else later
+                done = self.summary.moments.count
+                _require_room(self.summary, done if self.precision else most)
+                self._save(only_if_due=True)
+                needed = job.runs_needed(self.summary, self.precision)
                 if progress:
                     progress(f"{job.simulator.engine.name} engine", done, int(max(min(needed, most), done)))
                 if needed <= done:
-                    return job.result(summary)
-    except KeyboardInterrupt:
-        if summary is None or summary.moments.count < 2:
-            raise
-        raise Interrupted(replace(job.result(summary), partial=True)) from None
-    assert summary is not None
-    result = job.result(summary)
-    return replace(
-        result, notes=(*result.notes, f"A precision of {precision:.3%} was not reached in {most:,} runs.")
-    )
+                    return True
+        return False
+
+    def _save(self, *, only_if_due: bool = False) -> None:
+        if self.checkpoint and self.summary:
+            _, seed, chunk_size = self.job.chunking
+            self.checkpoint.save(Saved(seed, chunk_size, self.summary), only_if_due=only_if_due)
 
 
 def simulate(
@@ -174,6 +221,7 @@ def simulate(
     log: bool = False,
     samples: bool = False,
     variance_reduction: bool = False,
+    checkpoint: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Estimate the metrics of a scenario whose decisions are settled.
@@ -203,6 +251,9 @@ def simulate(
     variance_reduction : bool
         Sharpen the means, and count rare failures whether or not a run meets them. The distributions, the log
         and the samples are still those of plain runs.
+    checkpoint : str or path, optional
+        A file in which the work so far is kept. The same call resumes from it, after a kill too, and gives the
+        result of an unbroken run.
     progress : callable, optional
         Called as `progress(label, done, total)`.
 
@@ -214,6 +265,8 @@ def simulate(
     ------
     Interrupted
         On Ctrl-C. It holds the estimate so far.
+    ExternalFault
+        If a cluster is lost or the checkpoint cannot be written. It too holds the estimate so far.
 
     Examples
     --------
@@ -230,4 +283,23 @@ def simulate(
     if runs is None:
         runs = simulator.usual_runs * _PATIENCE if precision else simulator.usual_runs
     chunking = Chunking(checked_runs(runs), choose_seed(seed), simulator.chunk_size_alone)
-    return _run(_Job(simulator, chunking, risk, log, samples), precision, jobs, progress)
+    file = None
+    saved = None
+    if checkpoint is not None:
+        if log or samples:
+            raise OptionError(
+                "cannot hold an event log or samples; do without one or the other", "checkpoint"
+            )
+        file = Checkpoint(
+            checkpoint,
+            Setup(simulator.scenario, simulator.policy),
+            engine=simulator.engine.name,
+            runs=chunking.runs,
+            precision=precision,
+            risk=risk,
+            variance_reduction=variance_reduction,
+        )
+        saved = file.saved(seed)
+    if saved:
+        chunking = Chunking(chunking.runs, saved.seed, saved.chunk_size)
+    return _Run(_Job(simulator, chunking, risk, log, samples), precision, file, saved).result(jobs, progress)

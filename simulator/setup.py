@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from secondhand.interface.grid import Grid, grid_of
 from secondhand.interface.kind import kind_of
-from secondhand.models.base import plain
+from secondhand.models.base import is_built_in, plain
 from secondhand.models.decisions import Domain, Setting, is_open
+from secondhand.models.io.scenario_files import python_objects
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.tunable import PREFIX, Tunable
 from secondhand.support.errors import InputError
@@ -56,6 +57,13 @@ class Setup(NamedTuple):
         if stand_ins := {path: value for path, value in self.taken_over().items() if path in still_open}:
             scenario = scenario.with_values(stand_ins)
         return Setup(scenario, with_parameters(self.policy, values))
+
+    def users_objects(self) -> list[Any]:
+        """All in it that no file can hold: the user's functions, distributions, model and policy."""
+        own = list(python_objects(self.scenario).values())
+        if not is_built_in(type(self.scenario)):
+            own.append(self.scenario)
+        return own if self.policy is None else [*own, self.policy]
 
     def value(self, path: str) -> Any:
         """What stands at a path, as a file would give it."""

@@ -14,6 +14,7 @@ from secondhand.models.scenario import Scenario
 from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.statistics.controls import with_controls_applied
 from secondhand.support.errors import InputError, suggestion
+from secondhand.support.interrupts import interruptible
 
 _FEWEST_LANES = 64
 _REPLICATIONS_IN_CACHE = 500
@@ -75,7 +76,8 @@ class Simulator:
                 "is still open; give it a value, or have solve or optimize choose one", open_paths[0]
             )
         scenario, policy = setup.with_values({})
-        events = kind_of(scenario).workload(with_policy=policy is not None)
+        with interruptible():  # it may run SimPy processes on trial
+            events = kind_of(scenario).workload(with_policy=policy is not None)
         if not events <= chosen.most_events:
             problem = f"one run would hold about {events:.2g} events, and the limit is {chosen.most_events:,}"
             raise InputError(f"{problem}; shorten the horizon, or check the lives and time units")
@@ -110,6 +112,11 @@ class Simulator:
             fewest = _FEWEST_LANES if self.has_long_lanes else 1000
             return _round_down(np.clip(4e7 / self.effort, fewest, 10**6))
         return _round_down(np.clip(4e5 / self.effort, 30, 20_000))
+
+    @property
+    def chunks_to_a_task(self) -> int:
+        """The most that a worker merges by itself, which take about a second."""
+        return 128 if self.engine.vectorised and not self.has_long_lanes else 4
 
     def plain(self) -> Self:
         """The same without variance reduction, so that each run is a real lifecycle."""

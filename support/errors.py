@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -62,6 +63,38 @@ class UserCodeError(RuntimeError):
     """
 
 
+class ExternalFault(Exception):
+    """A fault outside secondhand and outside its input, such as a lost scheduler or a full disk.
+
+    Attributes
+    ----------
+    result : Result, Answer or None
+        What had been computed, if anything, marked as partial.
+
+    Examples
+    --------
+    >>> import secondhand as sh
+    >>> try:
+    ...     result = sh.simulate(sh.load("circuit-board"), runs=1000, seed=1)
+    ... except sh.ExternalFault as fault:
+    ...     result = fault.result
+    """
+
+    result: Any = None
+
+
+class WriteFailed(InputError, ExternalFault):
+    """The system could not write a file whose name is sound."""
+
+
+class WorkersDied(InputError, ExternalFault):
+    """The same work has ended several worker processes."""
+
+    def __init__(self, *_: object) -> None:
+        problem = "worker processes keep dying, for want of memory or because your code ends them"
+        super().__init__(f"{problem}; try `jobs=1` with no cluster, to see the cause")
+
+
 class NoFormula(InputError):
     """The scenario is sound, but beyond the formulas. `run` and `simulate` answer it.
 
@@ -98,9 +131,22 @@ def naming(source: str) -> Iterator[None]:
     """Put the name of the file at hand on errors that have none yet."""
     try:
         yield
+    except ExternalFault:
+        raise
     except InputError as error:
         error.source = error.source or source
         raise
+
+
+@contextmanager
+def unless_refused() -> Iterator[None]:
+    """Pass over bad input within the block, but not over a fault that the input is not to blame for."""
+    try:
+        yield
+    except ExternalFault:
+        raise
+    except InputError:
+        return
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -1,15 +1,8 @@
-"""Reading text however it was saved, and writing files whole or not at all."""
+"""Reading text however it was saved, and showing it safely."""
 
 import codecs
-import csv
-import io
-import math
 import os
 import re
-import uuid
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
 
 from secondhand.support.code_pages import likely_code_pages
 from secondhand.support.errors import InputError
@@ -87,70 +80,6 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except (UnicodeError, LookupError):
         raise InputError(f"is not text in {encoding or 'a known encoding'}; save it as UTF-8") from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def make_folder(path: PathLike) -> Path:
-    """The folder, which is made if need be."""
-    try:
-        Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"cannot be used as a folder ({error.strerror}); name another", source=str(path)
-        ) from None
-    return Path(path)
-
-
-def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
-    """Refuse, before any long work, an output that cannot be written or would overwrite an input."""
-    target = Path(path)
-    if os.path.isdir(target):
-        raise InputError("is a folder; name a file", source=str(path))
-    if not os.path.isdir(target.parent):
-        raise InputError(f"the folder {target.parent} does not exist; create it first", source=str(path))
-    if os.path.exists(target) and any(os.path.exists(item) and target.samefile(item) for item in inputs):
-        raise InputError("is also an input; name another file for the output", source=str(path))
-
-
-@contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """A scratch path with the same ending, which takes the place of `path` if the block succeeds."""
-    target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            yield Path(path)  # a device or a pipe is written to, never replaced
-            return
-        try:
-            yield scratch
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be written ({error.strerror})", source=str(path)) from None
-
-
-def write_text(path: PathLike, text: str) -> None:
-    """Write UTF-8 text, whole or not at all."""
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, float) and math.isnan(value):
-        return ""
-    if not isinstance(value, str) or re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", value):
-        return value
-    risky = value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
-    return "'" + value if risky else value
-
-
-def write_csv(path: PathLike, header: Sequence[object], rows: Iterable[Iterable[object]]) -> None:
-    """Write a table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
-    write_text(path, text.getvalue())
 
 
 def printable(text: object) -> str:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from secondhand.support import latex
 from secondhand.support.errors import InputError
 from secondhand.support.files import PathLike, printable
-from secondhand.support.plotting import drawing, save_figure
+from secondhand.support.plotting import drawing, load_matplotlib, save_figure
 
 if TYPE_CHECKING:
     import numpy as np
@@ -104,9 +104,15 @@ class Illustration:
         )
 
     def _on_new_figure(self, panel: str | None) -> "list[Axes]":
+        load_matplotlib()
         from matplotlib import pyplot
 
-        page = pyplot.figure(figsize=self._size(panel), layout="constrained")
+        new_page = partial(pyplot.figure, figsize=self._size(panel), layout="constrained")
+        try:
+            page = new_page()
+        except ImportError:  # the back end of the user's settings is not installed, or has no screen
+            pyplot.switch_backend("agg")
+            page = new_page()
         with _text_as_written(page):
             return self.draw(page, panel)
 

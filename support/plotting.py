@@ -1,13 +1,17 @@
 """The look that all figures share. Matplotlib loads only when one is drawn."""
 
+import io
+import os
+import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from secondhand.support.errors import InputError
-from secondhand.support.files import PathLike, replacing
+from secondhand.support.files import PathLike
+from secondhand.support.outputs import require_writable, write_bytes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,6 +20,21 @@ if TYPE_CHECKING:
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000", "#F0E442")
 BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
 """Puts a legend to the right of its axes."""
+
+
+def load_matplotlib() -> None:
+    """Import it even if MPLBACKEND names a back end that it does not know, as a notebook's may. Files need none."""
+    if "matplotlib" in sys.modules:
+        return
+    backend = os.environ.pop("MPLBACKEND", None)
+    try:
+        import matplotlib
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
+    if backend:
+        with suppress(ValueError):
+            matplotlib.rcParams["backend"] = backend
 
 
 @contextmanager
@@ -38,7 +57,8 @@ def drawing(width: float = 7.0, height: float = 4.2) -> Iterator["Figure"]:
     ...     lines = figure.subplots().plot([1, 2, 3], [4, 2, 3])
     ...     sh.save_figure(figure, "costs.png")
     """
-    import matplotlib
+    load_matplotlib()
+    import matplotlib.style
     from cycler import cycler
     from matplotlib.figure import Figure
 
@@ -54,7 +74,8 @@ def drawing(width: float = 7.0, height: float = 4.2) -> Iterator["Figure"]:
         "savefig.dpi": 130,
         "svg.fonttype": "none",
     }
-    with matplotlib.rc_context(style), warnings.catch_warnings():
+    # The user's own settings may ask for what is not there, such as LaTeX.
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield Figure(figsize=(width, height), layout="constrained")
 
@@ -74,7 +95,19 @@ def save_figure(figure: "Figure", path: PathLike) -> None:
     >>> with sh.drawing() as figure:
     ...     sh.save_figure(figure, "empty.svg")
     """
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+    picture = io.BytesIO()
+    figure.savefig(picture, format=_format_of(path))
+    write_bytes(path, picture.getvalue())
+
+
+def _format_of(path: PathLike) -> str:
+    ending = Path(path).suffix.lower()
+    if ending not in (".png", ".svg", ".pdf"):
         raise InputError("a figure's name must end in .png, .svg or .pdf", source=str(path))
-    with replacing(path) as scratch:
-        figure.savefig(scratch)
+    return ending.removeprefix(".")
+
+
+def require_figure_path(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+    """Refuse, before any long work, a name that `save_figure` cannot use or that is also an input."""
+    _format_of(path)
+    require_writable(path, inputs)

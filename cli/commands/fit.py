@@ -90,7 +90,7 @@ def fit(
     """Fit lifetimes to your own ages, sale and claim dates, or shipments by returns."""
     from secondhand import fielddata
     from secondhand.cli import terminal
-    from secondhand.support.files import require_writable
+    from secondhand.support.outputs import require_writable
 
     survivors = survivors or []
     for output in (out, plot):

@@ -40,6 +40,7 @@ def forecast(
     runs: Annotated[int | None, typer.Option(min=2, help="Histories of all the units to simulate.")] = None,
     seed: options.Seed = None,
     jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     encoding: table_options.Encoding = None,
     decimal: table_options.Decimal = None,
@@ -49,11 +50,11 @@ def forecast(
     header_line: table_options.HeaderLine = None,
 ) -> None:
     """Forecast claims and cost by month for units already sold, and the reserve to hold."""
-    from secondhand import experiments, fielddata
+    from secondhand import experiments, fielddata, simulator
     from secondhand.cli import inputs, terminal
     from secondhand.experiments.reporting.documents import FORMAT
     from secondhand.fielddata.tables import require_table_path
-    from secondhand.support.files import require_writable
+    from secondhand.support.outputs import require_writable
 
     if out:
         require_table_path(out, [source, sales])
@@ -61,7 +62,11 @@ def forecast(
         require_writable(plot, [source, sales])
     reading = fielddata.Reading(encoding, decimal, date_order, sheet, delimiter, header_line)
     level = inputs.share(confidence, "--confidence")
-    with inputs.scenario_from(source, settings) as scenario, terminal.progress_bar() as progress:
+    with (
+        simulator.cluster(cluster),
+        inputs.scenario_from(source, settings) as scenario,
+        terminal.progress_bar() as progress,
+    ):
         found = experiments.forecast(
             scenario,
             sales,

@@ -17,6 +17,7 @@ def quote(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The quotes, as .csv or .xlsx.")] = None,
     settings: options.Settings = None,
     jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     encoding: table_options.Encoding = None,
     decimal: table_options.Decimal = None,
@@ -26,7 +27,7 @@ def quote(
     header_line: table_options.HeaderLine = None,
 ) -> None:
     """Give each unit in stock its best decisions, its expected cost and its break-even price."""
-    from secondhand import experiments, fielddata
+    from secondhand import experiments, fielddata, simulator
     from secondhand.cli import inputs, terminal
     from secondhand.experiments.reporting.documents import heading
     from secondhand.fielddata.tables import require_table_path
@@ -34,7 +35,11 @@ def quote(
     if out:
         require_table_path(out, [source, units])
     reading = fielddata.Reading(encoding, decimal, date_order, sheet, delimiter, header_line)
-    with inputs.scenario_from(source, settings) as scenario, terminal.progress_bar() as progress:
+    with (
+        simulator.cluster(cluster),
+        inputs.scenario_from(source, settings) as scenario,
+        terminal.progress_bar() as progress,
+    ):
         frame = experiments.quote(scenario, units, jobs, reading=reading, progress=progress)
     if out:
         fielddata.write_table(frame, out)

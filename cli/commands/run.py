@@ -35,6 +35,7 @@ def run(
     from secondhand import experiments, simulator
     from secondhand.cli import answers, inputs, terminal
     from secondhand.experiments.reporting.risk import require_risk
+    from secondhand.support.outputs import each_attempted
 
     level = inputs.share(confidence, "--confidence")
     half_width = inputs.optional_share(precision, "--precision")
@@ -45,7 +46,10 @@ def run(
         inputs.scenario_from(source, settings, log, plan, report, with_policy=bool(policy)) as scenario,
     ):
         require_risk(scenario, level, sales)
-        with terminal.progress_bar() as progress:
+        with (
+            answers.printing_what_was_done(as_json=as_json, confidence=level, sales=sales),
+            terminal.progress_bar() as progress,
+        ):
             answer = experiments.run(
                 scenario,
                 runs,
@@ -58,11 +62,10 @@ def run(
                 progress=progress,
             )
         answers.print_answer(answer, as_json=as_json, confidence=level, sales=sales)
-        answers.write_log(answer, log)
-        answers.write_plan(answer, plan)
-        if report and not answer.partial:
-            with terminal.progress_bar():
-                experiments.write_report(
-                    answer, report, inputs.title_of(source), confidence=level, sales=sales
-                )
+        with each_attempted() as attempt, terminal.progress_bar():
+            attempt(answers.write_log, answer, log)
+            attempt(answers.write_plan, answer, plan)
+            if report and not answer.partial:
+                title = inputs.title_of(source)
+                attempt(experiments.write_report, answer, report, title, confidence=level, sales=sales)
     raise typer.Exit(answers.exit_status(answer))

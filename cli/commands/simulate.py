@@ -1,5 +1,6 @@
 """`secondhand simulate`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,6 +10,10 @@ from secondhand.cli import options
 VarianceReduction = Annotated[
     bool,
     typer.Option("--variance-reduction", help="Sharpen the means, and count failures that no run meets."),
+]
+CheckpointFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE.json", help="Keep the work so far here. The same command resumes."),
 ]
 
 
@@ -25,6 +30,7 @@ def simulate(
     sales: options.Sales = None,
     confidence: options.Confidence = "95%",
     log: options.Log = None,
+    checkpoint: CheckpointFile = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
@@ -33,6 +39,7 @@ def simulate(
     from secondhand.cli import answers, inputs, terminal
     from secondhand.experiments.reporting.risk import require_risk
     from secondhand.experiments.workflow import by_simulation
+    from secondhand.simulator.checkpoint import seed_in
     from secondhand.simulator.runner import choose_seed
     from secondhand.simulator.setup import Setup
     from secondhand.simulator.workers import Execution
@@ -42,10 +49,15 @@ def simulate(
     rule = inputs.policy_with(policy, settings)
     with (
         simulator.cluster(cluster),
-        inputs.scenario_from(source, settings, log, with_policy=bool(policy)) as scenario,
+        inputs.scenario_from(source, settings, log, checkpoint, with_policy=bool(policy)) as scenario,
     ):
         require_risk(scenario, level, sales)
-        with terminal.progress_bar() as progress:
+        if checkpoint and seed is None:  # open decisions must be settled as they were before
+            seed = seed_in(checkpoint)
+        with (
+            answers.printing_what_was_done(as_json=as_json, confidence=level, sales=sales),
+            terminal.progress_bar() as progress,
+        ):
             execution = Execution(choose_seed(seed), jobs, progress)
             answer = by_simulation(
                 Setup(scenario, rule),
@@ -55,7 +67,10 @@ def simulate(
                 precision=half_width,
                 log=bool(log),
                 variance_reduction=variance_reduction,
+                checkpoint=checkpoint,
             )
         answers.print_answer(answer, as_json=as_json, confidence=level, sales=sales)
         answers.write_log(answer, log)
+        if checkpoint and answer.partial:
+            terminal.warn(f"The work so far is in {checkpoint}; the same command resumes.")
     raise typer.Exit(answers.exit_status(answer))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from secondhand.cli import options, status
+from secondhand.support.errors import ExternalFault, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,6 +59,11 @@ def sweep(
     except KeyboardInterrupt:
         terminal.warn(f"Stopped. The finished points are in {out}; the same command resumes.")
         raise typer.Exit(status.INTERRUPTED) from None
+    except ExternalFault as fault:
+        fault.add_note(f"Any finished points are in {out}; the same command resumes.")
+        raise
+    if frame["error"].notna().all():
+        raise InputError(f"every point failed; the first: {frame['error'].iloc[0]}", source=source)
     if as_json:
         _print_json(scenario, frame)
     else:

@@ -142,7 +142,7 @@ class Inventory:
     ) -> Iterator[SolvedBatch]:
         """The best decisions of these rows, batch by batch."""
         batches = self.batches(rows)
-        outcomes = in_order(partial(_solve_one_of, batches, with_metrics), len(batches), jobs)
+        outcomes = in_order(partial(_solved_or_fault, with_metrics=with_metrics), batches, jobs)
         for done, outcome in enumerate(outcomes, 1):
             if isinstance(outcome, _Fault):
                 raise self._at_row(outcome.row, outcome.error)
@@ -196,10 +196,6 @@ def _solved_or_fault(batch: Batch, with_metrics: bool) -> SolvedBatch | _Fault:
                 if isinstance(outcome, _Fault):
                     return outcome
         return _Fault(int(batch.rows[0]), error)
-
-
-def _solve_one_of(batches: list[Batch], with_metrics: bool, index: int) -> SolvedBatch | _Fault:
-    return _solved_or_fault(batches[index], with_metrics)
 
 
 def require_resale(scenario: object) -> Resale:

@@ -87,14 +87,15 @@ class SimulatedSearch:
             if simulator and point not in self.scores and not self.too_slow(point):
                 fresh[point] = simulator
         scoring = Scoring(
-            list(fresh.values()),
             self.runs,
             self.final_runs,
             self.execution.seed,
             self.chunk_size,
             self.shortfall,
         )
-        for point, score in zip(fresh, in_order(scoring.score, len(fresh), self.execution.jobs), strict=True):
+        for point, score in zip(
+            fresh, in_order(scoring.score, list(fresh.values()), self.execution.jobs), strict=True
+        ):
             self.scores[point] = score
             self.tried.add(point)
             still_to_come = 25 * len(self.grids)  # a guess, as the end is not known beforehand

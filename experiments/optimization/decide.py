@@ -12,7 +12,7 @@ from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import advantage
 from secondhand.simulator.setup import Setup
 from secondhand.simulator.workers import Execution
-from secondhand.support.errors import InputError, NoFormula
+from secondhand.support.errors import ExternalFault, InputError, NoFormula
 
 _FELL_BACK = "No policy found by simulation clearly beat the nearest formula's, so that one is given."
 
@@ -53,6 +53,8 @@ def _holds_its_own(chosen: Scenario, rival: Scenario, runs: int | None, executio
         return (
             advantage(Setup(chosen), Setup(rival), runs, execution._replace(seed=execution.seed + 1)).low > 0
         )
+    except ExternalFault:
+        raise
     except InputError:  # the rival has no finite cost
         return True
 

@@ -1,7 +1,6 @@
 """Scoring candidates by simulation. Meeting the limits comes before any value."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,23 +37,20 @@ class Scored(NamedTuple):
 
 @dataclass(frozen=True)
 class Scoring:
-    """Some candidates and how they are scored, as workers are sent them."""
+    """How candidates are scored."""
 
-    simulators: Sequence[Simulator]
     runs: int
     final_runs: int
     seed: int
     chunk_size: int
     shortfall: float | None
 
-    def score(self, index: int) -> Scored:
+    def score(self, simulator: Simulator) -> Scored:
         """The score of one candidate."""
         alone = Execution(self.seed, jobs=1)
         risk = self.shortfall is not None
         try:
-            found = simulate_together(
-                [self.simulators[index]], self.runs, alone, risk=risk, chunk_size=self.chunk_size
-            )
+            found = simulate_together([simulator], self.runs, alone, risk=risk, chunk_size=self.chunk_size)
         except ModelError:
             raise
         except InputError as error:

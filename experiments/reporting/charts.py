@@ -1,12 +1,13 @@
 """The panels of an answer's figures. Each function draws on the axes that it is given."""
 
+from __future__ import annotations
+
 import math
 import textwrap
 from itertools import cycle
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from secondhand.experiments.answer import Answer
 from secondhand.experiments.reporting.profiles import Profile
@@ -14,6 +15,9 @@ from secondhand.experiments.reporting.sections import money_parts, money_unit
 from secondhand.support.files import printable
 from secondhand.support.formatting import axis_label, significant
 from secondhand.support.plotting import BESIDE, COLOURS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_BARS = 14
 MOST_METRICS = 30
@@ -51,7 +55,7 @@ def draw_profile(ax: Axes, answer: Answer, profile: Profile) -> None:
     within = " within the limits" if answer.scenario.aim().limits else ""
     ax.set_title(f"chosen{within}: {chosen}", fontsize=9)
     if not profile.continuous and (x[finite] % 1 == 0).all():
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.locator_params("x", integer=True)
     ax.set_xlabel(axis_label(answer.wording.short_name(profile.path), answer.scenario.unit_at(profile.path)))
     ax.set_ylabel(textwrap.fill(printable(objective_label(answer)), 32))
 

@@ -18,8 +18,9 @@ from secondhand.experiments.sweeps.cells import without_addresses
 from secondhand.models.io.scenario_files import dumps, python_objects
 from secondhand.support.display import Section
 from secondhand.support.errors import InputError
-from secondhand.support.files import PathLike, printable, write_text
+from secondhand.support.files import PathLike, printable
 from secondhand.support.illustrations import Illustration
+from secondhand.support.outputs import write_text
 from secondhand.support.plotting import drawing
 
 _LIFECYCLES = "Lifecycles"

@@ -16,7 +16,8 @@ from secondhand.experiments.studies.study import Study
 from secondhand.simulator.runner import checked_runs, choose_seed
 from secondhand.simulator.workers import Progress, as_finished
 from secondhand.support.errors import InputError, suggestion
-from secondhand.support.files import PathLike, make_folder
+from secondhand.support.files import PathLike
+from secondhand.support.outputs import make_folder
 
 T = TypeVar("T")
 Script = Callable[[], Study]
@@ -34,7 +35,6 @@ STUDIES = {
 RUNS = 400_000
 
 # Most simulations are short, so a worker is sent this many seconds of them at a time.
-_BUNDLE_SECONDS = 2.0
 
 
 class _StudyNumber(NamedTuple):
@@ -63,22 +63,21 @@ def _scripts(study: str | Script | None) -> list[Script]:
     return [module.run for module in modules]
 
 
-def _run_script(scripts: Sequence[Script], index: int) -> Study:
-    script = scripts[index]
+def _run_script(script: Script) -> Study:
     return script()
 
 
 def _run_tasks(
-    task: Callable[[int], T], count: int, *, label: str, jobs: int | None, progress: Progress | None
+    task: Callable[[Any], T], items: Sequence[Any], *, label: str, jobs: int | None, progress: Progress | None
 ) -> list[T]:
-    """task(0), task(1), ... on the workers, with progress told as each one finishes."""
+    """The task for each item, on the workers, with progress told as each one finishes."""
     done: dict[int, T] = {}
-    with closing(as_finished(task, count, jobs=jobs, bundle_seconds=_BUNDLE_SECONDS)) as results:
+    with closing(as_finished(task, items, jobs)) as results:
         for index, result in results:
             done[index] = result
             if progress:
-                progress(label, len(done), count)
-    return [done[index] for index in range(count)]
+                progress(label, len(done), len(items))
+    return [done[index] for index in range(len(items))]
 
 
 def _simulate_objectives(
@@ -95,8 +94,8 @@ def _simulate_objectives(
             keys.append(key)
             distinct[key] = number.solution
 
-    task = partial(simulate_solution, list(distinct.values()), runs=runs, seed=seed)
-    results = _run_tasks(task, len(distinct), label="simulating", jobs=jobs, progress=progress)
+    task = partial(simulate_solution, among=len(distinct), runs=runs, seed=seed)
+    results = _run_tasks(task, list(distinct.values()), label="simulating", jobs=jobs, progress=progress)
     by_key = dict(zip(distinct, results, strict=True))
     return [None if key is None else by_key[key] for key in keys]
 
@@ -199,8 +198,7 @@ def reproduce(
     seed = choose_seed(seed)
     folder = None if out is None else make_folder(out)
 
-    task = partial(_run_script, scripts)
-    studies = _run_tasks(task, len(scripts), label="formulas", jobs=jobs, progress=progress)
+    studies = _run_tasks(_run_script, scripts, label="formulas", jobs=jobs, progress=progress)
     scored = [_StudyNumber(each, number) for each in studies for number in each.comparisons()]
     rows = [_number_columns(each, number) for each, number in scored]
 

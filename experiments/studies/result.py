@@ -9,7 +9,7 @@ import pandas as pd
 from secondhand.experiments.studies.scoring import STATUSES, UNEXPLAINED
 from secondhand.experiments.studies.study import Study
 from secondhand.experiments.verdict import FALSE_ALARM_RATE
-from secondhand.support.files import make_folder, replacing, write_csv
+from secondhand.support.outputs import make_folder, write_bytes, write_csv
 
 
 @dataclass(frozen=True)
@@ -109,8 +109,7 @@ def _write_tables(folder: Path, study: Study, numbers: pd.DataFrame) -> None:
 
 def _write_figures(folder: Path, study: Study) -> None:
     for name, picture in study.figures.items():
-        with replacing(folder / f"{name}.png") as scratch:
-            scratch.write_bytes(picture)
+        write_bytes(folder / f"{name}.png", picture)
 
 
 def write_reproduction(folder: Path, result: Reproduction, studies: Sequence[Study]) -> None:

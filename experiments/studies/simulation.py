@@ -1,7 +1,6 @@
 """Testing the solutions that studies record against the batch engine."""
 
 import zlib
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,11 +36,8 @@ def _own_seed(scenario: Scenario, seed: int) -> int:
     return int(state)
 
 
-def simulate_solution(
-    solutions: Sequence[Solution], index: int, *, runs: int, seed: int
-) -> SimulatedObjective:
-    """Simulate the solution at `index`, and test its metrics. All `solutions` share one false-alarm rate."""
-    solution = solutions[index]
+def simulate_solution(solution: Solution, *, among: int, runs: int, seed: int) -> SimulatedObjective:
+    """Simulate a solution, and test its metrics. It shares one false-alarm rate with those that it is `among`."""
     scenario = solution.scenario
     validation = validate(
         scenario,
@@ -50,7 +46,7 @@ def simulate_solution(
         jobs=1,
         engines=["batch"],
         expected=solution.metrics,
-        false_alarm_rate=FALSE_ALARM_RATE / len(solutions),
+        false_alarm_rate=FALSE_ALARM_RATE / among,
     )
     result = validation.simulation["batch"]
     verdict = validation.verdict

@@ -1,21 +1,17 @@
 """A sweep's figure: lines for one varied path, and for two a map with the zones of like decisions."""
 
+from __future__ import annotations
+
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.colors import ListedColormap
-from matplotlib.image import AxesImage
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from secondhand.interface.kind import kind_of
 from secondhand.models.base import plain
@@ -28,6 +24,12 @@ from secondhand.support.files import PathLike, printable
 from secondhand.support.formatting import axis_label, short_text
 from secondhand.support.illustrations import Draw, Drawn, Illustration, Target
 from secondhand.support.plotting import BESIDE, COLOURS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.image import AxesImage
+    from matplotlib.patches import Patch
 
 _ZONE_COLOURS = (*COLOURS[:6], COLOURS[7], "#332288", "#882255", "#44AA99", "#999933")
 _OTHER_ZONES = "#BBBBBB"
@@ -45,7 +47,7 @@ _MOST_TICKS = 7
 _MOST_IN_LEGEND = 12
 
 
-def _numbers(column: "pd.Series[Any]") -> Array:
+def _numbers(column: pd.Series[Any]) -> Array:
     return pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
 
 
@@ -146,11 +148,11 @@ class SweepChart:
                 ax.plot(where, np.full(len(where), 0.96), "^", transform=ax.get_xaxis_transform(), label=word)
             domain = self.setup.domain_at(path)
             if domain and domain.integer:
-                ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+                ax.locator_params("y", integer=True, min_n_ticks=1)
         if 1 < len(ax.lines) <= _MOST_IN_LEGEND:
             ax.legend(**BESIDE)
 
-    def _mark_axis(self, axis: Axis, path: str, values: "pd.Series[Any]") -> None:
+    def _mark_axis(self, axis: Axis, path: str, values: pd.Series[Any]) -> None:
         shown = np.arange(0, len(values), int(np.ceil(len(values) / _MOST_TICKS)))
         axis.set_ticks(shown, [short_text(value) for value in values.iloc[shown]])
         axis.set_label_text(self.label(path))
@@ -167,6 +169,9 @@ class SweepChart:
     def draw_zones(self, ax: Axes) -> list[Patch]:
         """The sort of policy that is best at each point. Returns the entries for a legend."""
         wording = kind_of(self.scenario).wording()
+        from matplotlib.colors import ListedColormap
+        from matplotlib.patches import Patch
+
         solved = self.frame[self.decisions][~np.isnan(self.objective())]
         types = [
             wording.policy_type(dict(row.dropna())) or "one sort of policy" for _, row in solved.iterrows()

@@ -6,6 +6,7 @@ dropped, and its point is done again.
 
 import json
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,14 +14,14 @@ from typing import Any, BinaryIO
 
 from secondhand.experiments.sweeps.cells import cell, without_addresses
 from secondhand.models import paths
-from secondhand.models.base import is_built_in
 from secondhand.models.io.linked_files import require_format
 from secondhand.models.io.scenario_files import dumps, loads, python_objects
 from secondhand.simulator.setup import Setup
 from secondhand.support import limits
 from secondhand.support.errors import InputError, naming
-from secondhand.support.files import read_bytes, write_text
+from secondhand.support.files import read_bytes
 from secondhand.support.fingerprint import fingerprint
+from secondhand.support.outputs import create_text, require_writable, write_fault
 
 PLAIN_FORMAT = 1
 FORMAT_WITH_CODE = 2
@@ -31,6 +32,10 @@ POINTS = "points.jsonl"
 TABLE = "results.csv"
 FIGURE = "sweep.png"
 
+_PASSING_FAULT = re.compile(
+    r"\w*(Memory|OS|IO|Timeout|Connection\w*|Permission|FileNotFound|BrokenPipe)Error\b"
+)
+
 PointRow = dict[str, Any]
 Json = dict[str, Any]
 
@@ -38,16 +43,14 @@ Json = dict[str, Any]
 def question(setup: Setup, vary: Mapping[str, Sequence[Any]], *, simulate: bool, runs: int | None) -> Json:
     """What a sweep asks, less its seed, in the form that is stored."""
     scenario = setup.scenario
-    own = list(python_objects(scenario).values())
-    own += [
+    # The digest of a stored sweep depends on this order.
+    own = setup.users_objects()
+    inside = len(python_objects(scenario))
+    own[inside:inside] = [
         value
         for _, value in paths.walk(vary)
         if not isinstance(value, dict | list | str | int | float | None)
     ]
-    if not is_built_in(type(scenario)):
-        own.append(scenario)
-    if setup.policy is not None:
-        own.append(setup.policy)
     settings = {"simulate": simulate, "runs": runs}
     if not own:
         return {"format": PLAIN_FORMAT, "scenario": dumps(scenario), "vary": vary, **settings}
@@ -99,13 +102,25 @@ def _resume(folder: Path, asked: Json, seed: int | None) -> int | None:
 def claim(folder: Path, asked: Json, *, seed: int | None, seed_is_given: bool) -> int | None:
     """Take the folder for this sweep, or find it already ours. Returns the seed to go on with."""
     with naming(str(folder)):
-        if (folder / QUESTION).exists():
-            return _resume(folder, asked, seed if seed_is_given else None)
-        for name in (POINTS, TABLE, FIGURE):
-            if (folder / name).exists():
-                raise InputError(f"already holds {name} from other work; choose another folder")
-        write_text(folder / QUESTION, json.dumps(asked | {"seed": seed}, indent=2))
-        return seed
+        others = [name for name in (POINTS, TABLE, FIGURE) if (folder / name).exists()]
+        if others and not (folder / QUESTION).exists():
+            raise InputError(f"already holds {others[0]} from other work; choose another folder")
+        if not create_text(folder / QUESTION, json.dumps(asked | {"seed": seed}, indent=2)):
+            seed = _resume(folder, asked, seed if seed_is_given else None)
+    for name in (POINTS, TABLE, FIGURE):
+        require_writable(folder / name)
+    return seed
+
+
+def give_up(folder: Path) -> None:
+    """Leave the folder free for another sweep, as this one has no result to keep."""
+    for name in (POINTS, QUESTION):
+        (folder / name).unlink(missing_ok=True)
+
+
+def may_pass(row: PointRow) -> bool:
+    """Whether the point failed for a cause that may be gone at the next try, such as a want of memory."""
+    return bool(_PASSING_FAULT.match(str(row.get("error", ""))))
 
 
 def finished(folder: Path) -> dict[int, PointRow]:
@@ -119,7 +134,7 @@ def finished(folder: Path) -> dict[int, PointRow]:
             rows[int(record["point"])] = dict(record["row"])
         except (ValueError, LookupError, TypeError):
             continue
-    return rows
+    return {point: row for point, row in rows.items() if not may_pass(row)}
 
 
 def _ends_in_mid_line(file: BinaryIO) -> bool:
@@ -133,10 +148,18 @@ def _ends_in_mid_line(file: BinaryIO) -> bool:
 def recording(folder: Path) -> Iterator[Callable[[int, PointRow], None]]:
     """A function that adds a finished point to the folder at once."""
     with open(folder / POINTS, "ab+", buffering=0) as file:
-        if _ends_in_mid_line(file):
-            file.write(b"\n")
+        start = b"\n" if _ends_in_mid_line(file) else b""
 
         def record(point: int, row: PointRow) -> None:
-            file.write(json.dumps({"point": point, "row": row}).encode() + b"\n")
+            nonlocal start
+            if may_pass(row):
+                return
+            line = start + json.dumps({"point": point, "row": row}).encode() + b"\n"
+            start = b""
+            try:
+                while line:  # a disk that fills up takes a part, and refuses the rest
+                    line = line[file.write(line) :]
+            except OSError as error:
+                raise write_fault(error, folder / POINTS) from None
 
         yield record

@@ -1,9 +1,9 @@
 """The points of a sweep, and the row that each one gives."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,13 @@ from secondhand.support import limits
 from secondhand.support.errors import InputError, NoFormula, UserCodeError
 
 _POINTS_TRIED_FIRST = 500
+
+
+class SweepPoint(NamedTuple):
+    """One combination of the varied values."""
+
+    number: int
+    values: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -65,10 +72,24 @@ class Points:
                 faults.append(error)
         raise faults[0]
 
-    def row(self, point: int) -> PointRow:
+    def task(self) -> Callable[[SweepPoint], PointRow]:
+        """What gives a point's row. It holds none of the varied values, as each point brings its own."""
+        return _PointSolver(self.setup, self.count, self.runs, self.seed).row
+
+
+@dataclass(frozen=True)
+class _PointSolver:
+    """How each of a sweep's `count` points is worked out."""
+
+    setup: Setup
+    count: int
+    runs: int | None
+    seed: int | None
+
+    def row(self, point: SweepPoint) -> PointRow:
         """The results at one point, or else the reason why it has none."""
         try:
-            return self._results(point)
+            return self._results(point.number, point.values)
         except NoFormula as error:
             return {
                 "error": str(
@@ -110,11 +131,11 @@ class Points:
             for engine in engines
         ]
 
-    def _results(self, point: int) -> PointRow:
-        setup = self.setup.with_values(self.values(point))
+    def _results(self, point: int, values: Mapping[str, Any]) -> PointRow:
+        setup = self.setup.with_values(values)
         best = self._decide(setup, point)
         settled = setup_of(best)
-        row = self._decisions(setup, best.decisions)
+        row = self._decisions(setup, best.decisions, varied=values.keys())
         metrics = best.metrics if isinstance(best, Solution) else formula_values(settled) or {}
         row |= metrics
         row |= _goal(settled.scenario, metrics)
@@ -131,9 +152,9 @@ class Points:
             row["notes"] = " ".join(notes)
         return row
 
-    def _decisions(self, setup: Setup, decisions: Mapping[str, Any]) -> PointRow:
+    def _decisions(self, setup: Setup, decisions: Mapping[str, Any], *, varied: Set[str]) -> PointRow:
         # A varied path keeps its column for what was asked, so what was then chosen for it goes beside it.
-        asked_open = self.vary.keys() & setup.open_decisions()
+        asked_open = varied & setup.open_decisions().keys()
         taken = setup.taken_over()
         return {
             f"{path}.chosen" if path in asked_open else path: cell(value)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,23 +11,20 @@ from secondhand.experiments.sweeps import folder as sweep_folder
 from secondhand.experiments.sweeps.cells import cell
 from secondhand.experiments.sweeps.columns import column_roles
 from secondhand.experiments.sweeps.folder import PointRow
-from secondhand.experiments.sweeps.points import Points
+from secondhand.experiments.sweeps.points import Points, SweepPoint
 from secondhand.models.base import plain
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.runner import checked_runs, choose_seed
 from secondhand.simulator.setup import Policy, Setup
 from secondhand.simulator.workers import Progress, as_finished
-from secondhand.support.files import PathLike, make_folder, write_csv
+from secondhand.support.files import PathLike
+from secondhand.support.outputs import make_folder, write_csv
 
 _LAST_COLUMNS = ("agree", "disagreements", "converged", "notes", "error")
 
 
 def _listed(values: Iterable[Any]) -> list[Any]:
     return [values] if isinstance(values, str) else [plain(value) for value in values]
-
-
-def _row_of(points: Points, numbers: list[int], index: int) -> PointRow:
-    return points.row(numbers[index])
 
 
 def _complete(
@@ -41,12 +37,12 @@ def _complete(
 ) -> pd.DataFrame:
     """Work out the points that are not finished, and give the table of all."""
     rows = dict(finished)
-    left = [point for point in range(points.count) if point not in rows]
-    with closing(as_finished(partial(_row_of, points, left), len(left), jobs)) as results:
+    left = [SweepPoint(point, points.values(point)) for point in range(points.count) if point not in rows]
+    with closing(as_finished(points.task(), left, jobs)) as results:
         for index, row in results:
-            rows[left[index]] = row
+            rows[left[index].number] = row
             if record:
-                record(left[index], row)
+                record(left[index].number, row)
             if progress:
                 progress("sweeping", len(rows), points.count)
     return _table(points, rows)
@@ -88,7 +84,7 @@ def sweep(
         The values to try, by path.
     out : str or path, optional
         A folder. Each point is saved there as it ends, the same call resumes, and the table and a figure
-        are written there.
+        are written there. If every point fails, the folder is left free.
     simulate : bool
         Add estimates and verdicts, with one false alarm in 1,000 whole sweeps at most. Points that have no
         formula are then optimised by simulation.
@@ -129,6 +125,9 @@ def sweep(
     )
     with sweep_folder.recording(folder) as record:
         frame = _complete(points, sweep_folder.finished(folder), jobs=jobs, progress=progress, record=record)
+    if frame["error"].notna().all():
+        sweep_folder.give_up(folder)
+        return frame
     write_csv(folder / sweep_folder.TABLE, list(frame.columns), frame.itertuples(index=False))
     draw_sweep(example, frame, points.sizes, folder / sweep_folder.FIGURE)
     return frame

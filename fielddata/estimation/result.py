@@ -8,8 +8,9 @@ from typing import Any
 from secondhand.fielddata.estimation.fits import Fit, GroupFits, fits_section, group_entry
 from secondhand.models.io.linked_files import FIT_FORMAT
 from secondhand.support.display import Display, Displayed, counted, one_line
-from secondhand.support.files import PathLike, require_writable, write_text
+from secondhand.support.files import PathLike
 from secondhand.support.illustrations import Drawn, Target
+from secondhand.support.outputs import require_writable, write_text
 
 
 @dataclass(frozen=True)

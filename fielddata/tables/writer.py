@@ -10,7 +10,8 @@ import pandas as pd
 
 from secondhand.fielddata.tables.sheets import Layout, workbook
 from secondhand.support.errors import InputError
-from secondhand.support.files import PathLike, replacing, require_writable, write_csv
+from secondhand.support.files import PathLike
+from secondhand.support.outputs import require_writable, write_bytes, write_csv
 
 
 def require_table_path(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
@@ -54,9 +55,7 @@ def write_table(frame: pd.DataFrame, path: PathLike) -> None:
         write_csv(path, header, rows)
         return
     layout: Layout = frame.attrs.get("layout", {})
-    data = workbook(header, rows, layout, frame.attrs.get("notes", ()))
-    with replacing(path) as scratch:
-        scratch.write_bytes(data)
+    write_bytes(path, workbook(header, rows, layout, frame.attrs.get("notes", ())))
 
 
 def _plain(cell: Any) -> Any:

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from secondhand.support import limits
 from secondhand.support.errors import InputError, suggestion
-from secondhand.support.files import PathLike, make_folder, read_bytes, write_text
+from secondhand.support.files import PathLike, read_bytes
+from secondhand.support.outputs import make_folder, write_text
 
 FOLDER = Path(__file__).parent.with_name("examples")
 

@@ -16,7 +16,8 @@ from secondhand.models.scenario import FORMAT, SCENARIO_CLASSES, Scenario
 from secondhand.models.spellings import respelt
 from secondhand.support import limits
 from secondhand.support.errors import InputError, naming, suggestion
-from secondhand.support.files import PathLike, decode, read_bytes, write_text
+from secondhand.support.files import PathLike, decode, read_bytes
+from secondhand.support.outputs import write_text
 
 
 def _class_of(table: Mapping[str, Any]) -> type[Scenario]:

@@ -17,7 +17,8 @@ from secondhand.models.validation_errors import explain
 from secondhand.support import limits
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, naming
-from secondhand.support.files import PathLike, decode, read_bytes, write_csv
+from secondhand.support.files import PathLike, decode, read_bytes
+from secondhand.support.outputs import write_csv
 
 Action = Literal["keep", "overhaul", "replace"]
 ACTIONS: tuple[Action, ...] = ("keep", "overhaul", "replace")

@@ -18,7 +18,6 @@ _RUNS_PER_CONTROL = 40
 _MOST_CONTROLS = 64
 _FEWEST_EVENTS = 20
 """A control that has seen fewer events lies to one side of its mean, and would shift all the others."""
-_NEXT_TO_DEPENDENT = 1e-10
 
 
 def _halves(size: int) -> tuple[tuple[slice, slice], ...]:
@@ -42,11 +41,13 @@ def _coefficients(values: Array, controls: Array, most: int) -> Array:
     centred = controls - controls.mean(axis=1, keepdims=True)
     events = np.einsum("ij,ij->i", centred, centred)
     used = np.flatnonzero(events >= _FEWEST_EVENTS)[:most]
+    centred = centred[used]
+    # Two controls that have seen many events may still differ by just a rare one.
+    events_along, directions = np.linalg.eigh(centred @ centred.T)
+    sound = events_along >= _FEWEST_EVENTS
+    inverse = directions[:, sound] / events_along[sound] @ directions[:, sound].T
     coefficients = np.zeros((len(values), len(controls)))
-    if len(used):
-        centred = centred if len(used) == len(controls) else centred[used]
-        inverse = np.linalg.pinv(centred @ centred.T, _NEXT_TO_DEPENDENT, hermitian=True)
-        coefficients[:, used] = (values - values[:, :1]) @ centred.T @ inverse
+    coefficients[:, used] = (values - values[:, :1]) @ centred.T @ inverse
     return coefficients
 
 

@@ -1,14 +1,7 @@
 """Seeds, workers, summaries, precision, logs and risk."""
 
-import os
-import signal
-import subprocess
-import sys
-import time
-
 import drawn
 import numpy as np
-import psutil
 import pytest
 from building import exponential, part, unit
 from pytest import approx
@@ -19,7 +12,6 @@ from secondhand.interface.streams import Streams
 from secondhand.models import InputError, Inspection, load
 from secondhand.simulator import Interrupted, simulate
 from secondhand.simulator.statistics.moments import Moments
-from secondhand.simulator.workers import in_order
 
 POISSON = unit(part(life=exponential(0.25)))
 
@@ -141,17 +133,6 @@ def test_open_decisions_are_refused():
         simulate(load("mechatronic"))
 
 
-def test_a_worker_that_dies_costs_a_retry(on_workers, tmp_path):
-    def task(number, marker=str(tmp_path / "died")):
-        if number == 5 and not os.path.exists(marker):
-            open(marker, "w").close()
-            os._exit(1)
-        return number**2
-
-    assert list(in_order(task, 12, 2)) == [number**2 for number in range(12)]
-    assert (tmp_path / "died").exists()
-
-
 def test_an_interruption_carries_the_estimate_so_far():
     def progress(label, done, total):
         if done > 50_000:
@@ -161,34 +142,3 @@ def test_an_interruption_carries_the_estimate_so_far():
         simulate(POISSON, 10**7, 1, progress=progress)
     assert stop.value.result.partial
     assert stop.value.result.metrics == simulate(POISSON, stop.value.result.runs, 1).metrics
-
-
-def test_ctrl_c_prints_a_partial_estimate_and_leaves_no_process():
-    words = [
-        sys.executable,
-        "-m",
-        "secondhand.cli",
-        "simulate",
-        "mechatronic",
-        "--runs",
-        "100000000000",
-        "--jobs",
-        "2",
-    ]
-    with subprocess.Popen(
-        words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
-    ) as process:
-        try:
-            deadline = time.monotonic() + 120
-            while sum(child.cpu_times().user > 1.5 for child in psutil.Process(process.pid).children()) < 2:
-                assert process.poll() is None
-                assert time.monotonic() < deadline
-                time.sleep(0.1)
-            children = psutil.Process(process.pid).children()
-            os.killpg(process.pid, signal.SIGINT)
-            out, err = process.communicate(timeout=60)
-        finally:
-            process.kill()
-    assert (process.returncode, "PARTIAL" in out, "Traceback" in err) == (130, True, False)
-    alive = psutil.wait_procs(children, timeout=2)[1]
-    assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []

@@ -200,6 +200,12 @@ def test_a_control_that_has_seen_no_event_is_not_used():
     assert found["cost"] == approx(values)
 
 
+def test_nor_is_the_difference_of_two_that_differ_only_by_such_an_event():
+    values, common = np.random.default_rng(1).standard_normal((2, 1000))
+    controls = {control_column("all"): common, control_column("usual"): common - 1e-3 * (values + 5)}
+    assert with_controls_applied({"cost": values, **controls})["cost"].mean() == approx(0, abs=0.1)
+
+
 def test_weights_undo_the_biasing_and_spare_a_large_fixed_cost():
     evenly = -np.log(np.linspace(0, 1, 400_001)[1:-1])
     variates, weights = biased(np.random.default_rng(1).permutation(evenly), 1e-9, 0.05)

@@ -1,7 +1,8 @@
-"""Sending work to a Dask scheduler in place of this machine's cores."""
+"""Connecting to a Dask scheduler, to which work then goes in place of this machine's cores."""
 
+import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
@@ -9,6 +10,7 @@ from secondhand.support.errors import OptionError
 
 _SCHEDULER_WAIT = 4
 _WORKER_WAIT = 10
+_CLOSING_WAIT = 2
 
 _client: ContextVar[Any] = ContextVar("client", default=None)
 
@@ -24,7 +26,7 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise OptionError('needs Dask; install it with: pip install ".[cluster]"', "cluster") from None
     try:
-        return Client(address, timeout=_SCHEDULER_WAIT)
+        return Client(address, timeout=_SCHEDULER_WAIT, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         reason, _, _ = str(error).partition("\n")
         problem = f"no Dask scheduler answers at {address} ({reason:.120})"
@@ -32,8 +34,22 @@ def _connect(address: str) -> Any:
 
 
 @contextmanager
+def _without_its_log() -> Iterator[None]:
+    """The client logs tracebacks for a fault that we tell of in one message."""
+    loggers = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched", "utils")]
+    were_disabled = [logger.disabled for logger in loggers]
+    for logger in loggers:
+        logger.disabled = True
+    try:
+        yield
+    finally:
+        for logger, was_disabled in zip(loggers, were_disabled, strict=True):
+            logger.disabled = was_disabled
+
+
+@contextmanager
 def cluster(address: str | None) -> Iterator[None]:
-    """Within this `with` block, simulations and sweeps run on a Dask cluster.
+    """Within this `with` block, simulations, searches, sweeps, quotes and forecasts run on a Dask cluster.
 
     The results equal those of one machine. A scheduler runs whatever code it is sent, so protect it with TLS.
 
@@ -51,13 +67,18 @@ def cluster(address: str | None) -> Iterator[None]:
     if address is None:
         yield
         return
-    with _connect(address) as client:
+    client = _connect(address)
+    token = _client.set(client)
+    with _without_its_log():
         try:
-            client.wait_for_workers(1, timeout=_WORKER_WAIT)
-        except TimeoutError:
-            raise OptionError(f"the scheduler at {address} has no workers; start some", "cluster") from None
-        token = _client.set(client)
-        try:
+            try:
+                client.wait_for_workers(1, timeout=_WORKER_WAIT)
+            except OSError:
+                raise OptionError(
+                    f"the scheduler at {address} has no workers; start some", "cluster"
+                ) from None
             yield
         finally:
             _client.reset(token)
+            with suppress(OSError):  # the scheduler may be gone
+                client.close(timeout=_CLOSING_WAIT)
