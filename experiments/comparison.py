@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from secondhand.experiments.optimization.decide import has_formula, settle, setup_of
+from secondhand.experiments.optimization.coverage import has_formula
+from secondhand.experiments.optimization.decide import settle, setup_of
 from secondhand.interface.display import metric_label, short_name
 from secondhand.models.scenario import Scenario
 from secondhand.simulator.common_random_numbers import Paired, simulate_together, simulators_for

@@ -102,19 +102,6 @@ def formula_values(settled: Setup) -> Mapping[str, float] | None:
         return None
 
 
-def has_formula(settled: Setup) -> bool:
-    """Whether a formula covers the objective. It is evaluated only if nothing else tells."""
-    if settled.policy is not None:
-        return False
-    if settled.scenario.has_open_metrics:
-        return settled.scenario.objective in (formula_values(settled) or {})
-    try:
-        kind_of(settled.scenario).formulas()
-    except NoFormula:
-        return False
-    return True
-
-
 def known_values(settled: Setup) -> Mapping[str, float] | None:
     """As `formula_values`; or, where a part of the scenario has no formula, those of the metrics that it leaves."""
     values = formula_values(settled)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from secondhand.experiments.optimization.candidates import SHARP, SimulatedSearch, require_shortfall_applies
+from secondhand.experiments.optimization.coverage import has_formula
 from secondhand.experiments.optimization.display import choice_display, choice_summary
 from secondhand.interface.rare_events import Source
 from secondhand.models.scenario import Scenario
@@ -157,7 +158,7 @@ def optimize(
         jobs=jobs,
         policy=choice.policy,
         risk=risk,
-        variance_reduction=True,
+        variance_reduction=not has_formula(choice.setup),
         progress=progress,
     )
     return replace(choice, confirmation=fresh)

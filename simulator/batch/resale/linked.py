@@ -16,6 +16,7 @@ from secondhand.support.arrays import Array, Values
 
 _STEPS_BETWEEN_CHECKS = 1024  # for a renewing warranty that will never end
 _NEXT_TO_NO_CHANCE = 1e-6
+_FAR_OFF = 1e300  # but finite, as a failure that never comes is infinitely far
 
 
 class CoveredBlock:
@@ -112,6 +113,10 @@ class LinkedBlocks:
         self.repairable = [covered for covered in self.blocks if covered.block.lead.repairable]
         is_timed = scenario.warranty.terms != "free" or bool(scenario.discount_rate)
         self.units = RunningUnits([covered.failing for covered in self.blocks], is_timed=is_timed)
+        self.ends_by_itself = not self.repairable and not any(
+            item.failing.affects_others for item in self.blocks
+        )
+        """Whether each block can run on until its own cover ends, with no look at the others or at its age."""
         # Visits do nothing to a block that cannot be repaired. After the last one, the next is never.
         visit_times = sold.visit_times if self.repairable else []
         self.visit_times = np.array([*visit_times, np.inf])
@@ -130,6 +135,8 @@ class LinkedBlocks:
             live = self._run_on(live)
 
     def _expiry(self, lanes: Array) -> Array:
+        if self.ends_by_itself:
+            return np.full(len(lanes), _FAR_OFF)
         expiry = np.zeros(len(lanes))
         for covered in self.blocks:
             np.maximum(expiry, covered.cover_end(lanes), out=expiry)
