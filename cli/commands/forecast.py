@@ -36,6 +36,9 @@ def forecast(
     sold: Sold = None,
     count: Count = None,
     id: Id = None,
+    column: table_options.Columns = None,
+    where: table_options.Where = None,
+    all_rows: table_options.AllRows = False,
     settings: options.Settings = None,
     runs: Annotated[int | None, typer.Option(min=2, help="Histories of all the units to simulate.")] = None,
     seed: options.Seed = None,
@@ -80,6 +83,9 @@ def forecast(
             sold=sold,
             count=count,
             id=id,
+            columns=table_options.columns_from(column),
+            where=table_options.where_from(where),
+            all_rows=all_rows,
             reading=reading,
             progress=progress,
         )
@@ -88,7 +94,9 @@ def forecast(
     if out:
         fielddata.write_table(found.months, out)
     if as_json:
-        terminal.print_json({"format": FORMAT, **vars(found), "months": terminal.records(found.months)})
+        understood = found.understood.as_table() if found.understood else None
+        tables = {"months": terminal.records(found.months), "understood": understood}
+        terminal.print_json({"format": FORMAT, **vars(found), **tables})
     else:
         _show(found)
     for note in found.notes:
@@ -106,6 +114,8 @@ def _row(period: Mapping[str, Any]) -> list[str]:
 def _show(found: "Forecast") -> None:
     from secondhand.cli import terminal
 
+    if found.understood:
+        terminal.say("\n".join(found.understood.lines()) + "\n")
     confidence = f"{100 * found.confidence:g}%"
     title = f"After {found.as_of}, on {found.units:,} units sold ({found.runs:,} runs, seed {found.seed})"
     terminal.say(title, "bold")

@@ -8,13 +8,22 @@ import typer
 from secondhand.cli import options, table_options
 
 _ROWS_SHOWN = 12
-_DECISIONS_SHOWN = 5
+_COLUMNS_SHOWN = 9
+
+AsOf = Annotated[
+    str | None,
+    typer.Option(metavar="DATE", help="Count ages from a year built to this day; today if left out."),
+]
 
 
 def quote(
     source: options.Source,
-    units: Annotated[Path, typer.Argument(metavar="UNITS", help="A row for each unit: CSV, TSV or xlsx.")],
+    units: Annotated[Path, typer.Argument(metavar="UNITS", help="A row for each unit: CSV or a workbook.")],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The quotes, as .csv or .xlsx.")] = None,
+    column: table_options.Columns = None,
+    where: table_options.Where = None,
+    all_rows: table_options.AllRows = False,
+    as_of: AsOf = None,
     settings: options.Settings = None,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
@@ -40,17 +49,28 @@ def quote(
         inputs.scenario_from(source, settings) as scenario,
         terminal.progress_bar() as progress,
     ):
-        frame = experiments.quote(scenario, units, jobs, reading=reading, progress=progress)
+        frame = experiments.quote(
+            scenario,
+            units,
+            jobs,
+            columns=table_options.columns_from(column),
+            where=table_options.where_from(where),
+            all_rows=all_rows,
+            as_of=as_of,
+            reading=reading,
+            progress=progress,
+        )
     if out:
         fielddata.write_table(frame, out)
     notes = frame.attrs["notes"]
     if as_json:
-        terminal.print_json(heading(scenario) | {"units": terminal.records(frame), "notes": notes})
+        found = {"understood": frame.attrs["understood"], "units": terminal.records(frame), "notes": notes}
+        terminal.print_json(heading(scenario) | found)
     else:
-        decisions = list(scenario.open_decisions())[:_DECISIONS_SHOWN]
-        shown = [*frame.columns[:2], *decisions, "claims", "break_even_price"]
-        terminal.frame(frame, shown, scenario, most=_ROWS_SHOWN)
-        where = f": {out}" if out else "; --out FILE saves the whole table."
-        terminal.say(f"\n{len(frame):,} units quoted{where}")
+        layout = frame.attrs["layout"]
+        terminal.say("\n".join(layout["understood"]) + "\n")
+        terminal.frame(frame, layout["first"][:_COLUMNS_SHOWN], scenario, most=_ROWS_SHOWN)
+        saved = f": {out}" if out else "; --out FILE saves the whole table."
+        terminal.say(f"\n{len(frame):,} units quoted{saved}")
     for note in notes:
         terminal.warn(note)

@@ -1,8 +1,9 @@
 """The unit that a column's name states, and the factor that brings its numbers into the scenario's units."""
 
 import re
+from collections.abc import Iterable
 
-from secondhand.fielddata.records.column_names import bracketed, unit_in
+from secondhand.fielddata.records.headers import bracketed, unit_in
 from secondhand.fielddata.tables.cells import key
 from secondhand.models.fields import Dimension
 from secondhand.models.scenario import Scenario
@@ -46,8 +47,18 @@ def _require_same_currency(stated: str, scenario: Scenario) -> None:
     both_are_codes = len(given) == len(wanted) == 3 and "yen" not in (given, wanted)
     if both_are_codes or not _SIGNS[given] or _SIGNS[given] != _SIGNS.get(wanted):
         raise InputError(
-            f"is in {stated!r}, but the scenario's currency is {scenario.currency!r}; convert it first"
+            f"is in {given.upper()}, but the scenario's currency is {scenario.currency!r}; "
+            "convert it, or change the scenario's currency"
         )
+
+
+def require_plain_money(texts: Iterable[str], scenario: Scenario) -> None:
+    """Refuse a header, and then the cells under it, if they speak of thousands or of another currency."""
+    header, *cells = texts
+    if _SCALED.search(header.lower().replace("_", " ")) or header.lower().endswith((" k", "_k")):
+        raise InputError("is not in plain units of money; give it in the scenario's own units")
+    for text in (header, *cells):
+        _require_same_currency(text, scenario)
 
 
 def _time_unit_of(column: str) -> str:

@@ -1,6 +1,7 @@
 """Claims and cost by coming month, for units already sold."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -11,8 +12,15 @@ import pandas as pd
 
 from secondhand.experiments.dealer.cohorts import cohorts_of, cover_left
 from secondhand.experiments.dealer.inventory import NOT_CONVERGED, Inventory, require_resale
+from secondhand.experiments.dealer.overrides import is_named_by_path
 from secondhand.experiments.dealer.sales import read_sales
-from secondhand.fielddata.tables import Reading, Source, parse_date, read_table
+from secondhand.experiments.dealer.unit_roles import AGE, UnitRoles
+from secondhand.experiments.dealer.unit_table import UnitTable
+from secondhand.experiments.dealer.workbooks import forecast_layout
+from secondhand.fielddata.records.choices import Where
+from secondhand.fielddata.records.questions import ask
+from secondhand.fielddata.records.summary import Understood
+from secondhand.fielddata.tables import Reading, Source, parse_date
 from secondhand.models.fit_error import fitted_lives
 from secondhand.models.scenario import Scenario
 from secondhand.models.units import DAYS_IN, unit_name
@@ -53,6 +61,8 @@ class Forecast(Displayed):
         Covers all that cost, with the `confidence` asked for.
     reserve_low, reserve_high : float or None
         Its 95% interval for the error of simulation. An end that the runs cannot set is None.
+    understood : Understood
+        The units and the period that were read, the role of each column, and the rows left out.
     as_of, units, runs, seed, currency, notes
         What was forecast, and how.
     """
@@ -69,6 +79,7 @@ class Forecast(Displayed):
     notes: tuple[str, ...]
     reserve_low: float | None = None
     reserve_high: float | None = None
+    understood: Understood | None = None
 
     def reserve_sentence(self) -> str:
         """The reserve with its interval, in words."""
@@ -99,6 +110,7 @@ class Forecast(Displayed):
         header = ("month", "claims", "from", "to", f"cost ({self.currency or 'money'})", "from", "to")
         level = f"{100 * self.confidence:g}%"
         lines = [
+            *(self.understood.lines() if self.understood else ()),
             f"Claims after {self.as_of} on {self.units:,} units sold, with {level} prediction intervals.",
             self.reserve_sentence(),
         ]
@@ -143,6 +155,17 @@ def _days_per_unit(scenario: Scenario, given: float | None) -> float:
         problem = f"must be one of {', '.join(DAYS_IN)} to meet a calendar"
         raise InputError(f"{problem}; or give `days_per_unit=`", "time_unit")
     return DAYS_IN[unit]
+
+
+def _require_running_hours(sales: UnitTable) -> None:
+    """Hours on a meter pass only while a unit runs, so they cannot meet the calendar unasked."""
+    column = sales.understood.roles.get(AGE)
+    if column and sales.roles.clock == "hour" and not is_named_by_path(sales.roles, AGE, column):
+        doubt = "holds hours of running, and nothing says how fast they pass after the sale"
+        answers = {
+            "`days_per_unit=0.25`": "for 4 hours a day, which is 1/4 of a day for each hour, or the like",
+        }
+        raise ask(sales.understood.table.source, column, doubt, answers)
 
 
 def _month_ends(today: np.datetime64, months: int | None, days_left: float) -> Array:
@@ -196,6 +219,9 @@ def forecast(
     sold: str | None = None,
     count: str | None = None,
     id: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Where | None = None,
+    all_rows: bool = False,
     reading: Reading | None = None,
     progress: Progress | None = None,
 ) -> Forecast:
@@ -222,13 +248,15 @@ def forecast(
         The calendar days in one of the scenario's time units, if its name does not tell.
     sold, count, id : str, optional
         The columns of dates, of units per row and of unit ids. `id="none"` ignores ids.
+    columns, where, all_rows : optional
+        As for `quote`. The further roles are "sold" and "end", the last day of the warranty.
     reading : Reading, optional
         Settles how an ambiguous file is read.
 
     Returns
     -------
     Forecast
-        With `months`, `total`, `reserve`, `notes` and `plot(path)`.
+        With `months`, `total`, `reserve`, `understood`, `notes` and `plot(path)`.
 
     Examples
     --------
@@ -242,13 +270,24 @@ def forecast(
     require_probability(confidence, "confidence")
     resale = require_resale(scenario)
     reading = reading or Reading()
-    table = read_table(sales, reading)
     seed = choose_seed(seed)
     today = parse_date(as_of or date.today(), reading.date_order)
     unit_days = _days_per_unit(resale, days_per_unit)
 
-    rows = read_sales(table, today, sold=sold, count=count, id=id)
-    inventory = Inventory(resale, table, rows.columns)
+    table = UnitTable.open(
+        UnitRoles(resale, sold=True, days_per_unit=days_per_unit),
+        sales,
+        reading=reading,
+        columns=columns,
+        where=where,
+        all_rows=all_rows,
+        flags={"sold": sold, "count": count, "id": id},
+    )
+    rows = read_sales(table, today, all_rows=all_rows)
+    rows.table.require_no_doubt(rows.days)
+    if days_per_unit is None:
+        _require_running_hours(rows.table)
+    inventory = Inventory(rows.table, rows.table.values(rows.days))
     batches = list(
         inventory.solved(np.flatnonzero(rows.units), with_metrics=False, jobs=jobs, progress=progress)
     )
@@ -276,12 +315,12 @@ def forecast(
         ),
     }
     notes = [
-        *table.notes,
+        *rows.table.notes(),
         *rows.notes,
         *inventory.notes(),
         *(note for note, applies in cautions.items() if applies),
     ]
-    return Forecast(
+    found = Forecast(
         months=pd.DataFrame({"month": ends.astype("datetime64[M]").astype(str), **by_month}),
         total={name: float(value) for name, value in total.items()},
         reserve=reserve.value,
@@ -294,4 +333,7 @@ def forecast(
         seed=seed,
         currency=resale.currency,
         notes=tuple(notes),
+        understood=rows.table.summary(inventory.values, rows.period),
     )
+    found.months.attrs = {"notes": notes, "layout": forecast_layout(vars(found))}
+    return found

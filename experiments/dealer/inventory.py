@@ -1,7 +1,7 @@
 """A table of units whose columns override a scenario, and the best decisions for each unit."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -10,13 +10,7 @@ import pandas as pd
 
 from secondhand.analytic import solve
 from secondhand.analytic.resale.units import paths_by_unit, solve_units
-from secondhand.experiments.dealer.overrides import (
-    column_values,
-    notes_on_columns,
-    overriding_columns,
-    settings_of,
-)
-from secondhand.fielddata.tables import Table
+from secondhand.experiments.dealer.unit_table import UnitTable
 from secondhand.models.base import plain
 from secondhand.models.declarations import declared_at
 from secondhand.models.resale import Repair, Resale
@@ -56,26 +50,17 @@ class _Fault(NamedTuple):
 
 
 class Inventory:
-    """The units of a table. Columns that are `spoken_for` have another use, and override nothing."""
+    """The units of a table, with the `values` that each gives to keys of the scenario."""
 
-    def __init__(self, scenario: Resale, table: Table, spoken_for: Collection[str | None] = ()) -> None:
-        if not len(table):
-            raise InputError("has no rows; list the units below the header", source=table.source)
-        self.scenario = scenario
-        self.table = table
-        self.spoken_for = spoken_for
-        self.columns = overriding_columns(scenario, table, spoken_for)
-        declared = settings_of(scenario)
-        self.values = {
-            path: column_values(scenario, table, declared[path], column)
-            for path, column in self.columns.items()
-        }
+    def __init__(self, units: UnitTable, values: dict[str, Array]) -> None:
+        self.scenario = units.roles.scenario
+        self.table = units.understood.table
+        self.columns = units.columns
+        self.values = values
 
     def notes(self) -> list[str]:
-        """How the table was understood."""
-        notes = self.scenario.cautions() + notes_on_columns(
-            self.scenario, self.table, self.columns, self.spoken_for
-        )
+        """What the scenario's reader should know, and where its own values were used."""
+        notes = self.scenario.cautions()
         for path, column in self.columns.items():
             blank = np.flatnonzero(pd.isna(self.values[path]))
             if len(blank):

@@ -1,80 +1,194 @@
-"""Which columns of a user's table stand for keys of the scenario, and what they hold."""
+"""What the columns that stand for keys of the scenario hold, in the scenario's own units."""
 
-from collections.abc import Collection, Mapping
-from difflib import get_close_matches
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from secondhand.experiments.dealer.column_units import factor_for
-from secondhand.fielddata.tables import Table
+from secondhand.experiments.dealer.column_units import factor_for, require_plain_money
+from secondhand.experiments.dealer.unit_roles import (
+    AGE,
+    DISTANCES,
+    WARRANTY,
+    UnitRoles,
+    holds_answers,
+    holds_years,
+    spellings,
+)
+from secondhand.fielddata.records.contents import Contents
+from secondhand.fielddata.records.headers import bracketed, unbracketed, unit_in
+from secondhand.fielddata.records.lengths import CALENDAR_UNITS, PAST_AGES, WARRANTIES, Lengths, plural
+from secondhand.fielddata.records.questions import as_role, ask
+from secondhand.fielddata.records.understanding import UnderstoodTable
 from secondhand.fielddata.tables.cells import key
-from secondhand.models.base import TAGS, Model
-from secondhand.models.declarations import Declaration, Label, slots
+from secondhand.fielddata.tables.words import YES
+from secondhand.models.decisions import span
+from secondhand.models.distributions import mean_of
 from secondhand.models.fields import Dimension
 from secondhand.models.io.toml import parse_value
-from secondhand.models.resale import Resale
-from secondhand.models.units import DAYS_IN
+from secondhand.models.spellings import plain_word
+from secondhand.models.units import DAYS_IN, conversion
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError
 
-_OTHER_NAMES = {"past_age": ["age_at_sale"], "warranty.length": ["warranty_period"]}
-_LOOSE_NAMES = {"age": "past_age", "warranty": "warranty.length"}
-"""Too vague to override a key, but worth a note."""
-_LIKENESS = 0.72
+_OTHER_NAMES = {AGE: ["age_at_sale"], WARRANTY: ["warranty_period"]}
 _ANSWERS = {"yes": True, "no": False}
+_FAR_OFF = 30
+"""Readings of a meter that differ from the scenario's by this factor are likely to be something else."""
+_LONGER_COVER = 1.5
 
 
-def settings_of(scenario: Resale) -> dict[str, Declaration]:
-    """Every path at which the scenario holds, or could hold, a single value."""
-    return {
-        path: declared
-        for path, _, declared in slots(scenario)
-        if (declared.takes(float) or declared.takes(int) or declared.takes(str))
-        and not (declared.is_list or declared.marker(Label) is not None or declared.key in TAGS)
-    }
-
-
-def _spellings(path: str, declared: Declaration) -> list[str]:
-    names = [path, *_OTHER_NAMES.get(path, ())]
-    if declared.dimension is Dimension.TIME:
-        names += [f"{name}_{link}{unit}s" for name in names for link in ("", "in_") for unit in DAYS_IN]
-    return names
-
-
-def overriding_columns(scenario: Resale, table: Table, spoken_for: Collection[str | None]) -> dict[str, str]:
-    """The column for each path that has one."""
-    found = {}
-    for path, declared in settings_of(scenario).items():
-        column = table.find(_spellings(path, declared))
-        if column and column not in spoken_for:
-            found[path] = column
-    return found
-
-
-def notes_on_columns(
-    scenario: Resale, table: Table, used: Mapping[str, str], spoken_for: Collection[str | None]
-) -> list[str]:
-    """Which columns override the scenario, and which look as if they were meant to."""
-    by_key = {key(path): path for path in settings_of(scenario)} | _LOOSE_NAMES
-    by_key |= {f"{word}{unit}s": path for word, path in _LOOSE_NAMES.items() for unit in DAYS_IN}
-    tables = [
-        slot.path
-        for slot in slots(scenario)
-        if slot.declared.owner is type(scenario) and slot.declared.takes(Model)
+def is_named_by_path(roles: UnitRoles, path: str, column: str) -> bool:
+    """Whether a column has the name of the key that it overrides, and not other words."""
+    names = [
+        name for word in (path, *_OTHER_NAMES.get(path, ())) for name in spellings(word, roles.settings[path])
     ]
-    understood = {*used.values(), *spoken_for, *scenario.metrics()}
-    notes = []
-    for column in table.columns:
-        if column in understood:
-            continue
-        close = [by_key[word] for word in get_close_matches(key(column), by_key, 1, _LIKENESS)]
-        if close and close[0] not in used:
-            notes.append(f"The column {column!r} changes nothing; did you mean {close[0]!r}?")
-        elif column.lower().startswith(tuple(f"{name}." for name in tables)):
-            notes.append(f"The column {column!r} changes nothing, as the scenario has no such key.")
-    listed = ", ".join(used.values()) or "none, so every unit is as the scenario says"
-    return [*notes, f"Columns that override the scenario: {listed}."]
+    return key(unbracketed(column)) in map(key, names)
+
+
+class Overrides:
+    """Reads the columns of one table."""
+
+    def __init__(self, understood: UnderstoodTable, roles: UnitRoles) -> None:
+        self.understood = understood
+        self.table = understood.table
+        self.roles = roles
+        self.scenario = roles.scenario
+
+    def values(self, path: str) -> Array:
+        """Numbers where the key takes them, or else words; NaN where a cell is empty."""
+        column = self.understood.roles[path]
+        try:
+            return self._values(path, column)
+        except InputError as error:
+            if error.source:
+                raise
+            raise InputError(error.problem, f"column {column!r}", self.table.source) from None
+
+    def _values(self, path: str, column: str) -> Array:
+        declared = self.roles.settings[path]
+        if float not in declared.types and int not in declared.types:
+            return self._typed(column, 1.0)
+        if "optimize" in map(plain_word, self.table.vocabulary(column)):
+            return self._typed(column, factor_for(column, declared.dimension, self.scenario))
+        if declared.dimension is Dimension.TIME:
+            return self._times(path, column)
+        factor = factor_for(column, declared.dimension, self.scenario)
+        cells = self.understood.contents[column]
+        if declared.dimension is Dimension.MONEY and not is_named_by_path(self.roles, path, column):
+            require_plain_money([unbracketed(column), *cells.sample], self.scenario)
+        if declared.dimension is not Dimension.MONEY and any(text.endswith("%") for text in cells.sample):
+            return self._percentages(path, column, factor)
+        return np.asarray(self.table.numbers(column) * factor)
+
+    def _typed(self, column: str, factor: float) -> Array:
+        return np.array([_typed(text, factor) for text in self.table.texts(column)], object)
+
+    def _percentages(self, path: str, column: str, factor: float) -> Array:
+        texts = self.table.texts(column)
+        signed = np.array([text.endswith("%") for text in texts], bool)
+        bare = np.array([text.removesuffix("%").strip() for text in texts], object)
+        cells = np.where(signed, bare, self.table.stored(column))
+        numbers = self.table.derived({column: cells}).numbers(column)
+        stated = column if "%" in column else f"(% {bracketed(column)})"
+        per_cent = factor_for(stated, self.roles.settings[path].dimension, self.scenario)
+        return np.asarray(numbers * np.where(signed, per_cent, factor))
+
+    def _times(self, path: str, column: str) -> Array:
+        is_cover = path == WARRANTY or self.roles.settings[path].key == "warranty_length"
+        if is_cover and holds_answers(self.understood.contents[column]):
+            return self._covered_or_not(column)
+        lengths = self.understood.lengths(path, nothing_is_zero=is_cover)
+        clock = self.roles.clock
+        if is_cover and self.roles.days_per_unit and self.roles.meets_calendar(lengths.unit):
+            return np.asarray(lengths.in_unit("day") / self.roles.days_per_unit)
+        if is_named_by_path(self.roles, path, column) and lengths.unit == unit_in(column):
+            if lengths.unit is None and not bracketed(column) and column != path:
+                self._require_likely(lengths, is_cover=is_cover, strictly=False)
+            return np.asarray(lengths.values * factor_for(column, Dimension.TIME, self.scenario))
+        if lengths.unit is None and not lengths.is_usage:
+            self._require_likely(lengths, is_cover=is_cover, strictly=True)
+            return lengths.values
+        if not clock:
+            return np.asarray(lengths.values * conversion(lengths.unit or "", ""))
+        if lengths.unit in DISTANCES and self.roles.fits_clock(column):
+            lengths = replace(lengths, unit=clock)
+        return lengths.in_unit(clock)
+
+    def _covered_or_not(self, column: str) -> Array:
+        """Yes is the scenario's own warranty, and no is none."""
+        own = self.scenario.warranty.length
+        length = own if isinstance(own, float) else np.nan
+        is_blank = self.table.texts(column) == ""
+        return np.select([np.isin(self.table.words(column), YES), is_blank], [length, np.nan], 0.0)
+
+    def _require_likely(self, lengths: Lengths, *, is_cover: bool, strictly: bool) -> None:
+        """Ask for the unit of lengths that have none, if the scenario's is absurd or, `strictly`, in doubt."""
+        given = lengths.values[lengths.values > 0]
+        if not len(given) or not self.roles.clock:
+            return
+        own = max(span(self.scenario.warranty.length)) if is_cover else mean_of(self.scenario.past_age)
+        in_doubt = False
+        if not self.roles.counts_usage:
+            _, most_days = WARRANTIES if is_cover else PAST_AGES
+            in_doubt = given.max() > max(most_days / DAYS_IN[self.roles.clock], 2 * own)
+        if strictly:
+            is_flag = is_cover and own != 1 and set(given) == {1} and 0 in lengths.values
+            is_longer = is_cover and given.max() > _LONGER_COVER * own and self.roles.clock == "year"
+            in_doubt |= bool(bracketed(lengths.column)) or is_flag or is_longer
+            in_doubt |= own > 0 and self._fits_another_unit(float(np.median(given)) / own)
+        if in_doubt and (is_cover or self.roles.settings[lengths.role].key == AGE):
+            units = dict.fromkeys(["month", "year", self.roles.clock])
+            if self.roles.counts_usage:
+                units = {self.roles.clock: None}
+            name = unbracketed(lengths.column)
+            answers = {as_role(lengths.role, f"{name} ({plural(unit)})"): "" for unit in units}
+            answers[as_role(lengths.role, "none")] = "to go by the scenario for every unit"
+            doubt = f"has no unit, and values up to {given.max():g} may not be {plural(self.roles.clock)}"
+            raise ask(self.table.source, lengths.column, doubt, answers)
+
+    def _fits_another_unit(self, ratio: float) -> bool:
+        """Whether lengths that are `ratio` times the scenario's own would be nearer to it in another unit."""
+        if self.roles.counts_usage:
+            return not 1 / _FAR_OFF < ratio < _FAR_OFF
+        clock = self.roles.clock
+        factors = [DAYS_IN[unit] / DAYS_IN[clock] for unit in ("day", "month", "year") if unit != clock]
+        return any(abs(math.log(ratio * factor)) < abs(math.log(ratio)) for factor in factors)
+
+    def ages_since_built(self, days: Array) -> Array:
+        """The ages on these days. A unit of which only the year is known is from the middle of it."""
+        column = self.understood.roles["built"]
+        if holds_years(Contents(self.table, column)):
+            years = self.table.numbers(column, whole=True)
+            self.table.require(~((years < 1800) | (years > 2200)), column, "must be a year")
+            known = ~np.isnan(years)
+            first = (
+                (np.where(known, years, 1970) - 1970)
+                .astype(int)
+                .astype("datetime64[Y]")
+                .astype("datetime64[D]")
+            )
+            oldest = np.where(known, (days - first) / np.timedelta64(1, "D"), np.nan)
+            ages = (oldest + np.maximum(oldest - DAYS_IN["year"], 0)) / 2
+        else:
+            ages = (days - self.table.dates(column, months=True)) / np.timedelta64(1, "D")
+        when = "the unit's sale" if self.roles.sold else "the day of the quote, which `as_of=` sets"
+        self.table.require(~(ages < 0), column, f"is after {when}")
+        return self._from_days(ages, column)
+
+    def warranties_until_end(self, days: Array) -> Array:
+        """The lengths of the warranties that began on these days."""
+        column = self.understood.roles["end"]
+        lengths = (self.table.dates(column) - days) / np.timedelta64(1, "D")
+        self.table.require(~(lengths < 0), column, "is before the unit's sale")
+        return self._from_days(lengths, column)
+
+    def _from_days(self, days: Array, column: str) -> Array:
+        if self.roles.clock not in CALENDAR_UNITS:
+            problem = "holds dates, which need a scenario whose time_unit is day, week, month or year"
+            raise InputError(problem, f"column {column!r}", self.table.source)
+        return np.asarray(days / DAYS_IN[self.roles.clock])
 
 
 def _typed(text: str, factor: float) -> Any:
@@ -82,15 +196,3 @@ def _typed(text: str, factor: float) -> Any:
         return np.nan
     value = _ANSWERS.get(text.lower(), parse_value(text.lower()))
     return value * factor if type(value) in (int, float) else value
-
-
-def column_values(scenario: Resale, table: Table, declared: Declaration, column: str) -> Array:
-    """Numbers in the scenario's units where the key takes them, or else words; NaN where a cell is empty."""
-    takes_numbers = float in declared.types or int in declared.types
-    try:
-        factor = factor_for(column, declared.dimension, scenario) if takes_numbers else 1.0
-    except InputError as error:
-        raise InputError(error.problem, f"column {column!r}", table.source) from None
-    if not takes_numbers or "optimize" in table.vocabulary(column):
-        return np.array([_typed(text, factor) for text in table.texts(column)], object)
-    return np.asarray(table.numbers(column) * factor)

@@ -1,60 +1,144 @@
 """Reading a table of sales: when each row was sold, and how many units it stands for."""
 
-from collections.abc import Iterable
+import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from secondhand.fielddata.records.column_names import ALIASES
-from secondhand.fielddata.tables import Table
+from secondhand.experiments.dealer.unit_roles import holds_years, mentions, says_only
+from secondhand.experiments.dealer.unit_table import UnitTable
+from secondhand.fielddata.records.headers import ideas_in
+from secondhand.fielddata.records.questions import as_filter, as_role, ask
 from secondhand.fielddata.tables.dates import month_of
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError
 
 MOST_UNITS = 5_000_000
 
-_DATE_NAMES = (*ALIASES["sold"], "date", "month", "sale_month", "ship_month")
-_COUNT_NAMES = (*ALIASES["count"], *ALIASES["shipped"])
+_UNDONE = re.compile(
+    r"cancel+ed|void(ed)?|refunded|storn(o|iert)|annule|anulad[oa]|unsold|instock|credit(ed|note)"
+)
+_MOST_COPIES = 0.2
+"""If a greater share of the rows repeat an id, in a table without claims, it may be no id at all."""
 
 
 class Sales(NamedTuple):
     """The rows of a table of sales."""
 
+    table: UnitTable
     days: Array
     spans: Array
     """The number of days over which each row's units were sold: 1, or the length of a month."""
     units: Array
-    columns: list[str | None]
-    """The columns that these were read from."""
     notes: list[str]
 
-
-def _columns_named(table: Table, names: Iterable[str]) -> list[str]:
-    found = (table.find([name]) for name in names)
-    return [column for column in found if column]
-
-
-def _holds_dates_or_months(table: Table, column: str) -> bool:
-    return table.holds_dates(column) or all(map(month_of, table.texts(column)[:20]))
+    @property
+    def period(self) -> tuple[str, str]:
+        """The first and the last day on which a unit may have been sold."""
+        return str(self.days.min()), str((self.days + self.spans - 1).max())
 
 
-def _date_column(table: Table, given: str | None) -> str:
-    if column := table.find([], given):
-        return column
-    named = _columns_named(table, _DATE_NAMES)
-    if not named:
-        raise InputError("has no column of sale dates; name it with `sold=`", source=table.source)
-    return next((column for column in named if _holds_dates_or_months(table, column)), named[0])
+def _with_sale_dates(sales: UnitTable) -> UnitTable:
+    """A column that is called no more than "Date" or "Month" serves, if no other could."""
+    if "sold" in sales.understood.roles:
+        return sales
+    source = sales.understood.table.source
+    dated = [
+        column
+        for column, cells in sales.spare.items()
+        if cells.dates or (cells.sample and cells.day_numbers and "date" in ideas_in(column))
+    ]
+    dated = [
+        column for column in dated if not ideas_in(column) & {"failure", "claim", "repair", "report", "end"}
+    ]
+    bare = [column for column in dated if says_only(column, "date", "period")]
+    if len(bare) == 1:
+        return replace(sales, understood=sales.understood.with_roles(sold=bare[0]))
+    if not dated:
+        raise InputError("has no column of sale dates; name it with `sold=`", source=source)
+    answers = {as_role("sold", column): "" for column in dated}
+    raise ask(source, dated[0], "no column is plainly that of the sale dates", answers)
 
 
-def _count_column(table: Table, given: str | None, sold: str) -> str | None:
-    if column := table.find([], given):
-        return column
-    named = _columns_named(table, _COUNT_NAMES)
-    return next(
-        (column for column in named if column != sold and not _holds_dates_or_months(table, column)), None
-    )
+def _require_no_hidden_count(sales: UnitTable) -> None:
+    """Ask about whole numbers beside dates that look like periods, or under a name that might be a count's."""
+    understood = sales.understood
+    if "count" in sales.settled or "id" in understood.roles:
+        return
+    has_row_a_date = understood.contents[understood.roles["sold"]].variety == len(understood.table)
+    for column, cells in sales.spare.items():
+        ideas = ideas_in(column)
+        if (
+            not cells.counts
+            or cells.words <= {"0", "1"}
+            or holds_years(cells)
+            or mentions(column, "zip|.*code|plz|.*phone")
+        ):
+            continue
+        if ideas & {
+            "money",
+            "length",
+            "age",
+            "meter",
+            "warranty",
+            "claim",
+            "failure",
+            "repair",
+            "party",
+            "kind",
+        }:
+            continue
+        if "count" in ideas or ("id" not in ideas and (has_row_a_date or ideas & {"sale", "ship", "total"})):
+            answers = {as_role("count", column): "if so", as_role("count", "none"): "if each row is one unit"}
+            raise ask(understood.table.source, column, "may be the number of units in each row", answers)
+
+
+def _require_no_undone_sales(sales: UnitTable) -> None:
+    """Ask about rows that are marked as cancelled, unless the user has chosen the rows."""
+    table = sales.understood.table
+    for column, cells in sales.spare.items():
+        if ideas_in(column) & {"claim", "warranty"} or sales.roles.has_claims or cells.numbers or cells.dates:
+            continue
+        if undone := [word for word in sorted(cells.words) if _UNDONE.fullmatch(word)]:
+            row = int(np.argmax(table.words(column) == undone[0]))
+            text = table.texts(column)[row]
+            answers = {
+                as_filter(column, f"!{text}"): "to leave such rows out",
+                "`all_rows=True`": "to count them",
+            }
+            raise ask(
+                table.source, column, f"line {table.lines[row]} says {text!r}, so may be no sale", answers
+            )
+
+
+def _without_copies(sales: UnitTable, days: Array) -> UnitTable:
+    """A file of claims lists a unit once for each claim. A unit that is sold again is another sale."""
+    understood = sales.understood
+    table = understood.table
+    serial = understood.roles.get("id")
+    if serial is None or sales.counts().max(initial=0) > 1:
+        return sales
+    names = table.texts(serial)
+    rows = pd.DataFrame({"id": names, "sold": days})
+    repeated = rows.duplicated().to_numpy() & (names != "")
+    if not repeated.any():
+        return sales
+    for path, column in sales.columns.items():
+        rows[path] = table.texts(column)
+    answers = {
+        as_role("id", "none"): "if every row is a unit",
+        as_role("id", serial): "if such rows are one unit",
+    }
+    differs = repeated & ~rows.duplicated().to_numpy() & (rows != "").all(axis=1).to_numpy()
+    is_common = repeated.mean() > _MOST_COPIES and repeated.sum() > 1 and not sales.roles.has_claims
+    if "id" not in sales.named and (differs.any() or is_common):
+        line = table.lines[np.argmax(differs if differs.any() else repeated)]
+        how = "but differs from that row" if differs.any() else f"as {repeated.sum():,} rows do"
+        raise ask(table.source, serial, f"line {line} repeats an earlier id and sale date, {how}", answers)
+    reason = f"the {serial!r} and sale date of an earlier row, so the same unit"
+    return replace(sales, understood=understood.leaving_out(repeated, reason))
 
 
 def _spans(days: Array, monthly: Array, today: np.datetime64) -> Array:
@@ -72,34 +156,29 @@ def _notes_on_dates(days: Array, monthly: Array) -> list[str]:
     return []
 
 
-def read_sales(
-    table: Table, today: np.datetime64, *, sold: str | None, count: str | None, id: str | None
-) -> Sales:
-    """The options name the columns, where their own names do not tell."""
-    sold = _date_column(table, sold)
-    days = table.dates(sold, months=True)
-    table.require(~np.isnat(days), sold, "is empty; every unit needs its date of sale")
-    monthly = np.array([month_of(text) is not None for text in table.texts(sold)], bool)
+def _sale_days(sales: UnitTable) -> Array:
+    column = sales.understood.roles["sold"]
+    days = sales.understood.table.dates(column, months=True)
+    sales.understood.table.require(~np.isnat(days), column, "is empty; every unit needs its date of sale")
+    return days
 
-    count = _count_column(table, count, sold)
-    units = table.numbers(count, whole=True) if count else np.ones(len(table))
-    table.require(units >= 0, count, "must be a number of units, 0 or more")
 
-    notes = []
-    serial = None if id == "none" else table.find(ALIASES["id"], id)
-    if serial and units.max(initial=0) <= 1:  # a file of claims lists a unit once for each claim
-        names = table.texts(serial)
-        repeated = pd.DataFrame({"id": names, "sold": days}).duplicated().to_numpy() & (names != "")
-        units = np.where(repeated, 0, units)
-        if repeated.any():
-            found = f"{repeated.sum()} rows repeat an earlier {serial!r} and sale date"
-            notes.append(f'{found}, and count as that unit; `id="none"` counts them apart.')
+def read_sales(sales: UnitTable, today: np.datetime64, *, all_rows: bool) -> Sales:
+    """When each row was sold, and its units. With `all_rows`, none is suspected of being a copy or cancelled."""
+    sales = _with_sale_dates(sales)
+    if not all_rows:
+        _require_no_undone_sales(sales)
+        sales = _without_copies(sales, _sale_days(sales))
+    _require_no_hidden_count(sales)
+    table = sales.understood.table
+    days = _sale_days(sales)
+    texts = table.texts(sales.understood.roles["sold"])
+    monthly = np.array([month_of(text) is not None for text in texts], bool)
+    units = sales.counts()
     if units.sum() > MOST_UNITS:
         raise InputError(f"holds over the limit of {MOST_UNITS:,} units", source=table.source)
 
-    each = f"numbers of units from {count!r}" if count else "each row is one unit (`count=` changes that)"
-    notes.append(f"Sale dates are from {sold!r}, and {each}.")
-    notes += _notes_on_dates(days, monthly)
+    notes = _notes_on_dates(days, monthly)
     if later := int(units[days > today].sum()):
         notes.append(f"{later:,} units are sold after {today}; their claims are included.")
-    return Sales(days, _spans(days, monthly, today), units.astype(int), [sold, count, serial], notes)
+    return Sales(sales, days, _spans(days, monthly, today), units.astype(int), notes)

@@ -9,14 +9,16 @@ from functools import lru_cache
 
 # A stem matches a whole word. With * before or after it, it matches within one, as compounds need.
 _STEMS = {
-    "sale": "sale sales sold sell* *verkauf* vente* vendu* venta* vendid* vendit* venda* verkoop* verkocht "
+    "sale": "sale sales sold sell* resale asking retail vk "
+    "*verkauf* vente* vendu* venta* vendid* vendit* venda* verkoop* verkocht "
     "sprzeda* *销售* *販売*",
     "invoice": "invoic* inv billed billing *rechnung* factur* fattur* faktur* factuur*",
-    "purchase": "purchas* bought acqui* kauf* gekauft einkauf* ankauf* achat* compra* inkoop* aankoop*",
+    "purchase": "purchas* bought buy buying trade_in ek *采购* *进货* *仕入* "
+    "acqui* kauf* gekauft einkauf* ankauf* achat* compra* inkoop* aankoop*",
     "service": "deliver* install* in_service inservice commission* regist* activat* handover *liefer* inbetrieb* "
     "*zulassung* livr* en_service entreg* instala* consegna lever*",
     "ship": "ship* dispatch* despatch* versand* versendet expedi* envi[oa]* spedi*",
-    "made": "produc[te][id]* produktion* manufact* built build mfg made herstell* baujahr fabrica* order*",
+    "made": "produc[te][id]* produktion* manufact* built build yom mfg made herstell* baujahr fabrica* order*",
     "start": "start* *beginn begin* debut inicio inizio from von desde",
     "end": "end ends ended until expir* scrap* retire* last_seen *ende fin fine stop* to bis hasta ablauf*",
     "failure": "fail* fault* defe[ck]t* broke* breakdown* incident occur* *ausfall* *ausfalle ausgefallen schaden* "
@@ -26,7 +28,7 @@ _STEMS = {
     "report": "report* notif* *meld* received filed submit* declar* logged signal* entered created opened",
     "settled": "paid pay* closed settle* approv* bezahlt updated modified export* printed",
     "warranty": "warrant* wty *garant* garanzia guarant* cover coverage gewahr* gwaranc* *保修*",
-    "age": "age aged old alter *[^hs]alter edad eta idade leeftijd wiek antiguedad anciennete *年龄*",
+    "age": "age aged old alter *[^hs]alter edad eta idade leeftijd wiek antiguedad anciennete *龄*",
     "time": "time* life* duration ttf tbf runtime uptime survival *zeit *dauer duree temps tiempo tempo vida "
     "duracion durata *duur czas *时间* *寿命*",
     "past": "entry entered past prior previous initial trunc* eintritt* entree entrada",

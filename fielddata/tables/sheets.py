@@ -47,6 +47,10 @@ class Layout(TypedDict, total=False):
     """For each column of numbers that are held as text, its decimal mark."""
     summed: dict[str, str]
     """What the total of a column is called. It is added up on writing, as rows may have been dropped."""
+    weights: str
+    """The column that says how many units each row counts for in those totals."""
+    understood: list[str]
+    """The lines that say what the table was made from."""
     totals: dict[str, float]
     """Figures that are no sum of a column."""
 
@@ -59,13 +63,9 @@ def workbook(header: list[str], rows: list[list[Any]], layout: Layout, notes: Se
         raise InputError("the table is too large for a sheet; write it as .csv")
     first = [header.index(name) for name in dict.fromkeys(layout.get("first", ())) if name in header]
     order = [*first, *(place for place in range(len(header)) if place not in first)]
-    columns = [(header[place], [row[place] for row in rows]) for place in order]
-
-    totals = {}
-    for name, label in layout.get("summed", {}).items():
-        if name in header:
-            totals[label] = sum(filter(_is_sheet_number, dict(columns)[name]))
-    totals |= layout.get("totals", {})
+    columns = [(header[place], _cells(rows, place, header[place], layout)) for place in order]
+    totals = _totals(dict(columns), layout)
+    notes = [*map(str.strip, layout.get("understood", ())), *notes]
 
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
@@ -75,10 +75,24 @@ def workbook(header: list[str], rows: list[list[Any]], layout: Layout, notes: Se
     return data.getvalue()
 
 
+def _cells(rows: list[list[Any]], place: int, name: str, layout: Layout) -> list[Any]:
+    mark = layout.get("decimal_marks", {}).get(name)
+    return [_as_number(row[place], mark) if mark else row[place] for row in rows]
+
+
+def _totals(columns: dict[str, list[Any]], layout: Layout) -> dict[str, float]:
+    totals: dict[str, float] = {}
+    for name, label in layout.get("summed", {}).items():
+        cells = columns.get(name, [])
+        if cells and all(map(_is_sheet_number, cells)):
+            counts = columns.get(layout.get("weights", ""), [1] * len(cells))
+            weights = [count if _is_sheet_number(count) else 1 for count in counts]
+            totals[label] = math.fsum(cell * weight for cell, weight in zip(cells, weights, strict=True))
+    return totals | layout.get("totals", {})
+
+
 def _write_table(sheet: "_Sheet", columns: list[tuple[str, list[Any]]], layout: Layout) -> None:
     for place, (name, cells) in enumerate(columns):
-        if mark := layout.get("decimal_marks", {}).get(name):
-            cells = [_as_number(cell, mark) for cell in cells]
         numbers = [cell for cell in cells if _is_sheet_number(cell)]
         if name in layout.get("money", ()):
             form = _money_format(numbers)

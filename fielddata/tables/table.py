@@ -133,6 +133,14 @@ class Table:
             self.require(~fractional, column, "must be a whole number")
         return values
 
+    def decimal_mark(self, column: str) -> str | None:
+        """The decimal mark of a column that holds nothing but numbers; None for any other, or if it is unclear."""
+        try:
+            self.numbers(column)
+            return self._conventions.decimal_mark(self._columns[column], whole=False)
+        except (InputError, BadCell):
+            return None
+
     def dates(self, column: str, months: bool = False) -> Array:
         """Days as datetime64[D], NaT where empty. With `months`, 2024-03 stands for its first day."""
         stored = self._columns[column]

@@ -11,8 +11,7 @@ from pytest import approx
 
 from secondhand.analytic import solve
 from secondhand.experiments import forecast, quote, run
-from secondhand.experiments.dealer.inventory import Inventory
-from secondhand.fielddata import fit, read_table, write_table
+from secondhand.fielddata import fit, write_table
 from secondhand.models import InputError, load
 
 TRUTH = load("washer", {"component.machine.life": weibull(dealer.SHAPE, dealer.SCALE)})
@@ -84,7 +83,8 @@ def test_other_columns_pass_through_as_text(command):
     Path("yard.csv").write_text(
         "Yard list\n\nserial;Past Age;waranty.length;cost;note\n007;2000,0;1;9;=1+1\n008;1500,5;1;9;ok\n"
     )
-    found = command("quote", "mechatronic", "yard.csv", "--out", "quotes.csv")
+    asked = command("quote", "mechatronic", "yard.csv")
+    command("quote", "mechatronic", "yard.csv", "--out", "quotes.csv", "--column", "warranty.length=none")
     table = pd.read_csv("quotes.csv", dtype={"serial": str})
     assert table.loc[0, ["serial", "Past Age", "cost (input)", "note", "cost"]].tolist() == [
         "007",
@@ -93,7 +93,7 @@ def test_other_columns_pass_through_as_text(command):
         "'=1+1",
         approx(1395.513),
     ]
-    assert "did you mean 'warranty.length'?" in found.err
+    assert (asked.status, "did you mean 'warranty.length'?" in asked.err) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -183,7 +183,9 @@ def test_quotes_fed_back_keep_their_decisions_and_stay_in_one_batch():
     given = first[["past_age", "warranty.length", "component.appliance.upgrade"]]
     assert first["warranty.length"][::2].tolist() == [1.5] * 3
     assert quote(scenario, given)[list(first)].to_numpy() == approx(first.to_numpy())
-    assert len(Inventory(scenario, read_table(given)).batches(np.arange(6))) == 1
+    batches = set()
+    quote(scenario, given, progress=lambda what, done, total: batches.add(total))
+    assert batches == {1}
 
 
 def test_sales_by_month_forecast_as_those_by_day_do():

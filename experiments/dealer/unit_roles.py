@@ -1,0 +1,263 @@
+"""The roles of the columns in a table of units. Most are keys of the scenario, and go by its paths.
+
+A column plays one if it is named by that path. Failing that it may be named in plain words, such as
+"Age (years)". Then every word must be accounted for, as "Tyre age" is not the age of the unit.
+"""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from secondhand.fielddata.records.contents import Contents, is_quantity
+from secondhand.fielddata.records.headers import ideas_in, unbracketed, unit_in, unit_named, words_of
+from secondhand.fielddata.records.lengths import CALENDAR_UNITS
+from secondhand.fielddata.records.roles import ROLES, Role
+from secondhand.fielddata.tables.words import NO, YES
+from secondhand.models.base import TAGS
+from secondhand.models.declarations import Declaration, Label, slots
+from secondhand.models.fields import Dimension
+from secondhand.models.resale import Resale
+from secondhand.models.units import DAYS_IN, unit_name
+
+AGE = "past_age"
+WARRANTY = "warranty.length"
+SYNONYMS = {"age": AGE, "entry": AGE, "warranty": WARRANTY}
+"""What `fit` calls the same roles."""
+
+DISTANCES = ("mileage", "distance", "odometer")
+"""These say what is measured, but not in which unit."""
+
+_FILLER = re.compile(
+    r"at|in|of|on|the|for|per|when|our|total|approx|est|estimated|actual|de|du|del|di|d|l|la|a|al|en|bei[m]?|der|im|\d+"
+)
+_NOW = "current|now|today|actuel|aktuell"
+_IN_USE = "use|used|operation|worked|reading"
+_COVER = "period|term|length|offered|given|included|months?|years?|laufzeit|periode|periodo"
+_PRICE = (
+    "net|netto|gross|brutto|incl?|excl?|ex|vat|tax|ht|ttc|each|target|expected|planned|trade|k|cad|aud|sek"
+)
+_YEAR = "year|yr|jahr|annee|ano|anno"
+
+
+def settings_of(scenario: Resale) -> dict[str, Declaration]:
+    """Every path at which the scenario holds, or could hold, a single value."""
+    return {
+        path: declared
+        for path, _, declared in slots(scenario)
+        if (declared.takes(float) or declared.takes(int) or declared.takes(str))
+        and not (declared.is_list or declared.marker(Label) is not None or declared.key in TAGS)
+    }
+
+
+def spellings(path: str, declared: Declaration) -> list[str]:
+    """The whole names of a column that stands for this path."""
+    names = [path]
+    if declared.dimension is Dimension.TIME:
+        names += [f"{name}_{link}{unit}s" for name in names for link in ("", "in_") for unit in DAYS_IN]
+    return names
+
+
+def says_only(column: str, ideas: str, words: str = "") -> bool:
+    """Whether each word of a header is a unit, one of these `words` or expresses one of these `ideas`."""
+    return all(
+        _FILLER.fullmatch(word)
+        or re.fullmatch(words, word)
+        or unit_named(word)
+        or ideas_in(word).intersection(ideas.split())
+        for word in words_of(unbracketed(column))
+    )
+
+
+def mentions(column: str, words: str) -> bool:
+    """Whether a header has one of these words."""
+    return any(re.fullmatch(words, word) for word in words_of(column))
+
+
+def holds_answers(cells: Contents) -> bool:
+    """Whether a column says yes or no in words."""
+    return bool(cells.words - {"0", "1"}) and cells.words <= {*YES, *NO}
+
+
+def holds_years(cells: Contents) -> bool:
+    """Whether every cell is a year of the calendar."""
+    return bool(cells.words) and all(re.fullmatch(r"(19|20)\d\d", word) for word in cells.words)
+
+
+def is_about_stock(column: str) -> bool:
+    """Whether a length is the time for which the dealer has had the unit."""
+    return mentions(column, r"stock|inventory|yard|lot|shelf|listing|lager\w*|stand(zeit|tage)")
+
+
+@dataclass(frozen=True)
+class UnitRoles:
+    """The roles for one scenario, in a table of units that are `sold` or else in stock.
+
+    `has_claims` says that the table also lists claims, so that a bare age or meter reading may be a claim's.
+    `days_per_unit` ties a scenario in hours or miles to the calendar, if the user gave it.
+    """
+
+    scenario: Resale
+    sold: bool
+    has_claims: bool = False
+    days_per_unit: float | None = None
+
+    @cached_property
+    def settings(self) -> dict[str, Declaration]:
+        """The keys that a column can override."""
+        return settings_of(self.scenario)
+
+    @property
+    def clock(self) -> str:
+        """The scenario's unit of time, as the reader of headers spells it."""
+        return unit_named(self.scenario.time_unit) or unit_name(self.scenario.time_unit)
+
+    @property
+    def counts_usage(self) -> bool:
+        """Whether the scenario's time is in hours, distance or cycles, which do not pass with the calendar."""
+        return bool(self.clock) and self.clock not in CALENDAR_UNITS
+
+    @property
+    def needs_purchase(self) -> bool:
+        """Claims depend on the price paid only where it moves the sale price, and so the decisions."""
+        is_formula = self.scenario.sale is not None and not isinstance(self.scenario.sale, float)
+        return not self.sold or (is_formula and bool(self.scenario.open_decisions()))
+
+    def names(self) -> list[str]:
+        """Every role that the user may name a column for."""
+        return [*self.by_path(), "count", "built", *(["end"] if self.sold else [])]
+
+    def by_path(self) -> dict[str, Role]:
+        """The roles that are settled first: the scenario's paths, the ids and the dates of sale."""
+        roles = {
+            path: Role(path, lambda cells: not cells.dates, names=spellings(path, declared))
+            for path, declared in self.settings.items()
+        }
+        if self.sold:
+            roles["sold"] = ROLES["sold"]
+        return roles | {"id": ROLES["id"]}
+
+    def in_words(self, taken: Collection[str]) -> dict[str, Role]:
+        """The roles that plain words can give, less those whose keys are `taken` in whole or in part."""
+        roles = {}
+        for component in self.scenario.component:
+            name = "|".join(words_of(component.name))
+            roles[f"component.{component.name}.past_age"] = _naming(self._age(name), name)
+            roles[f"component.{component.name}.warranty_length"] = _naming(self._warranty(name), name)
+        if len(self.scenario.component) == 1:
+            name = "|".join(words_of(self.scenario.component[0].name))
+            roles = {AGE: self._age(name), WARRANTY: self._warranty(name)}
+        else:
+            roles |= {AGE: self._age(), WARRANTY: self._warranty()}
+        roles["count"] = self._count()
+        if self.needs_purchase:
+            roles["purchase"] = _PURCHASE
+        if not self.sold:
+            roles["sale"] = _SALE
+        return {
+            role: how
+            for role, how in roles.items()
+            if not any(path == role or path.startswith(f"{role}.") for path in taken)
+        }
+
+    def by_dates(self) -> dict[str, tuple[str, Role]]:
+        """For a key that has no column of its own, the role of a date from which it can be worked out."""
+        if self.clock not in CALENDAR_UNITS:
+            return {}
+        found = {AGE: ("built", _BUILT)}
+        if self.sold:
+            found[WARRANTY] = ("end", _WARRANTY_END)
+        return found
+
+    def fits_clock(self, column: str) -> bool:
+        """Whether the unit in a header, if it has one, can be turned into the scenario's."""
+        unit = unit_in(column)
+        if unit is None:
+            return self.counts_usage or "meter" not in ideas_in(column)
+        if not self.counts_usage:
+            return unit in CALENDAR_UNITS
+        return unit == self.clock or (unit in DISTANCES and self.clock in ("km", "miles"))
+
+    def meets_calendar(self, unit: str | None) -> bool:
+        """Whether a warranty in this unit of the calendar can be turned into usage, at the pace that was given."""
+        return self.counts_usage and self.days_per_unit is not None and unit in CALENDAR_UNITS
+
+    def _age(self, name: str = "") -> Role:
+        words = "|".join([_IN_USE, name] if self.sold else [_IN_USE, name, _NOW])
+
+        def suits(cells: Contents) -> bool:
+            is_plain = says_only(cells.name, "age past sale purchase service thing meter length", words)
+            if self.has_claims and not ideas_in(cells.name) & {"sale", "past", "purchase"}:
+                return False
+            says_age = ideas_in(cells.name) & {"age", "service", "past"} or mentions(cells.name, _IN_USE)
+            if not says_age and not self.counts_usage:
+                return False  # "Months" may as well be a warranty
+            is_length = cells.numbers and not (holds_years(cells) and not self.counts_usage)
+            return is_plain and is_length and self.fits_clock(cells.name) and not is_about_stock(cells.name)
+
+        cues = ["age sale", "age", "length"]
+        if self.counts_usage:
+            cues = ["length sale | meter sale", "length | meter", "age sale", "age"]
+        return Role("ages", suits, cues, unless="money id date warranty")
+
+    def _warranty(self, name: str = "") -> Role:
+        def suits(cells: Contents) -> bool:
+            is_plain = says_only(cells.name, "warranty time length sale thing", f"{_COVER}|{name}")
+            converts = self.fits_clock(cells.name) or self.meets_calendar(unit_in(cells.name))
+            # "none" and a dash count as empty in a sample, but here they are a length of 0.
+            has_lengths = (
+                (not cells.sample or any(map(is_quantity, cells.sample))) and not cells.dates and converts
+            )
+            return is_plain and (has_lengths or holds_answers(cells))
+
+        return replace(ROLES["warranty"], suit=suits, names=())
+
+    def _count(self) -> Role:
+        def suits(cells: Contents) -> bool:
+            is_plain = says_only(cells.name, "count sale ship thing id", "hand|shipments")
+            return is_plain and not cells.dates and (cells.counts or (self.sold and cells.numbers))
+
+        cues = ["count", "sale | ship"] if self.sold else ["count"]
+        unless = f"{ROLES['count'].unless} warranty"
+        return replace(ROLES["count"], suit=_without_ids(suits), cues=cues, unless=unless, vital=self.sold)
+
+
+def _naming(role: Role, name: str) -> Role:
+    """The role, for a column whose header has the `name` of a component."""
+    return replace(role, suit=lambda cells: mentions(cells.name, name) and role.suit(cells))
+
+
+def _without_ids(suits: Callable[[Contents], bool]) -> Callable[[Contents], bool]:
+    """The test, which also refuses a header such as "Sale No". "No of units" passes."""
+    return lambda cells: (
+        suits(cells) and ("count" in ideas_in(cells.name) or "id" not in ideas_in(cells.name))
+    )
+
+
+def _is_price(cells: Contents, idea: str) -> bool:
+    is_amount = cells.numbers and ("money" in ideas_in(cells.name) or not holds_years(cells))
+    return is_amount and says_only(cells.name, f"{idea} money thing", _PRICE)
+
+
+def _is_purchase_price(cells: Contents) -> bool:
+    has_side = "purchase" in ideas_in(cells.name) or {"cost", "price"} <= set(words_of(cells.name))
+    return _is_price(cells, "purchase") and (has_side or mentions(cells.name, "paid"))
+
+
+def _is_date_built(cells: Contents) -> bool:
+    is_plain = says_only(cells.name, "made date thing", f"{_YEAR}|model") and not mentions(
+        cells.name, "order.*"
+    )
+    is_named = "made" in ideas_in(cells.name) or (mentions(cells.name, "model") and holds_years(cells))
+    return is_plain and is_named and (cells.dates or holds_years(cells))
+
+
+_NO_PRICE = "id date length count age claim repair warranty"
+_PURCHASE = Role("prices paid", _is_purchase_price, ["purchase money", "money"], f"{_NO_PRICE} sale")
+_SALE = Role("sale prices", lambda cells: _is_price(cells, "sale"), ["sale money"], f"{_NO_PRICE} purchase")
+_BUILT = Role("dates of manufacture", _is_date_built, ["made date", "made", "kind"])
+_WARRANTY_END = Role(
+    "last days of the warranties",
+    lambda cells: cells.dates and says_only(cells.name, "warranty end date", "valid|through|thru"),
+    ["warranty end"],
+)

@@ -1,0 +1,182 @@
+"""Reading a dealer's table of units, in stock or sold, with the reading of columns that every command shares."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from secondhand.experiments.dealer.doubts import Doubts
+from secondhand.experiments.dealer.overrides import Overrides
+from secondhand.experiments.dealer.unit_roles import AGE, SYNONYMS, WARRANTY, UnitRoles, mentions, says_only
+from secondhand.fielddata.records.choices import TableChoices, Where
+from secondhand.fielddata.records.contents import Contents
+from secondhand.fielddata.records.headers import ideas_in
+from secondhand.fielddata.records.roles import Role, find_roles
+from secondhand.fielddata.records.summary import Understood
+from secondhand.fielddata.records.understanding import UnderstoodTable, open_table, understand
+from secondhand.fielddata.tables import Reading, Source
+from secondhand.models.base import Model
+from secondhand.models.declarations import slots
+from secondhand.models.resale import Resale
+from secondhand.support.arrays import Array
+from secondhand.support.errors import InputError, OptionError
+
+BREAK_EVEN = "break_even_price"
+
+_ASKING_PRICE = Role(
+    "sale prices",
+    lambda cells: cells.numbers and mentions(cells.name, "price") and says_only(cells.name, "", "list|price"),
+    ["money"],
+    vital=False,
+)
+
+
+@dataclass(frozen=True)
+class UnitTable:
+    """A table whose columns have their roles. `named` holds the roles that the user spoke of."""
+
+    understood: UnderstoodTable
+    roles: UnitRoles
+    named: Mapping[str, str]
+
+    @classmethod
+    def open(
+        cls,
+        roles: UnitRoles,
+        source: Source,
+        *,
+        reading: Reading | None,
+        columns: Mapping[str, str] | None,
+        where: Where | None,
+        all_rows: bool,
+        flags: Mapping[str, str | None] | None = None,
+    ) -> Self:
+        """Read the table and leave out the rows that are no units. `flags` is as for `TableChoices.of`."""
+        table = open_table(source, reading or Reading())
+        if not len(table):
+            raise InputError("has no rows; list the units below the header", source=table.source)
+        if isinstance(source, pd.DataFrame) and all(dtype.kind in "iufbM" for dtype in source.dtypes):
+            all_rows = True  # a program made it, and expects an answer for each row
+        names = roles.names()
+        choices = TableChoices.of(_by_path(columns), where, roles=names, flags=flags, all_rows=all_rows)
+        (understood,) = understand([table], choices, roles.by_path())
+        dated = [column for column in understood.unused if understood.contents[column].dates]
+        has_claims = roles.sold and any(ideas_in(column) & {"failure", "claim", "repair"} for column in dated)
+        return cls(understood, replace(roles, has_claims=has_claims), choices.columns)._with_plain_words()
+
+    @property
+    def settled(self) -> list[str]:
+        """The roles that have a column, and those that the user said have none."""
+        return [*self.understood.roles, *self.named]
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The column that each key of the scenario is taken from."""
+        found = self.understood.roles
+        by_date = {path: found[role] for path, role in ((AGE, "built"), (WARRANTY, "end")) if role in found}
+        return by_date | {path: column for path, column in found.items() if path in self.roles.settings}
+
+    @property
+    def spare(self) -> dict[str, Contents]:
+        """The unused columns, less the results of an earlier quote."""
+        results = {*self.roles.scenario.metrics(), "sale_price", "profit", BREAK_EVEN, "goal"}
+        if BREAK_EVEN not in self.understood.table.columns:
+            results -= {"sale_price", "purchase_cost"}  # these are ordinary words too
+        contents = self.understood.contents
+        return {column: contents[column] for column in self.understood.unused if column not in results}
+
+    def finding(self, sought: Mapping[str, Role]) -> Self:
+        """The table with columns for those of the roles `sought` that are not settled, where it has any."""
+        unsettled = {name: role for name, role in sought.items() if name not in self.settled}
+        found = find_roles(self.understood.table, unsettled, self.spare, self.understood.roles)
+        return replace(self, understood=self.understood.with_roles(**found))
+
+    def _with_plain_words(self) -> Self:
+        dates = {AGE: "built", WARRANTY: "end"}
+        taken = [*self.settled, *(path for path, role in dates.items() if role in self.understood.roles)]
+        found = self.finding(self.roles.in_words(taken))
+        for path, (name, role) in self.roles.by_dates().items():
+            if not any(settled.startswith(path) for settled in found.settled):
+                found = found.finding({name: role})
+        # Beside the price paid, a bare price is the one asked. Where the scenario has none, it only adds the profit.
+        if "purchase" in found.understood.roles and not self.roles.sold and self.roles.scenario.sale is None:
+            found = found.finding({"sale": _ASKING_PRICE})
+        return found
+
+    def require_no_doubt(self, sale_days: Array | None = None) -> None:
+        """Ask about the first unused column that may well matter."""
+        years = [] if sale_days is None else np.unique(sale_days.astype("datetime64[Y]"))
+        doubts = Doubts(self.understood.table.source, self.roles, self.settled, set(map(str, years)))
+        spare = list(self.spare.values())
+        for cells in spare:
+            if question := doubts.about(cells):
+                raise question
+        if not self.roles.sold and (question := doubts.about_idle_table(spare)):
+            raise question
+
+    def values(self, days: Array) -> dict[str, Array]:
+        """What each row sets each key to. `days` are those of the sales, or of the quote."""
+        found = self.understood.roles
+        overrides = Overrides(self.understood, self.roles)
+        values = {path: overrides.values(path) for path in found if path in self.roles.settings}
+        if "built" in found and AGE not in values:
+            values[AGE] = overrides.ages_since_built(days)
+        if "end" in found and WARRANTY not in values:
+            values[WARRANTY] = overrides.warranties_until_end(days)
+        return values
+
+    def counts(self) -> Array:
+        """The number of units that each row stands for."""
+        table = self.understood.table
+        column = self.understood.roles.get("count")
+        if column is None:
+            return np.ones(len(table))
+        units = table.numbers(column, whole=True)
+        if not self.roles.sold:
+            units = np.where(np.isnan(units), 1, units)
+        table.require(units >= 0, column, "must be a number of units, 0 or more")
+        return units
+
+    def summary(self, values: Mapping[str, Array], period: tuple[str, str] | None = None) -> Understood:
+        """What was understood, given the `values` that were read."""
+        ages = values.get(AGE, np.array([np.nan]))
+        has_ages = ages.dtype.kind == "f" and not np.isnan(ages).all()
+        return Understood(
+            units=int(self.counts().sum()),
+            period=period,
+            ages=(float(np.nanmin(ages)), float(np.nanmax(ages))) if has_ages else None,
+            time_unit=self.roles.scenario.time_unit,
+            tables=[self.understood.summary()],
+        )
+
+    def notes(self) -> list[str]:
+        """What was assumed, and the columns that have the form of a path but change nothing."""
+        notes = list(self.understood.table.notes)
+        inner_tables = tuple(f"{name}." for name in _inner_tables(self.roles.scenario))
+        for column in self.spare:
+            if column.lower().startswith(inner_tables) and column not in self.roles.settings:
+                notes.append(f"The column {column!r} changes nothing, as the scenario has no such key.")
+        if not self.columns:
+            notes.append("No column overrides the scenario, so every unit is as the scenario says.")
+        if built := self.understood.roles.get("built"):
+            notes.append(f"Ages count from {built!r}; where that gives only a year, from the middle of it.")
+        return notes
+
+
+def _by_path(columns: Mapping[str, str] | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for role, column in (columns or {}).items():
+        path = SYNONYMS.get(role, role)
+        if found.setdefault(path, column) != column:
+            raise OptionError(f"names two columns for {path!r:.60}; give one", "columns")
+    return found
+
+
+def _inner_tables(scenario: Resale) -> list[str]:
+    return [
+        slot.path
+        for slot in slots(scenario)
+        if slot.declared.owner is type(scenario) and slot.declared.takes(Model)
+    ]
