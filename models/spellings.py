@@ -1,6 +1,7 @@
 """Words and percentages as people write them in a scenario: "Weibull", "pro-rata", "optimise", "5%"."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cache
@@ -25,7 +26,7 @@ class _Accepted(NamedTuple):
 
 def plain_word(word: str) -> str:
     """A word without its letter case, spaces and punctuation, and with -ize for -ise."""
-    return re.sub(r"ise$", "ize", re.sub(r"[\W_]+", "", word.casefold()))
+    return re.sub(r"ise$", "ize", re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", word).casefold()))
 
 
 def respelt(word: Any, known: Iterable[str]) -> Any:

@@ -8,7 +8,7 @@ import typer
 from secondhand.cli import options, table_options
 
 _ROWS_SHOWN = 12
-_COLUMNS_SHOWN = 9
+_COLUMNS_SHOWN = 10
 
 AsOf = Annotated[
     str | None,

@@ -197,8 +197,9 @@ class Doubts:
             if may_sell and not is_purchase:
                 answers[as_role("sale", cells.name)] = "if you ask it"
             return self._ask(cells, "may be the price paid for the unit", "purchase", answers)
-        if may_sell and "sale" in ideas:
-            return self._ask(
-                cells, "may be the sale price", "sale", {as_role("sale", cells.name): "if it is"}
-            )
-        return None
+        if not may_sell or "sale" not in ideas:
+            return None
+        doubt = "may be the sale price"
+        if self.roles.decisions_move_price:
+            doubt += ", but the scenario's own depends on the open decisions"
+        return self._ask(cells, doubt, "sale", {as_role("sale", cells.name): "to sell at that price"})

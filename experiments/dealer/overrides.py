@@ -19,7 +19,7 @@ from secondhand.experiments.dealer.unit_roles import (
 from secondhand.fielddata.records.contents import Contents
 from secondhand.fielddata.records.headers import bracketed, unbracketed, unit_in
 from secondhand.fielddata.records.lengths import CALENDAR_UNITS, PAST_AGES, WARRANTIES, Lengths, plural
-from secondhand.fielddata.records.questions import as_role, ask
+from secondhand.fielddata.records.questions import as_filter, as_role, ask
 from secondhand.fielddata.records.understanding import UnderstoodTable
 from secondhand.fielddata.tables.cells import key
 from secondhand.fielddata.tables.words import YES
@@ -36,6 +36,7 @@ _OTHER_NAMES = {AGE: ["age_at_sale"], WARRANTY: ["warranty_period"]}
 _ANSWERS = {"yes": True, "no": False}
 _FAR_OFF = 30
 """Readings of a meter that differ from the scenario's by this factor are likely to be something else."""
+_ODD_FILLING = 2
 _LONGER_COVER = 1.5
 
 
@@ -155,6 +156,31 @@ class Overrides:
         clock = self.roles.clock
         factors = [DAYS_IN[unit] / DAYS_IN[clock] for unit in ("day", "month", "year") if unit != clock]
         return any(abs(math.log(ratio * factor)) < abs(math.log(ratio)) for factor in factors)
+
+    def require_no_odd_gap(self, path: str, column: str, values: Array) -> None:
+        """Ask about an empty cell, if the scenario's value that would fill it is far from those of the other rows."""
+        own = self.scenario.value(path)
+        if (
+            is_named_by_path(self.roles, path, column)
+            or values.dtype.kind != "f"
+            or not isinstance(own, float)
+        ):
+            return
+        is_empty = np.isnan(values)
+        given = values[~is_empty]
+        if (
+            not is_empty.any()
+            or not given.any()
+            or given.min() / _ODD_FILLING <= own <= given.max() * _ODD_FILLING
+        ):
+            return
+        line = self.table.lines[np.argmax(is_empty)]
+        doubt = f"line {line} is empty, and the scenario's {path} of {own:g} is unlike the other rows"
+        answers = {
+            as_filter(column, "!"): "to leave such rows out",
+            f"the scenario another {path}": "to use there",
+        }
+        raise ask(self.table.source, column, doubt, answers)
 
     def ages_since_built(self, days: Array) -> Array:
         """The ages on these days. A unit of which only the year is known is from the middle of it."""

@@ -118,10 +118,15 @@ class UnitRoles:
         return bool(self.clock) and self.clock not in CALENDAR_UNITS
 
     @property
+    def decisions_move_price(self) -> bool:
+        """Whether the sale price is a formula that rewards the open decisions, as a fixed one would not."""
+        is_formula = self.scenario.sale is not None and not isinstance(self.scenario.sale, float)
+        return is_formula and bool(self.scenario.open_decisions())
+
+    @property
     def needs_purchase(self) -> bool:
         """Claims depend on the price paid only where it moves the sale price, and so the decisions."""
-        is_formula = self.scenario.sale is not None and not isinstance(self.scenario.sale, float)
-        return not self.sold or (is_formula and bool(self.scenario.open_decisions()))
+        return not self.sold or self.decisions_move_price
 
     def names(self) -> list[str]:
         """Every role that the user may name a column for."""
@@ -152,7 +157,7 @@ class UnitRoles:
         roles["count"] = self._count()
         if self.needs_purchase:
             roles["purchase"] = _PURCHASE
-        if not self.sold:
+        if not self.sold and not self.decisions_move_price:
             roles["sale"] = _SALE
         return {
             role: how

@@ -107,8 +107,8 @@ class UnitTable:
 
     def require_no_doubt(self, sale_days: Array | None = None) -> None:
         """Ask about the first unused column that may well matter."""
-        years = [] if sale_days is None else np.unique(sale_days.astype("datetime64[Y]"))
-        doubts = Doubts(self.understood.table.source, self.roles, self.settled, set(map(str, years)))
+        years = set() if sale_days is None else set(map(str, np.unique(sale_days.astype("datetime64[Y]"))))
+        doubts = Doubts(self.understood.table.source, self.roles, self.settled, years)
         spare = list(self.spare.values())
         for cells in spare:
             if question := doubts.about(cells):
@@ -125,6 +125,8 @@ class UnitTable:
             values[AGE] = overrides.ages_since_built(days)
         if "end" in found and WARRANTY not in values:
             values[WARRANTY] = overrides.warranties_until_end(days)
+        for path in sorted(values.keys() & {AGE, WARRANTY, "purchase"}):
+            overrides.require_no_odd_gap(path, self.columns[path], values[path])
         return values
 
     def counts(self) -> Array:

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from secondhand.experiments.dealer.unit_roles import AGE, WARRANTY
+from secondhand.experiments.dealer.unit_roles import AGE
 from secondhand.experiments.dealer.unit_table import BREAK_EVEN, UnitTable
 from secondhand.fielddata.records.headers import ideas_in
 from secondhand.fielddata.records.summary import Understood
@@ -28,16 +30,21 @@ def _decimal_marks(units: UnitTable) -> dict[str, str]:
     return marks
 
 
+def _without_folders(understood: Understood) -> list[str]:
+    """Whoever is sent the workbook has no use for the sender's folders."""
+    tables = [table._replace(source=Path(table.source).name) for table in understood.tables]
+    return replace(understood, tables=tables).lines()
+
+
 def quote_layout(units: UnitTable, understood: Understood, results: Collection[str]) -> Layout:
-    """First what names a unit, then its price and what to do to it, then what these rest on."""
+    """First what names a unit, then its price and what to do to it."""
     scenario = units.roles.scenario
     roles = units.understood.roles
     own = units.understood.table.columns
     labels = [column for column in units.spare if "kind" in ideas_in(column)][:1]
     names = [roles.get("id", own[0]), *labels, roles.get("count"), units.columns.get(AGE)]
-    answers = [BREAK_EVEN, "profit", "claims", *scenario.open_decisions(), "warranty_cost"]
-    inputs = [units.columns.get(path) for path in (WARRANTY, "purchase", "sale")]
-    first = [name for name in (*names, *answers, *inputs) if name and (name in results or name in own)]
+    answers = [BREAK_EVEN, "profit", "claims", *scenario.open_decisions()]
+    first = [name for name in (*names, *answers) if name and (name in results or name in own)]
 
     metrics = scenario.metrics()
     money = [name for name, metric in metrics.items() if metric.unit.startswith("{money}")]
@@ -57,7 +64,7 @@ def quote_layout(units: UnitTable, understood: Understood, results: Collection[s
         decimal_marks=_decimal_marks(units),
         summed=summed,
         weights=roles.get("count", ""),
-        understood=understood.lines(),
+        understood=_without_folders(understood),
     )
 
 
@@ -82,5 +89,5 @@ def forecast_layout(forecast: Mapping[str, Any]) -> Layout:
         first=["month"],
         money=["cost", "cost_low", "cost_high"],
         totals=totals,
-        understood=[*forecast["understood"].lines(), method],
+        understood=[*_without_folders(forecast["understood"]), method],
     )

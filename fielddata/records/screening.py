@@ -20,6 +20,7 @@ _SUMMARY = re.compile(
     r"median|mittel(?:wert)?|durchschnitt|moyenne|promedio|media|gemiddelde?|min(?:imum)?|max(?:imum)?|std ?dev|"
     r"count)\b|[合总小]计|[合小]計|平均|итого|всего"
 )
+_OTHER_UNIT = re.compile(r"k?[$€£¥₹]|%|USD|EUR|GBP|CHF|pcs")
 _EVERY_ROW = 2000  # in a longer table, only rows with gaps and those at either end are looked at
 _AT_AN_END = 6
 _MOST_SUSPECTS = 5000
@@ -38,7 +39,7 @@ def with_units_row(table: Table) -> Table | None:
     if not filled or any(map(_is_value, filled.values())):
         return None
     over_numbers = [column for column in filled if is_quantity(text_of(table.stored(column)[1]))]
-    if not any(unit_named(filled[column]) or filled[column][0] in "([" for column in over_numbers):
+    if not any(_is_unit(filled[column]) for column in over_numbers):
         return None
     columns = {}
     for column in table.columns:
@@ -60,6 +61,10 @@ def rows_without_data(table: Table, *, ask_if_unsure: bool) -> dict[int, str]:
     if ask_if_unsure and not found:
         screen.question_bare_sum()
     return found
+
+
+def _is_unit(text: str) -> bool:
+    return bool(unit_named(text) or text[0] in "([" or _OTHER_UNIT.fullmatch(text))
 
 
 def _is_value(text: str) -> bool:

@@ -9,13 +9,14 @@ from itertools import islice
 
 from secondhand.fielddata.tables.cells import MOST_CELLS
 from secondhand.fielddata.tables.header import SAMPLE_ROWS, FileRow, header_index, is_data, trimmed
-from secondhand.fielddata.tables.markdown import without_markdown
 from secondhand.fielddata.tables.reading import DELIMITERS, Reading, delimiter_character
 from secondhand.support.errors import InputError
 from secondhand.support.files import UnclearEncoding, decode, encoding_of
+from secondhand.support.markdown import without_markdown
 
 _NO_TEXT = "is not a text table; save it as .csv or .xlsx, or name its encoding with `encoding=`"
 _NO_DELIMITER = "\0"  # never in a text, so each line is one cell
+_NUL_PADDING = re.compile(r'(?<=[^\0])\0+(?=[,;|\t\n"]|$)')  # as exports of fixed width leave after a text
 _DOS_END_OF_FILE = "\x1a"
 _PADDING = "\n\n"  # put after the text: a cell that ends in it has run on to the end
 _EXCEL_HINT = re.compile(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', re.IGNORECASE)
@@ -50,6 +51,8 @@ def _decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     except ValueError:
         tried = encoding or "a known encoding"
         raise InputError(f"is not text in {tried}; name its encoding with `encoding=`") from None
+    if "\0" in text:
+        text = _NUL_PADDING.sub("", text)
     if "\0" in text:
         raise InputError(_NO_TEXT)
     notes = []

@@ -106,6 +106,7 @@ def _write_table(sheet: "_Sheet", columns: list[tuple[str, list[Any]]], layout: 
         sheet.cells.set_column(place, place, min(max(widest + 3, _NARROWEST), _WIDEST))
     sheet.cells.freeze_panes(1, 1 if layout.get("first") else 0)
     sheet.cells.repeat_rows(0)
+    sheet.cells.repeat_columns(0)
     sheet.cells.set_landscape()
 
 

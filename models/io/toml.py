@@ -7,6 +7,7 @@ from typing import Any
 from secondhand.models.base import plain
 from secondhand.support import limits
 from secondhand.support.errors import InputError
+from secondhand.support.markdown import within_fences
 
 TOO_DEEP = f"is nested deeper than the limit of {limits.NESTING} levels"
 
@@ -34,8 +35,8 @@ def parse_table(text: str) -> dict[str, Any]:
     try:
         try:
             table = tomllib.loads(text)
-        except tomllib.TOMLDecodeError:  # text pasted from a page often has no-break spaces
-            table = tomllib.loads(text.replace("\u00a0", " "))
+        except tomllib.TOMLDecodeError:  # text pasted from a page often has no-break spaces, or fences
+            table = tomllib.loads(within_fences(text).replace("\u00a0", " "))
     except RecursionError:
         raise InputError(TOO_DEEP) from None
     except ValueError as error:

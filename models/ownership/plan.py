@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
@@ -18,6 +19,7 @@ from secondhand.support import limits
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, naming
 from secondhand.support.files import PathLike, decode, read_bytes
+from secondhand.support.markdown import within_fences
 from secondhand.support.outputs import write_csv
 
 Action = Literal["keep", "overhaul", "replace"]
@@ -165,7 +167,8 @@ class Plan(Model):
     def from_csv(cls, path: PathLike) -> Self:
         """Read a file that `to_csv` wrote, also after a spreadsheet has saved it again."""
         with naming(str(path)):
-            lines = decode(read_bytes(path, limits.SCENARIO_BYTES)).lower().split("\n")
+            text = within_fences(decode(read_bytes(path, limits.SCENARIO_BYTES)))
+            lines = unicodedata.normalize("NFKC", text).lower().split("\n")
             for delimiter in ",;\t":
                 try:
                     rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter)]
@@ -180,7 +183,7 @@ class Plan(Model):
 
     @classmethod
     def _from_rows(cls, rows: list[list[str]], header: int) -> Self:
-        lines = [line for line in range(header + 1, len(rows)) if any(rows[line])]
+        lines = [line for line in range(header + 1, len(rows)) if set(rows[line]) - {"", "-"}]
         named = [dict(zip(rows[header], rows[line], strict=False)) for line in lines]
         table = {"steps": [{key: row.get(key, "") for key in Step._fields} for row in named]}
         try:

@@ -45,8 +45,18 @@ def test_names_stay_as_they_are():
     assert (scenario.currency, scenario.component[0].name) == ("5%", "Optimise")
 
 
+def test_a_scenario_may_stand_between_fences(tmp_path):
+    sh.save(sh.load("washer"), tmp_path / "washer.toml")
+    (tmp_path / "pasted.toml").write_text(
+        f"Try this:\n```toml\n{(tmp_path / 'washer.toml').read_text()}```\n"
+    )
+    assert sh.load(tmp_path / "pasted.toml") == sh.load("washer")
+
+
 def test_a_plans_header_may_be_words(tmp_path):
-    (tmp_path / "plan.csv").write_text("Period,Level,From age,To-Age (periods),Action\n0,0,0,3,Keep\n")
+    (tmp_path / "plan.csv").write_text(
+        "```\nPeriod,Level,From age,To-Age (periods),Action\n0,0,0,3,Keep\n```"
+    )
     assert Plan.from_csv(tmp_path / "plan.csv") == Plan(steps=[(0, 0, 0, 3, "keep")])
 
 

@@ -1,4 +1,4 @@
-"""A table that was copied from a chat, a wiki or a README."""
+"""A table or a file that was copied from a chat, a wiki or a README."""
 
 import re
 
@@ -30,6 +30,15 @@ def without_markdown(text: str, header_line: int | None) -> tuple[str, list[str]
         table = _EMPHASIS.sub(r"\2", _RULE.sub("", table))
     note = f"read the Markdown table on lines {block.start + 1} to {block.stop}, and nothing around it"
     return "\n" * block.start + table, [note]
+
+
+def within_fences(text: str) -> str:
+    """What stands between the only pair of fences, on the same lines; or else the whole text."""
+    lines = text.split("\n")
+    blocks = _fenced_blocks(lines)
+    if len(blocks) != 1:
+        return text
+    return "\n" * blocks[0].start + "\n".join(lines[blocks[0].start : blocks[0].stop])
 
 
 def _fenced_blocks(lines: list[str]) -> list[range]:
