@@ -7,6 +7,7 @@ from secondhand.experiments.dealer.unit_roles import (
     AGE,
     WARRANTY,
     UnitRoles,
+    holds_answers,
     holds_years,
     is_about_stock,
     mentions,
@@ -21,6 +22,7 @@ from secondhand.fielddata.tables.cells import key
 
 USAGE_LIMIT = "warranty.usage_limit"
 
+_COVER = "term|protection|plan|contract|extended"
 _LIKENESS = 0.85
 _OTHER_MONEY = (
     "transport|freight|tax|vat|insur.*|new|original|msrp|rrp|margin|discount|rent.*|fee|deposit|storage"
@@ -92,7 +94,7 @@ class Doubts:
 
     def _warranty(self, cells: Contents) -> Question | None:
         ideas = ideas_in(cells.name)
-        is_bare_term = mentions(cells.name, "term|duration") and says_only(cells.name, "time", "term")
+        is_bare_term = mentions(cells.name, f"{_COVER}|duration") and says_only(cells.name, "time", _COVER)
         if "warranty" not in ideas and not (is_bare_term and cells.numbers):
             return None
         if ideas & {"money", "id", "party", "claim", "failure", "repair", "start", "status", "count"}:
@@ -104,9 +106,9 @@ class Doubts:
             return None
         if not self.roles.fits_clock(cells.name):
             return self._other_clock(cells, WARRANTY)
-        if cells.numbers:
+        if cells.numbers or holds_answers(cells):
             answers = {as_role(WARRANTY, cells.name): "if it is"}
-            return self._ask(cells, "may be the length of the warranty that you give", WARRANTY, answers)
+            return self._ask(cells, "may be the warranty that you give", WARRANTY, answers)
         if not cells.dates and not says_only(cells.name, "warranty time length"):
             return None
         doubt = f"is about the warranty, but {cells.sample[0]!r:.40} is no length"
@@ -140,7 +142,11 @@ class Doubts:
         is_bare_length = ideas & {"length", "meter"} and says_only(
             cells.name, "length meter sale service thing time", "use|used|operation|reading|current"
         )
-        if "age" not in ideas and not (is_bare_length and cells.numbers and ideas != {"meter", "thing"}):
+        is_long = unit_in(cells.name) in ("month", "year") and not mentions(
+            cells.name, "interval|due|left|remaining"
+        )
+        is_length = cells.numbers and (is_long or (is_bare_length and ideas != {"meter", "thing"}))
+        if "age" not in ideas and (not is_length or (holds_years(cells) and is_long)):
             return None
         if not self.roles.fits_clock(cells.name):
             return self._other_clock(cells, AGE)
@@ -186,7 +192,7 @@ class Doubts:
             "count",
         }:
             return None
-        is_purchase = "purchase" in ideas and not holds_years(cells)
+        is_purchase = "purchase" in ideas and not mentions(cells.name, "year|month|week|day|order")
         is_price = is_purchase or ("money" in ideas and not mentions(cells.name, _OTHER_MONEY))
         if not is_price:
             return None

@@ -14,6 +14,7 @@ from secondhand.experiments.dealer.unit_roles import (
     UnitRoles,
     holds_answers,
     holds_years,
+    mentions,
     spellings,
 )
 from secondhand.fielddata.records.contents import Contents
@@ -79,9 +80,15 @@ class Overrides:
         cells = self.understood.contents[column]
         if declared.dimension is Dimension.MONEY and not is_named_by_path(self.roles, path, column):
             require_plain_money([unbracketed(column), *cells.sample], self.scenario)
+            self._require_own_currency()
         if declared.dimension is not Dimension.MONEY and any(text.endswith("%") for text in cells.sample):
             return self._percentages(path, column, factor)
         return np.asarray(self.table.numbers(column) * factor)
+
+    def _require_own_currency(self) -> None:
+        for column in self.understood.unused:
+            if mentions(column, "currency|ccy|curr|wahrung|devise|moneda|valuta"):
+                require_plain_money(["", *self.understood.contents[column].sample], self.scenario)
 
     def _typed(self, column: str, factor: float) -> Array:
         return np.array([_typed(text, factor) for text in self.table.texts(column)], object)

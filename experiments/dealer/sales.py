@@ -54,17 +54,26 @@ def _with_sale_dates(sales: UnitTable) -> UnitTable:
         column for column in dated if not ideas_in(column) & {"failure", "claim", "repair", "report", "end"}
     ]
     bare = [column for column in dated if says_only(column, "date", "period")]
-    if len(bare) == 1:
+    if len(bare) == 1 and mentions(bare[0], "dat.*|dt|fecha|day|week|mo.*|mes|period.*|日期"):
         return replace(sales, understood=sales.understood.with_roles(sold=bare[0]))
-    if not dated:
+    if len(dated) < 2:
         raise InputError("has no column of sale dates; name it with `sold=`", source=source)
     answers = {as_role("sold", column): "" for column in dated}
     raise ask(source, dated[0], "no column is plainly that of the sale dates", answers)
 
 
+def _whether_count(sales: UnitTable, column: str) -> InputError:
+    answers = {as_role("count", column): "if so", as_role("count", "none"): "if each row is one unit"}
+    return ask(sales.understood.table.source, column, "may be the number of units in each row", answers)
+
+
 def _require_no_hidden_count(sales: UnitTable) -> None:
     """Ask about whole numbers beside dates that look like periods, or under a name that might be a count's."""
     understood = sales.understood
+    count = understood.roles.get("count")
+    is_guess = count and "count" not in sales.named and not ideas_in(count) & {"count", "thing"}
+    if count and is_guess and "id" in understood.roles and sales.counts().max() > 1:
+        raise _whether_count(sales, count)
     if "count" in sales.settled or "id" in understood.roles:
         return
     has_row_a_date = understood.contents[understood.roles["sold"]].variety == len(understood.table)
@@ -74,7 +83,7 @@ def _require_no_hidden_count(sales: UnitTable) -> None:
             not cells.counts
             or cells.words <= {"0", "1"}
             or holds_years(cells)
-            or mentions(column, "zip|.*code|plz|.*phone")
+            or mentions(column, "zip|.*code|plz|.*phone|month|week|day|quarter")
         ):
             continue
         if ideas & {
@@ -91,8 +100,7 @@ def _require_no_hidden_count(sales: UnitTable) -> None:
         }:
             continue
         if "count" in ideas or ("id" not in ideas and (has_row_a_date or ideas & {"sale", "ship", "total"})):
-            answers = {as_role("count", column): "if so", as_role("count", "none"): "if each row is one unit"}
-            raise ask(understood.table.source, column, "may be the number of units in each row", answers)
+            raise _whether_count(sales, column)
 
 
 def _require_no_undone_sales(sales: UnitTable) -> None:

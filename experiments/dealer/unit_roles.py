@@ -5,12 +5,19 @@ A column plays one if it is named by that path. Failing that it may be named in 
 """
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from secondhand.fielddata.records.contents import Contents, is_quantity
-from secondhand.fielddata.records.headers import ideas_in, unbracketed, unit_in, unit_named, words_of
+from secondhand.fielddata.records.headers import (
+    bracketed,
+    ideas_in,
+    unbracketed,
+    unit_in,
+    unit_named,
+    words_of,
+)
 from secondhand.fielddata.records.lengths import CALENDAR_UNITS
 from secondhand.fielddata.records.roles import ROLES, Role
 from secondhand.fielddata.tables.words import NO, YES
@@ -188,16 +195,19 @@ class UnitRoles:
         return self.counts_usage and self.days_per_unit is not None and unit in CALENDAR_UNITS
 
     def _age(self, name: str = "") -> Role:
-        words = "|".join([_IN_USE, name] if self.sold else [_IN_USE, name, _NOW])
+        words = "|".join([_IN_USE, "service", name] + ([] if self.sold else [_NOW]))
 
         def suits(cells: Contents) -> bool:
-            is_plain = says_only(cells.name, "age past sale purchase service thing meter length", words)
+            is_plain = says_only(cells.name, "age past sale purchase service thing meter length time", words)
             if self.has_claims and not ideas_in(cells.name) & {"sale", "past", "purchase"}:
                 return False
-            says_age = ideas_in(cells.name) & {"age", "service", "past"} or mentions(cells.name, _IN_USE)
+            in_service = "in service" in " ".join(words_of(cells.name))
+            says_age = "age" in ideas_in(cells.name) or in_service or mentions(cells.name, _IN_USE)
             if not says_age and not self.counts_usage:
                 return False  # "Months" may as well be a warranty
-            is_length = cells.numbers and not (holds_years(cells) and not self.counts_usage)
+            is_length = any(map(is_quantity, cells.sample)) and not (
+                holds_years(cells) and not self.counts_usage
+            )
             return is_plain and is_length and self.fits_clock(cells.name) and not is_about_stock(cells.name)
 
         cues = ["age sale", "age", "length"]
@@ -219,12 +229,14 @@ class UnitRoles:
 
     def _count(self) -> Role:
         def suits(cells: Contents) -> bool:
-            is_plain = says_only(cells.name, "count sale ship thing id", "hand|shipments")
-            return is_plain and not cells.dates and (cells.counts or (self.sold and cells.numbers))
+            return (
+                _names_a_count(cells.name)
+                and not cells.dates
+                and (cells.counts or (self.sold and cells.numbers))
+            )
 
         cues = ["count", "sale | ship"] if self.sold else ["count"]
-        unless = f"{ROLES['count'].unless} warranty"
-        return replace(ROLES["count"], suit=_without_ids(suits), cues=cues, unless=unless, vital=self.sold)
+        return replace(ROLES["count"], suit=suits, cues=cues, vital=self.sold)
 
 
 def _naming(role: Role, name: str) -> Role:
@@ -232,16 +244,30 @@ def _naming(role: Role, name: str) -> Role:
     return replace(role, suit=lambda cells: mentions(cells.name, name) and role.suit(cells))
 
 
-def _without_ids(suits: Callable[[Contents], bool]) -> Callable[[Contents], bool]:
-    """The test, which also refuses a header such as "Sale No". "No of units" passes."""
-    return lambda cells: (
-        suits(cells) and ("count" in ideas_in(cells.name) or "id" not in ideas_in(cells.name))
+def _names_a_period(column: str) -> bool:
+    return any(map(unit_named, words_of(unbracketed(column))))
+
+
+def _names_a_count(column: str) -> bool:
+    """Whether a header is like "No of units", "Machines sold" or "Sales", and not "Sale No" or "Sold for"."""
+    if not says_only(column, "count sale ship thing id", "hand") or _names_a_period(column):
+        return False
+    if "count" in ideas_in(column) | ideas_in(bracketed(column)):
+        return True
+    is_one_word = len(words_of(column)) == 1
+    return (
+        not bracketed(column)
+        and "id" not in ideas_in(column)
+        and (is_one_word or "thing" in ideas_in(column))
     )
 
 
 def _is_price(cells: Contents, idea: str) -> bool:
-    is_amount = cells.numbers and ("money" in ideas_in(cells.name) or not holds_years(cells))
-    return is_amount and says_only(cells.name, f"{idea} money thing", _PRICE)
+    may_be_dates = holds_years(cells) or cells.day_numbers
+    is_amount = cells.numbers and ("money" in ideas_in(cells.name) or not may_be_dates)
+    return (
+        is_amount and not _names_a_period(cells.name) and says_only(cells.name, f"{idea} money thing", _PRICE)
+    )
 
 
 def _is_purchase_price(cells: Contents) -> bool:
@@ -258,7 +284,9 @@ def _is_date_built(cells: Contents) -> bool:
 
 
 _NO_PRICE = "id date length count age claim repair warranty"
-_PURCHASE = Role("prices paid", _is_purchase_price, ["purchase money", "money"], f"{_NO_PRICE} sale")
+_PURCHASE = Role(
+    "prices paid", _is_purchase_price, ["purchase money", "purchase | money"], f"{_NO_PRICE} sale"
+)
 _SALE = Role("sale prices", lambda cells: _is_price(cells, "sale"), ["sale money"], f"{_NO_PRICE} purchase")
 _BUILT = Role("dates of manufacture", _is_date_built, ["made date", "made", "kind"])
 _WARRANTY_END = Role(

@@ -8,22 +8,26 @@ import numpy as np
 import pandas as pd
 
 from secondhand.experiments.dealer.doubts import Doubts
-from secondhand.experiments.dealer.overrides import Overrides
+from secondhand.experiments.dealer.overrides import Overrides, is_named_by_path
 from secondhand.experiments.dealer.unit_roles import AGE, SYNONYMS, WARRANTY, UnitRoles, mentions, says_only
 from secondhand.fielddata.records.choices import TableChoices, Where
 from secondhand.fielddata.records.contents import Contents
-from secondhand.fielddata.records.headers import ideas_in
+from secondhand.fielddata.records.headers import ideas_in, unit_in
+from secondhand.fielddata.records.questions import as_role, ask
 from secondhand.fielddata.records.roles import Role, find_roles
 from secondhand.fielddata.records.summary import Understood
 from secondhand.fielddata.records.understanding import UnderstoodTable, open_table, understand
 from secondhand.fielddata.tables import Reading, Source
 from secondhand.models.base import Model
 from secondhand.models.declarations import slots
+from secondhand.models.distributions import mean_of
 from secondhand.models.resale import Resale
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, OptionError
 
 BREAK_EVEN = "break_even_price"
+
+_YOUNGER = 4
 
 _ASKING_PRICE = Role(
     "sale prices",
@@ -64,7 +68,11 @@ class UnitTable:
         (understood,) = understand([table], choices, roles.by_path())
         dated = [column for column in understood.unused if understood.contents[column].dates]
         has_claims = roles.sold and any(ideas_in(column) & {"failure", "claim", "repair"} for column in dated)
-        return cls(understood, replace(roles, has_claims=has_claims), choices.columns)._with_plain_words()
+        return (
+            cls(understood, replace(roles, has_claims=has_claims), choices.columns)
+            ._with_plain_words()
+            ._without_headings(all_rows)
+        )
 
     @property
     def settled(self) -> list[str]:
@@ -105,6 +113,41 @@ class UnitTable:
             found = found.finding({"sale": _ASKING_PRICE})
         return found
 
+    def _without_headings(self, all_rows: bool) -> Self:
+        """A row with one cell, and neither an id nor a value, heads a group of units."""
+        table = self.understood.table
+        if all_rows or "id" not in self.understood.roles or not self.columns:
+            return self
+        rows = np.flatnonzero(table.texts(self.understood.roles["id"]) == "")
+        if not len(rows):
+            return self
+        filled = {column: table.texts(column)[rows] != "" for column in table.columns}
+        has_value = np.any([filled[column] for column in self.understood.roles.values()], axis=0)
+        is_heading = np.zeros(len(table), bool)
+        is_heading[rows] = ~has_value & (np.sum(list(filled.values()), axis=0) == 1)
+        return replace(self, understood=self.understood.leaving_out(is_heading, "a heading, and no unit"))
+
+    def _require_sound_guesses(self, values: Mapping[str, Array]) -> None:
+        """Ask about a column whose plain name was taken at its word, but whose cells suggest another meaning."""
+        for path, column in self.understood.roles.items():
+            if path in self.named or path not in values or values[path].dtype.kind != "f":
+                continue
+            if path == AGE and unit_in(column) == "day" and not is_named_by_path(self.roles, path, column):
+                is_sound = not _YOUNGER * np.nanmax(values[path], initial=0) < mean_of(
+                    self.roles.scenario.past_age
+                )
+                doubt = "is far below the scenario's past_age, so may be the days in stock"
+            else:
+                is_total = path in ("purchase", "sale") and "total" in ideas_in(column)
+                is_sound = not is_total or self.counts().max() <= 1
+                doubt = "may be for all the units in its row"
+            if not is_sound:
+                answers = {
+                    as_role(path, column): f"if it is each unit's {path}",
+                    as_role(path, "none"): "if not",
+                }
+                raise ask(self.understood.table.source, column, doubt, answers)
+
     def require_no_doubt(self, sale_days: Array | None = None) -> None:
         """Ask about the first unused column that may well matter."""
         years = set() if sale_days is None else set(map(str, np.unique(sale_days.astype("datetime64[Y]"))))
@@ -127,6 +170,7 @@ class UnitTable:
             values[WARRANTY] = overrides.warranties_until_end(days)
         for path in sorted(values.keys() & {AGE, WARRANTY, "purchase"}):
             overrides.require_no_odd_gap(path, self.columns[path], values[path])
+        self._require_sound_guesses(values)
         return values
 
     def counts(self) -> Array:

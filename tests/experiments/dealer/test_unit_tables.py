@@ -45,6 +45,7 @@ def saved(text):
         "serial,past_age,purchase,warranty.length / S1,3,100,1 / S2,4.5,80,0.5 /  / Exported 2026-11-30",
         "serial,past_age,purchase,warranty.length / S1,3,100,1 / S2,4.5,80,0.5 / Subtotal north,,180,",
         "serial,Age (years),Paid,Warranty (months) / ,,$,- / a\0\0,3,100,12 / b,4.5,80,6",
+        "Site,Serial,Time in service (months),Buy-in,Cover (yrs) / North,,,, / ,S1,36,100,1 / ,S2,54,80,0.5",
         "```csv / serial,past_age,purchase,warranty.length / S1,3,100,1 / S2,4.5,80,0.5 / ```",
         "id,Years used,Tyre age,Stock age (days),Weight (kg),No of owners,Last service,Book value,Acquisition cost,"
         "Warranty provider,Warranty term (mths)"
@@ -79,6 +80,14 @@ def test_no_warranty_is_none_and_not_the_scenarios(command, cells, lengths):
         ("id,Age (yrs),Warranty period / a,3,12 / b,3,24", "Warranty period", [price(3, 90, 1), price(3)]),
         ("id,Age (yrs),Price / a,3,100 / b,3,80", "Price", [price(3, 100), price(3, 80)]),
         ("id,Chassis age / a,3 / b,4", "Chassis age", [price(3), price(4)]),
+        ("id,Age (days) / a,0 / b,73.05", "Age (days)", [price(0), price(0.2)]),
+        ("id,past_age,Under warranty? / a,3,Y / b,3,N", "Under warranty?", [price(3), price(3, 90, 0)]),
+        ("id,Paid,Owned for (years) / a,90,3 / b,90,4", "Owned for (years)", [price(3), price(4)]),
+        (
+            "id,Qty,Total purchase price / a,2,200 / b,1,80",
+            "Total purchase price",
+            [price(5, 200), price(5, 80)],
+        ),
         ("id,Vek / a,3 / b,4", "Vek", [price(3), price(4)]),
         ("id,past_age,waranty.length / a,3,1 / b,3,1", "waranty.length", [price(3, 90, 1)] * 2),
         (
@@ -139,6 +148,12 @@ def test_an_empty_price_is_filled_only_by_one_like_the_others(command):
     assert len(command("quote", "washer", path, *FIX, "--where", "Paid!=", "--json").json["units"]) == 2
 
 
+@pytest.mark.parametrize("text", ["id,Paid / a,€100", "id,Paid EUR / a,100", "id,Paid,Currency / a,100,EUR"])
+def test_a_price_in_another_currency_is_refused(command, text):
+    with pytest.raises(sh.InputError, match="the scenario's currency"):
+        sh.quote(WASHER, saved(text), 1)
+
+
 def test_the_summary_comes_first_and_is_in_the_json(command):
     path = saved("Stock No,Model,Age (years),Qty / a,E20,3,2 / b,D35,4,1 / c,E20,5,1 / Total,,,4")
     words = ("quote", "washer", path, *FIX, "--where", "Model=E20")
@@ -179,6 +194,7 @@ def test_each_list_of_sales_gives_the_clean_forecast(command, text):
 @pytest.mark.parametrize(
     ("text", "column", "answer", "units"),
     [
+        ("Date,Serial,Sales / 2026-01-03,a,900 / 2026-02-04,b,800", "Sales", {"count": "none"}, 2),
         ("Month,Volume / 2026-01,30 / 2026-02,40", "Volume", {"columns": {"count": "Volume"}}, 70),
         (
             "Sold,Status / 2026-01-03,Paid / 2026-02-04,Cancelled",
@@ -196,6 +212,12 @@ def test_a_doubt_about_sales_is_a_question(command, text, column, answer, units)
         forecast_of(text)
     assert question.value.key == f"column {column!r}"
     assert forecast_of(text, **answer)[0] == units
+
+
+def test_numbers_about_a_sale_or_a_purchase_are_not_all_counts_or_prices(command):
+    header = "Sale date,Serial,Sale year,Sale month,Sold for,Sales (EUR),Sale No"
+    assert forecast_of(f"{header} / 2026-01-03,a,2026,1,90,90,7 / 2026-02-04,b,2026,2,80,80,8")[0] == 2
+    assert sh.quote(WASHER, saved("id,past_age,Purchase month / a,3,11"), 1)["purchase_cost"][0] == 90
 
 
 def summary_of(path):
