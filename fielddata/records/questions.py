@@ -22,7 +22,7 @@ def ask(source: str, column: str | None, doubt: str, answers: Mapping[str, str])
 
 
 def as_role(role: str, column: str) -> str:
-    """The option that gives a column its role. The command line shows it as --column ROLE=NAME."""
+    """The option that gives a column its role."""
     return f"`columns={json.dumps({role: column}, ensure_ascii=False)}`"
 
 
