@@ -245,7 +245,7 @@ def _naming(role: Role, name: str) -> Role:
 
 
 def _names_a_period(column: str) -> bool:
-    return any(map(unit_named, words_of(unbracketed(column))))
+    return any(unit_named(word) for word in words_of(unbracketed(column)) if len(word) > 1)
 
 
 def _names_a_count(column: str) -> bool:
