@@ -41,6 +41,11 @@ def columns_from(settings: list[str] | None) -> dict[str, str]:
     return columns
 
 
+def codes_from(settings: list[str] | None) -> dict[str, str]:
+    """The keyword `codes` for the values of --code."""
+    return dict(_split(setting, "codes", "VALUE=MEANING") for setting in settings or [])
+
+
 def where_from(settings: list[str] | None) -> dict[str, list[str]]:
     """The keyword `where` for the values of --where."""
     where: dict[str, list[str]] = {}

@@ -1,25 +1,26 @@
 """`fit`: from users' files to lifetimes, by maximum likelihood."""
 
-import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
-from itertools import combinations
-
-import pandas as pd
+from typing import Any
 
 from secondhand.fielddata.estimation.fits import GroupFits
 from secondhand.fielddata.estimation.life_models import LIFE_MODELS
 from secondhand.fielddata.estimation.ranking import rank_models
 from secondhand.fielddata.estimation.repeat_models import REPEAT_MODELS
 from secondhand.fielddata.estimation.result import FitResult
+from secondhand.fielddata.records.choices import TableChoices, Where
+from secondhand.fielddata.records.event_codes import known_codes
+from secondhand.fielddata.records.fit_roles import ROLE_NAMES
 from secondhand.fielddata.records.options import RecordOptions, known_unit
 from secondhand.fielddata.records.pooling import read_records
 from secondhand.fielddata.records.samples import Histories, Sample
 from secondhand.fielddata.records.sampling import GroupSample, samples_by_group
-from secondhand.fielddata.tables import Reading, Source, parse_date, read_table
+from secondhand.fielddata.records.sources import distinct_paths, listed, tables_in
+from secondhand.fielddata.tables import Reading, Source, parse_date
 from secondhand.support.errors import InputError, OptionError, naming, suggestion
-from secondhand.support.files import PathLike
 
+_SHAPES = (0.05, 50)
 _SYNONYMS = {"mixture": "weak", "minimal_repair": "minimal"}
 
 
@@ -27,7 +28,7 @@ def fit(
     source: Source | Sequence[Source],
     *,
     dist: str | None = None,
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
     as_of: str | date | None = None,
     time: str | None = None,
     event: str | None = None,
@@ -48,13 +49,23 @@ def fit(
     since_entry: bool = False,
     warranty: float | None = None,
     zero_within: float | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Where | None = None,
+    codes: Mapping[Any, str] | None = None,
+    sales: Source | Sequence[Source] = (),
+    gaps: bool | None = None,
+    exact_ages: bool = False,
+    all_rows: bool = False,
+    drop_repeats: bool = False,
+    shape: float | None = None,
     reading: Reading = Reading(),  # noqa: B008 (frozen)
 ) -> FitResult:
     """Fit lifetime models to field data by maximum likelihood, and rank them by AIC.
 
     The data are ages, sale and claim dates, or shipments by returns (a Nevada chart), and must include the
     units that have not failed. If ids repeat, they are repeat claims. Columns are recognised by their
-    names; the keywords from `time` to `shipped` name one outright, or with "none" say that there is none.
+    headers and their contents; `columns`, and the keywords from `time` to `shipped`, name one outright, or
+    with "none" say that there is none. Where a table can be read in several ways, the error asks which.
 
     With hazard h and cumulative hazard H, a unit observed from age e to age t adds to the log-likelihood
 
@@ -71,8 +82,8 @@ def fit(
     dist : str, optional
         One model only: "weibull", "lognormal", "gamma", "exponential" or "weak"; for repeat claims
         "minimal", "kijima1", "kijima2", "renewal" or "exponential". By default, all that suit the data.
-    by : str, optional
-        The column of components or models to fit apart.
+    by : str or list of str, optional
+        The columns of components or models to fit apart.
     as_of : str or date, optional
         The day up to which claims are complete.
     time : str, optional
@@ -105,13 +116,31 @@ def fit(
         Claims are recorded only for this long after the sale, in the time unit.
     zero_within : float, optional
         A failure at age 0 came at some age up to this. Without it, such a failure is refused.
+    columns : dict, optional
+        The column of each role, such as {"sold": "Invoice Date"}. A unit in brackets gives it that unit.
+    where : dict, optional
+        For a column, the value of the rows to keep, or a list of values. "!" before one leaves its rows out.
+    codes : dict, optional
+        What values in the column of events mean: "failed", "working", "overhaul", "left" or "interval".
+    sales : path, DataFrame, or a list of these, optional
+        Further tables, of all the units sold. Returns are taken off them.
+    gaps : bool, optional
+        Whether a unit's rows hold the times between its failures, and not its ages.
+    exact_ages : bool, default False
+        In a chart, take a return in period k as a failure at the age k, and not within that period.
+    all_rows : bool, default False
+        No row is a total, a remark or a copy.
+    drop_repeats : bool, default False
+        Rows with the unit and the moment of an earlier one are copies.
+    shape : float, optional
+        The known shape of a Weibull life. Without failures, the scale is then its lower 95% bound.
     reading : Reading, optional
         Settles an ambiguous encoding, decimal mark, date order, sheet, delimiter or header.
 
     Returns
     -------
     FitResult
-        The fits with their 95% intervals, and `notes` on how the data were understood. Read those first.
+        The fits with their 95% intervals, what was `understood` of the data, and `notes`. Read those first.
 
     Raises
     ------
@@ -127,8 +156,8 @@ def fit(
     >>> round(life["shape"], 2), round(life["scale"], 2)
     (1.72, 6.7)
     """
-    model = _known_model(dist)
-    columns = {
+    model = _known_model(dist) if shape is None else _model_with_shape(dist, shape)
+    flags = {
         "time": time,
         "event": event,
         "censored": censored,
@@ -141,10 +170,12 @@ def fit(
         "claim": claim,
         "end": end,
         "shipped": shipped,
-        "by": by,
     }
     options = RecordOptions(
-        chosen={role: column for role, column in columns.items() if column is not None},
+        choices=TableChoices.of(
+            columns, where, roles=ROLE_NAMES, flags=_chosen_columns(flags, columns, by), all_rows=all_rows
+        ),
+        codes=known_codes(codes),
         as_of=_day_number(as_of, reading.date_order),
         time_unit=known_unit(time_unit, "time_unit"),
         entry_unit=known_unit(entry_unit, "entry_unit"),
@@ -152,21 +183,24 @@ def fit(
         warranty=warranty,
         zero_within=zero_within,
         all_failed=all_failed,
+        gaps=gaps,
+        exact_ages=exact_ages,
+        drop_repeats=drop_repeats,
     )
-    sources = _listed(source)
-    survivor_sources = _listed(survivors)
-    if not sources:
+    given = [listed(each) for each in (source, survivors, sales)]
+    if not given[0]:
         raise InputError("name at least one file to fit")
-    tables = [read_table(each, reading) for each in sources]
-    survivor_tables = [read_table(each, reading) for each in survivor_sources]
-    paths = _distinct_paths(sources + survivor_sources)
+    tables, of_survivors, of_sales = (
+        [table for each in sources for table in tables_in(each, reading)] for sources in given
+    )
+    paths = distinct_paths([each for sources in given for each in sources])
 
-    with naming(", ".join(table.source for table in tables + survivor_tables)):
-        records = read_records(tables, survivor_tables, options)
+    with naming(", ".join(table.source for table in tables + of_survivors + of_sales)):
+        records = read_records(tables, options, survivors=of_survivors, sales=of_sales)
         repeats_asked = model is not None and model not in LIFE_MODELS
-        samples, reading_notes = samples_by_group(records, options, repeats_asked=repeats_asked)
-        groups, cautions = _fit_groups(samples, model)
-    return FitResult(groups, records.time_unit, reading_notes + cautions, paths)
+        samples, understood, reading_notes = samples_by_group(records, options, repeats_asked=repeats_asked)
+        groups, cautions = _fit_groups(samples, model, shape)
+    return FitResult(groups, records.time_unit, reading_notes + cautions, paths, understood)
 
 
 def _known_model(dist: str | None) -> str | None:
@@ -180,6 +214,17 @@ def _known_model(dist: str | None) -> str | None:
     return name
 
 
+def _model_with_shape(dist: str | None, shape: float) -> str:
+    if not _SHAPES[0] <= shape <= _SHAPES[1]:
+        raise OptionError(f"must lie from {_SHAPES[0]} to {_SHAPES[1]}, not {shape}", "shape")
+    model = _known_model(dist) or "weibull"
+    if model not in ("weibull", "minimal", "renewal"):
+        raise OptionError(
+            "is that of a Weibull life, so `dist=` must be weibull, minimal or renewal", "shape"
+        )
+    return model
+
+
 def _day_number(as_of: str | date | None, date_order: str | None) -> float | None:
     """The cut-off in days from 1970."""
     if as_of is None:
@@ -187,19 +232,15 @@ def _day_number(as_of: str | date | None, date_order: str | None) -> float | Non
     return float(parse_date(as_of, date_order).astype(int))
 
 
-def _listed(sources: Source | Sequence[Source]) -> list[Source]:
-    if isinstance(sources, str | os.PathLike | pd.DataFrame):
-        return [sources]
-    return list(sources)
-
-
-def _distinct_paths(sources: list[Source]) -> tuple[PathLike, ...]:
-    """The sources that are files. One that is given twice is refused."""
-    paths = tuple(source for source in sources if not isinstance(source, pd.DataFrame))
-    for first, second in combinations(paths, 2):
-        if os.path.samefile(first, second):
-            raise InputError("is given twice, which would count its units twice", source=str(second))
-    return paths
+def _chosen_columns(
+    flags: dict[str, str | None], columns: Mapping[str, str] | None, by: str | Sequence[str] | None
+) -> dict[str, str | None]:
+    """The columns that keywords name, with each column to group by under a role of its own."""
+    grouping = [by] if isinstance(by, str) else list(by or [])
+    if columns and "by" in columns:
+        grouping.insert(0, columns["by"])
+    roles = ["by", *(f"by {number}" for number in range(2, len(grouping) + 1))]
+    return flags | dict(zip(roles, dict.fromkeys(grouping), strict=False))
 
 
 def _models_for(sample: Sample, model: str | None) -> list[str]:
@@ -219,12 +260,14 @@ def _models_for(sample: Sample, model: str | None) -> list[str]:
     return [model]
 
 
-def _fit_groups(samples: list[GroupSample], model: str | None) -> tuple[list[GroupFits], list[str]]:
+def _fit_groups(
+    samples: list[GroupSample], model: str | None, shape: float | None
+) -> tuple[list[GroupFits], list[str]]:
     """The fits of each group, and the cautions on them. At least one group must have a fit."""
     groups = []
     notes = []
     for group in samples:
-        ranked, cautions = rank_models(group, _models_for(group.sample, model))
+        ranked, cautions = rank_models(group, _models_for(group.sample, model), shape=shape)
         groups.append(ranked)
         prefix = "" if group.name is None else f"{group.name}: "
         notes += [prefix + caution for caution in cautions]

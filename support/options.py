@@ -16,8 +16,8 @@ _PAIR = re.compile(rf"\{{{_JSON_TEXT}: {_JSON_TEXT}\}}")
 
 def flag(keyword: str) -> str:
     """The command's flag for a keyword."""
-    if keyword == "columns":  # the flag is repeated, and names one at a time
-        return "--column"
+    if keyword in ("columns", "codes"):  # the flag is repeated, and names one at a time
+        return "--" + keyword.removesuffix("s")
     return "--" + keyword.replace("_", "-")
 
 
@@ -25,6 +25,8 @@ def _as_flag(mention: re.Match[str]) -> str:
     keyword, value = mention.groups()
     if value in ("", "True"):
         return flag(keyword)
+    if value == "False":
+        return flag(f"no_{keyword}")
     if pair := _PAIR.fullmatch(value):
         name, wanted = map(json.loads, pair.groups())
         setting = f"{name}!={wanted[1:]}" if wanted.startswith("!") else f"{name}={wanted}"

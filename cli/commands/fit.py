@@ -34,7 +34,7 @@ def fit(
             "for repeat claims minimal, kijima1, kijima2, renewal or exponential.",
         ),
     ] = None,
-    by: Annotated[str | None, _column("components or models to fit apart")] = None,
+    by: Annotated[list[str] | None, _column("components or models to fit apart. Repeatable")] = None,
     as_of: Annotated[
         str | None, typer.Option(metavar="DATE", help="The day up to which claims are complete.")
     ] = None,
@@ -80,6 +80,34 @@ def fit(
     zero_within: Annotated[
         float | None, typer.Option(metavar="AGE", help="A failure at age 0 came at some age up to this.")
     ] = None,
+    column: table_options.Columns = None,
+    where: table_options.Where = None,
+    code: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="VALUE=MEANING",
+            help="What an event code means: failed, working, overhaul, left or interval. Repeatable.",
+        ),
+    ] = None,
+    sales: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Pool a file of all units sold, the returned too."),
+    ] = None,
+    gaps: Annotated[
+        bool | None,
+        typer.Option("--gaps/--no-gaps", help="A unit's rows hold the times between its failures."),
+    ] = None,
+    exact_ages: Annotated[
+        bool, typer.Option("--exact-ages", help="In a chart, a return in month k is at the exact age k.")
+    ] = False,
+    all_rows: table_options.AllRows = False,
+    drop_repeats: Annotated[
+        bool,
+        typer.Option("--drop-repeats", help="Rows with the unit and moment of an earlier one are copies."),
+    ] = False,
+    shape: Annotated[
+        float | None, typer.Option(metavar="NUMBER", help="The known shape of a Weibull life.")
+    ] = None,
     encoding: table_options.Encoding = None,
     decimal: table_options.Decimal = None,
     date_order: table_options.DateOrder = None,
@@ -93,9 +121,10 @@ def fit(
     from secondhand.support.outputs import require_writable
 
     survivors = survivors or []
+    sales = sales or []
     for output in (out, plot):
         if output:
-            require_writable(output, files + survivors)
+            require_writable(output, files + survivors + sales)
     reading = fielddata.Reading(
         encoding=encoding,
         decimal=decimal,
@@ -128,6 +157,15 @@ def fit(
         since_entry=since_entry,
         warranty=warranty,
         zero_within=zero_within,
+        columns=table_options.columns_from(column),
+        where=table_options.where_from(where),
+        codes=table_options.codes_from(code),
+        sales=sales,
+        gaps=gaps,
+        exact_ages=exact_ages,
+        all_rows=all_rows,
+        drop_repeats=drop_repeats,
+        shape=shape,
         reading=reading,
     )
     result = _naming_flags(result)
@@ -141,9 +179,21 @@ def fit(
             terminal.warn(note)
         terminal.print_json(result.as_table())
     else:
-        for group in result.groups:
-            _show_group(group, result.time_unit)
-        for note in result.notes:
+        _show(result)
+
+
+def _show(result: "FitResult") -> None:
+    from secondhand.cli import terminal
+    from secondhand.fielddata.records.pooling import COLUMNS_NOTE
+
+    if result.understood:
+        for line in result.understood.lines():
+            terminal.say(line)
+        terminal.say()
+    for group in result.groups:
+        _show_group(group, result.time_unit)
+    for note in result.notes:
+        if not note.startswith(COLUMNS_NOTE) and f": {COLUMNS_NOTE}" not in note:
             terminal.say(f"note: {note}")
 
 
@@ -172,7 +222,8 @@ def _show_group(group: "GroupFits", time_unit: str) -> None:
         terminal.say(f"{model} failed: {reason}")
     if group.fits:
         best = group.fits[0]
-        terminal.heading(f"For a scenario ({best.model}):")
+        kind = ", with the lower bound as its scale" if best.is_bound else ""
+        terminal.heading(f"For a scenario ({best.model}{kind}):")
         terminal.say(best.as_toml())
     terminal.say()
 
@@ -188,13 +239,17 @@ def _title(group: "GroupFits", time_unit: str) -> str:
 
 def _rows(fitted: "Fit") -> list[list[str]]:
     """A row for each parameter. The first also has the model's name and scores."""
-    first, *others = [
-        [name, _number(estimate.value), _limit(estimate.low), _limit(estimate.high)]
-        for name, estimate in fitted.parameters.items()
-    ]
+    first, *others = [[name, *_estimate(fitted, name)] for name in fitted.parameters]
     rows = [[fitted.model, *first, f"{fitted.log_likelihood:.4f}", f"{fitted.aic:.2f}"]]
     rows += [["", *cells, "", ""] for cells in others]
     return rows
+
+
+def _estimate(fitted: "Fit", name: str) -> list[str]:
+    value, low, high = fitted.parameters[name]
+    if name in fitted.fixed:
+        return [_number(value), "given", ""]
+    return ["none" if fitted.is_bound else _number(value), _limit(low), _limit(high)]
 
 
 def _number(value: float) -> str:

@@ -17,6 +17,8 @@ _MUCH_UNSEEN = 0.1
 def cautions(group: GroupFits, unreached_aics: dict[str, float]) -> list[str]:
     """Notes on a group that has fits. `unreached_aics` holds the best AIC seen of each model that has none."""
     best, *others = group.fits
+    if best.is_bound:
+        return ["nothing failed, so the scale is no estimate: it is at least this, with 95% confidence"]
     notes = [
         f"{model} has no maximum, yet comes closer to the data than {best.model}; trust no fit without {PLOT_METHOD}"
         for model, aic in unreached_aics.items()

@@ -113,7 +113,7 @@ def _draw_claims(axes: "Axes", histories: Histories, youngest: float, oldest: fl
     ages, counts = mean_cumulative_count(histories)
     axes.step(
         [youngest, *ages, oldest],
-        [0, *counts, counts[-1]],
+        [0, *counts, counts.max(initial=0)],
         "k",
         where="post",
         linewidth=1,

@@ -47,6 +47,10 @@ class Fit(Displayed):
     covariance : list of list of float
         That of the `parameters`, in their order: `mu` as it is, `share` and `effect` as logits, and the
         others as logarithms.
+    fixed : tuple of str
+        The parameters that were given, and not fitted.
+    is_bound : bool
+        Whether nothing failed, so that the scale is no estimate but its lower 95% bound.
     aic : float
         2k − 2 ln L, for k parameters. Lower is better.
     life, repair : dict
@@ -72,11 +76,13 @@ class Fit(Displayed):
     parameters: dict[str, ParameterEstimate]
     log_likelihood: float
     covariance: list[list[float]] = field(repr=False)
+    fixed: tuple[str, ...] = ()
+    is_bound: bool = False
 
     @property
     def aic(self) -> float:
         """Akaike's information criterion, 2k − 2 ln L for k parameters. Lower is better."""
-        return 2 * len(self.parameters) - 2 * self.log_likelihood
+        return 2 * (len(self.parameters) - len(self.fixed)) - 2 * self.log_likelihood
 
     @property
     def life(self) -> dict[str, Any]:
@@ -118,27 +124,32 @@ class Fit(Displayed):
         -------
         dict
             `model`, `life`, `log_likelihood`, `aic`, `intervals` (None for an unlimited end) and
-            `uncertainty`; also `group` and `repair`, where they apply.
+            `uncertainty`; also `group`, `repair`, `fixed` and `bound`, where they apply.
         """
         table = {"model": self.model, **group_entry(self.group), "life": self.life}
         if self.repair:
             table["repair"] = self.repair
+        if self.fixed:
+            table["fixed"] = list(self.fixed)
+        if self.is_bound:
+            table["bound"] = "lower"
         table["log_likelihood"] = self.log_likelihood
         table["aic"] = self.aic
         table["intervals"] = {
             name: [_finite_or_none(estimate.low), _finite_or_none(estimate.high)]
             for name, estimate in self.parameters.items()
         }
-        table["uncertainty"] = self._uncertainty_of_life()
+        if not self.is_bound:
+            table["uncertainty"] = self._uncertainty_of_life()
         return table
 
     def _uncertainty_of_life(self) -> dict[str, Any]:
         """The paths of the life's parameters and their covariance. The repair's effect, the last, is left out."""
-        paths = [name for name in self.parameters if name != "effect"]
+        paths = [name for name in self.parameters if name != "effect" and name not in self.fixed]
         if "share" in self.parameters:
             paths = [_PATHS_IN_MIXTURE[name] for name in paths]
-        size = len(paths)
-        return {"parameters": paths, "covariance": [row[:size] for row in self.covariance[:size]]}
+        free = slice(len(self.fixed), len(self.fixed) + len(paths))
+        return {"parameters": paths, "covariance": [row[free] for row in self.covariance[free]]}
 
     def _in_words(self) -> str:
         values = [f"{name} {with_interval(*estimate)[0]}" for name, estimate in self.parameters.items()]

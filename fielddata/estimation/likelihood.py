@@ -7,7 +7,7 @@ Escobar (1998).
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -18,6 +18,7 @@ from secondhand.support.arrays import Array
 Surface = Callable[[Array], float]
 """A log-likelihood, as a function of the parameters on their free scales."""
 
+_SALE_DATES = 24  # the nodes at which a period of sales is sampled
 _MOST_CANCELLATION = 1e7  # the factor by which two sums may exceed their difference
 
 
@@ -74,6 +75,12 @@ def _merged(ages: Array, weights: Array) -> _WeightedAges:
 
 def log_likelihood(lives: Lifetimes, distribution_at: Callable[[Array], HasHazard]) -> Surface:
     """The log-likelihood of `lives`, where `distribution_at` gives the distribution for free parameters."""
+    if lives.spread is not None:
+        sharp = log_likelihood(replace(lives.only(lives.spread == 0), spread=None), distribution_at)
+        blurred = _over_sale_dates(
+            lives.only(lives.spread > 0), lives.spread[lives.spread > 0], distribution_at
+        )
+        return lambda free: sharp(free) + blurred(free)
     entries = _merged(lives.entry, lives.count)
     exits = _merged(lives.low, lives.count)
     failures = _merged(lives.low[lives.exact], lives.failures[lives.exact])
@@ -93,5 +100,28 @@ def log_likelihood(lives: Lifetimes, distribution_at: Callable[[Array], HasHazar
             probabilities = -np.expm1(life.cumulative_hazard(lows) - life.cumulative_hazard(highs))
             total += weighted_sum(failures_within, np.log(probabilities))
         return total
+
+    return at
+
+
+def _over_sale_dates(
+    lives: Lifetimes, spread: Array, distribution_at: Callable[[Array], HasHazard]
+) -> Surface:
+    """The log-likelihood of units sold evenly over a period: each probability is the mean over their sale dates."""
+    nodes, weights = np.polynomial.legendre.leggauss(_SALE_DATES)
+    rows = np.column_stack([lives.entry, lives.low, lives.high, spread, lives.failures > 0])
+    distinct, places = np.unique(rows, axis=0, return_inverse=True)
+    counts = np.bincount(places.ravel(), lives.count, len(distinct))
+    entry, low, high, length, failed = distinct.T[:, :, np.newaxis]
+    shifts = length * nodes / 2
+    lows = np.where(low > entry, low + shifts, entry)  # the period of the sale begins with the sale
+    highs = high + shifts
+
+    def at(free: Array) -> float:
+        life = distribution_at(free)
+        at_low = life.cumulative_hazard(lows)
+        surviving = np.exp(life.cumulative_hazard(entry) - at_low)
+        failing = np.where(failed > 0, -np.expm1(at_low - life.cumulative_hazard(highs)), 1.0)
+        return weighted_sum(counts, np.log((surviving * failing * weights).sum(axis=1) / 2))
 
     return at

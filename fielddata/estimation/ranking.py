@@ -1,30 +1,34 @@
 """Fitting each model to one sample, and ranking the fits."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from secondhand.fielddata.estimation.cautions import cautions
 from secondhand.fielddata.estimation.fits import Fit, GroupFits, ParameterEstimate
+from secondhand.fielddata.estimation.known_shape import bound_without_failures, scale_likelihood, with_shape
 from secondhand.fielddata.estimation.life_models import LIFE_MODELS
 from secondhand.fielddata.estimation.likelihood import Likelihood
 from secondhand.fielddata.estimation.maximum import NoMaximum, maximise
 from secondhand.fielddata.estimation.parameters import from_free_scale, parameter_count
 from secondhand.fielddata.estimation.repeat_models import REPEAT_MODELS
-from secondhand.fielddata.records.samples import Histories, Sample
+from secondhand.fielddata.records.samples import Histories, Lifetimes, Sample
 from secondhand.fielddata.records.sampling import GroupSample
 from secondhand.support import limits
 from secondhand.support.arrays import quiet
 
 
-def rank_models(group: GroupSample, models: list[str]) -> tuple[GroupFits, list[str]]:
+def rank_models(
+    group: GroupSample, models: list[str], *, shape: float | None = None
+) -> tuple[GroupFits, list[str]]:
     """The group's fits by rising AIC, and the cautions that go with them."""
     fits = []
     failed = {}
     unreached_aics = {}
     for model in models:
         try:
-            fits.append(_fit_model(group, model))
+            fits.append(_fit_model(group, model) if shape is None else _fit_scale(group, model, shape))
         except NoMaximum as error:
             failed[model] = error.reason
             unreached_aics[model] = 2 * parameter_count(model) - 2 * error.height
@@ -50,7 +54,7 @@ def _obstacle(sample: Sample, model: str) -> str | None:
     lives = sample.at_true_ages()
     failed = lives.failures > 0
     if not failed.any():
-        return "there is no failure, so any long enough life explains the data"
+        return "there is no failure, so any long enough life explains the data, unless `shape=` is known"
     seen_working = (lives.low > lives.entry) & (lives.count > 0)
     if not seen_working.any():
         return "no unit was seen working for any time, so any short enough life explains the data"
@@ -67,13 +71,29 @@ def _obstacle(sample: Sample, model: str) -> str | None:
 
 
 @quiet
-def _likelihood(sample: Sample, model: str) -> Likelihood:
+def _likelihood(sample: Sample, model: str, shape: float | None) -> Likelihood:
+    if shape is not None:
+        return scale_likelihood(sample.at_true_ages(), shape)
     if isinstance(sample, Histories):
         return REPEAT_MODELS[model](sample)
     return LIFE_MODELS[model](sample)
 
 
-def _fit_model(group: GroupSample, model: str) -> Fit:
+def _fit_scale(group: GroupSample, model: str, shape: float) -> Fit:
+    lives = _lives_under(group.sample, model)
+    if not lives.failures.any():
+        return bound_without_failures(lives, shape, model=model, group=group.name)
+    fit = _fit_model(group._replace(sample=lives), "exponential", shape=shape)
+    return with_shape(replace(fit, model=model), shape)
+
+
+def _lives_under(sample: Sample, model: str) -> Lifetimes:
+    if isinstance(sample, Histories):
+        return sample.at_virtual_ages(model="kijima2", effect=float(model == "renewal"))
+    return sample
+
+
+def _fit_model(group: GroupSample, model: str, *, shape: float | None = None) -> Fit:
     """Fit in units of a typical failure's age, and give the result in the user's unit."""
     if reason := _obstacle(group.sample, model):
         raise NoMaximum(reason)
@@ -84,7 +104,7 @@ def _fit_model(group: GroupSample, model: str) -> Fit:
     exact_failures = float(lives.failures[lives.exact].sum())
     change_of_unit = exact_failures * math.log(typical_age)
 
-    likelihood = _likelihood(group.sample.in_units_of(typical_age), model)
+    likelihood = _likelihood(group.sample.in_units_of(typical_age), model, shape)
     try:
         peak, intervals = maximise(likelihood)
     except NoMaximum as error:

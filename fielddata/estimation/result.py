@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from secondhand.fielddata.estimation.fits import Fit, GroupFits, fits_section, group_entry
+from secondhand.fielddata.records.summary import Understood
 from secondhand.models.io.linked_files import FIT_FORMAT
-from secondhand.support.display import Display, Displayed, counted, one_line
+from secondhand.support.display import Display, Displayed, Section, counted, one_line
 from secondhand.support.files import PathLike
 from secondhand.support.illustrations import Drawn, Target
 from secondhand.support.outputs import require_writable, write_text
@@ -30,6 +31,9 @@ class FitResult(Displayed):
         The unit of the ages; empty if neither the files nor the options name one.
     notes : list of str
         How the files were understood and what to beware of. Show these with the numbers.
+    understood : Understood
+        The `units`, `failures`, `period` and `ages` that were read, and for each of the `tables` the role of
+        each column and the rows left out. Its `lines()` say so in words. Check these against your own books.
     inputs : tuple of path
         The files that were read. `save` and `plot` never overwrite them.
 
@@ -41,8 +45,8 @@ class FitResult(Displayed):
     >>> result = sh.fit(pumps, dist="weibull")
     >>> result.best.model, result.time_unit
     ('weibull', 'year')
-    >>> result.notes[0]
-    "columns: time = 'years', event = 'failed'"
+    >>> result.understood.tables[0].columns
+    {'time': 'years', 'event': 'failed'}
     >>> result.save("pumps.json")
     """
 
@@ -50,6 +54,7 @@ class FitResult(Displayed):
     time_unit: str
     notes: list[str]
     inputs: tuple[PathLike, ...] = ()
+    understood: Understood | None = None
 
     @property
     def fits(self) -> list[Fit]:
@@ -69,11 +74,13 @@ class FitResult(Displayed):
         Returns
         -------
         dict
-            `format`, `fits`, `failed`, `data` and `notes`; also `time_unit`, if it is known.
+            `format`, `understood`, `fits`, `failed`, `data` and `notes`; also `time_unit`, if it is known.
         """
         table: dict[str, Any] = {"format": FIT_FORMAT}
         if self.time_unit:
             table["time_unit"] = self.time_unit
+        if self.understood:
+            table["understood"] = self.understood.as_table()
         table["fits"] = [fit.as_table() for fit in self.fits]
         table["failed"] = [
             {"model": model, **group_entry(group.name), "reason": reason}
@@ -129,7 +136,7 @@ class FitResult(Displayed):
         return one_line("FitResult", *facts, counted(len(self.notes), "note"))
 
     def _display(self) -> Display:
-        sections = []
+        sections = [Section("", self.understood.lines(), (), [])] if self.understood else []
         for group in self.groups:
             name = "" if group.name is None else f"{group.name}: "
             unit = f"; time unit: {self.time_unit}" if self.time_unit else ""

@@ -14,8 +14,10 @@ from secondhand.fielddata.tables.column import as_objects
 from secondhand.fielddata.tables.dates import month_of, possible_dates
 from secondhand.fielddata.tables.numerals import decimal_marks
 from secondhand.fielddata.tables.words import word_of
+from secondhand.support.arrays import Array
 
 _SAMPLED = 60
+_FIRST_ROWS = 1000  # if these differ enough, the others are not looked at
 _DATE_AS_NUMBER = re.compile(
     r"[34]\d{4}([.,]\d+)?|(19|20)\d{6}"
 )  # a spreadsheet's count of days, or 20240331
@@ -48,19 +50,31 @@ class Contents:
         self._kind = self._cells.dtype.kind
 
     @cached_property
-    def _distinct(self) -> "np.ndarray[tuple[int], np.dtype[np.generic]]":
+    def _distinct(self) -> Array:
         return np.asarray(pd.unique(self._cells))
 
     @cached_property
     def sample(self) -> list[str]:
         """The first distinct texts that are not empty."""
-        texts = map(text_of, as_objects(self._distinct[:_SAMPLED]))
+        distinct = np.asarray(pd.unique(self._cells[:_FIRST_ROWS]))
+        if len(distinct) < _SAMPLED:
+            distinct = self._distinct
+        texts = map(text_of, as_objects(distinct[:_SAMPLED]))
         return [text for text in texts if not is_empty(text)]
 
     @cached_property
     def words(self) -> set[str]:
         """The sample as codes in one spelling."""
         return set(map(word_of, self.sample))
+
+    @cached_property
+    def filled(self) -> Array:
+        """Whether each cell has a value."""
+        if self._kind != "O":
+            return np.asarray(pd.notna(self._cells))
+        places, distinct = pd.factorize(self._cells, use_na_sentinel=False)
+        is_filled = [not is_empty(cell if isinstance(cell, str) else text_of(cell)) for cell in distinct]
+        return np.array(is_filled, bool)[places]
 
     @property
     def variety(self) -> int:

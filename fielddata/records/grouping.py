@@ -1,75 +1,113 @@
-"""The groups that are fitted apart: kinds of unit, or causes of failure that every unit is at risk of."""
+"""The groups that are fitted apart: kinds of unit, causes of failure that every unit is at risk of, or both."""
 
 import re
+from typing import NamedTuple
 
 import pandas as pd
 
-from secondhand.fielddata.records.events import FAILED, WORKING, means_working
+from secondhand.fielddata.records.event_codes import FAILED, WORKING, state_of
+from secondhand.fielddata.records.headers import ideas_in
 from secondhand.fielddata.records.identity import fill_within_units, number_units
+from secondhand.fielddata.records.options import RecordOptions
+from secondhand.fielddata.records.questions import as_role, ask
 from secondhand.fielddata.records.records import Records
 from secondhand.fielddata.tables.words import word_of
 from secondhand.support import limits
 from secondhand.support.errors import OptionError
 
-_NAMES_A_CAUSE = re.compile("mode(?!l)|cause")
+_NAMES_A_MODEL = re.compile("model|brand|make")
+_JOINT = " / "
 
 
-def label_groups(records: Records, column: str) -> tuple[Records, bool]:
-    """The records with their labels from `column` made whole, and whether those say what failed."""
-    # "Pump" and "pump " are one group, under the spelling that comes first.
-    labels = records.frame["group"]
-    records = records.with_columns(group=labels.groupby(labels.str.casefold()).transform("first"))
+class RecordGroup(NamedTuple):
+    """A group's name, and the `kind` of unit and the `cause` of failure that it is for. None stands for all."""
 
+    name: str | None
+    kind: str | None
+    cause: str | None
+
+
+def label_groups(records: Records, options: RecordOptions) -> Records:
+    """Add the columns `kind`, `cause` and `group`, from those that the user groups by."""
     failed = records["event"] == FAILED
-    if pd.isna(records["group"][failed]).any():
-        # The list of sales may hold what the list of claims lacks.
-        records = number_units(records, within_groups=False)
-        records = fill_within_units(records, "group", role="by")
+    kinds = []
+    causes = []
+    for role in options.by_roles:
+        column = options.chosen[role]
+        # "Pump" and "pump " are one group, under the spelling that comes first.
+        labels = records.frame[role]
+        records = records.with_columns(**{role: labels.groupby(labels.str.casefold()).transform("first")})
+        if _labels_are_causes(records, role, options):
+            causes.append(role)
+            problem = "does not say what failed; fill it in, with a word such as other if it is not known"
+            records.require(pd.notna(records[role]) | ~failed, role, problem)
+            records = records.with_notes(
+                f"{column!r} says what failed, so every unit counts as at risk in every group"
+            )
+            continue
+        kinds.append(role)
+        if pd.isna(records[role]).any():
+            # The list of sales may hold what the list of claims lacks.
+            records = fill_within_units(number_units(records, within_groups=False), role, role=role)
+        records.require(pd.notna(records[role]), role, f"has no {column!r} to group by; fill it in")
+    for name, roles in (("kind", kinds), ("cause", causes), ("group", options.by_roles)):
+        if roles:
+            first, *others = (records.frame[role] for role in roles)
+            records = records.with_columns(
+                **{name: first.str.cat(pd.concat(others, axis=1), sep=_JOINT) if others else first}
+            )
+    return records
 
-    by_cause = _labels_are_causes(records, column)
-    needs_no_label = by_cause & ~failed
-    records.require(pd.notna(records["group"]) | needs_no_label, "by", "has no group; fill it in")
-    if by_cause:
-        records = records.with_notes(
-            f"{column!r} says what failed, so every unit counts as at risk in every group"
-        )
-    return records, by_cause
 
-
-def _labels_are_causes(records: Records, column: str) -> bool:
+def _labels_are_causes(records: Records, role: str, options: RecordOptions) -> bool:
     frame = records.frame
-    working_labels = frame["group"][records["event"] == WORKING].fillna("").unique()
+    column = options.chosen[role]
+    if any(file.roles.get("mode") == file.roles.get(role, "") for file in records.files):
+        return True
+    working_labels = frame[role][records["event"] == WORKING].fillna("").unique()
     if len(working_labels):
-        return all(means_working(word_of(label)) for label in working_labels)
-    if "id" in records and records.are_dated:
-        most_labels_on_a_unit = frame.groupby("id")["group"].nunique().max()
-        if most_labels_on_a_unit > 1:
-            return True
-    return bool(_NAMES_A_CAUSE.search(column.lower()))
+        words = map(word_of, working_labels)
+        only_failures_have_one = all(word in ("", "0") or state_of(word) == WORKING for word in words)
+        is_shared = set(working_labels) & set(frame[role][records["event"] == FAILED].dropna())
+        if only_failures_have_one and _NAMES_A_MODEL.search(column.lower()):
+            answers = {
+                "the working units that column too": "",
+                as_role("mode", column): "if it says what failed",
+            }
+            raise ask(
+                "",
+                column,
+                "is known only for failures, so the units of each group cannot be counted",
+                answers,
+            )
+        return only_failures_have_one and not is_shared
+    if "id" in records and records.are_dated and frame.groupby("id")[role].nunique().max() > 1:
+        return True
+    return "mode" in ideas_in(column)
 
 
-def group_names(records: Records, *, by_cause: bool) -> list[str | None]:
-    """The names of the groups in order. Records without labels make one group, None."""
+def groups_of(records: Records) -> list[RecordGroup]:
+    """The groups in order. Records without labels make one group, named None."""
     if "group" not in records:
-        return [None]
-    labels = records.frame["group"]
-    if by_cause:
-        labels = labels[records["event"] == FAILED]
-    names = sorted(labels.unique())
-    if len(names) > limits.COMPONENTS:
-        raise OptionError(f"makes {len(names)} groups, more than the limit of {limits.COMPONENTS}", "by")
-    return list(names)
-
-
-def group_frame(records: Records, name: str | None, *, by_cause: bool, repeats: bool) -> pd.DataFrame:
-    """The records as the group `name` sees them. To one cause, a failure of another is a working unit."""
+        return [RecordGroup(None, None, None)]
     frame = records.frame
-    if name is None:
-        return frame
-    if not by_cause:
-        return frame[frame["group"] == name]
+    if "cause" in records:
+        frame = frame[records["event"] == FAILED]
+    firsts = frame.drop_duplicates("group").sort_values("group").to_dict("records")
+    if len(firsts) > limits.COMPONENTS:
+        raise OptionError(f"makes {len(firsts)} groups, more than the limit of {limits.COMPONENTS}", "by")
+    return [RecordGroup(first["group"], first.get("kind"), first.get("cause")) for first in firsts]
 
-    other_cause = (frame["event"] == FAILED) & (frame["group"] != name)
+
+def group_frame(records: Records, group: RecordGroup, *, repeats: bool) -> pd.DataFrame:
+    """The records as one group sees them. To one cause, a failure of another is a working unit."""
+    frame = records.frame
+    if group.kind is not None:
+        frame = frame[frame["kind"] == group.kind]
+    if group.cause is None:
+        return frame
+
+    other_cause = (frame["event"] == FAILED) & (frame["cause"] != group.cause)
     frame = frame.assign(event=frame["event"].mask(other_cause, WORKING))
     if repeats:
         frame["count"] = frame["count"].mask(other_cause, 1.0)

@@ -46,6 +46,9 @@ _STEMS = {
     "kind": "model* modell* make brand product type typ category class group lot batch plant site region branch",
     "money": "cost* price* amount value paid charge* revenue eur usd gbp chf *preis *kosten *betrag prix cout* "
     "montant precio importe prezzo prijs *价* *金额*",
+    "since": "since after seit nach depuis desde",
+    "measure": "temp temperat* volt* current load pressure speed rpm stress humid* size power capacity rating "
+    "score grade level floor line shift row index zip post* phone year month week quarter kg kw mm c",
     "total": "total* gesamt*",
     "censored": "cens* zensi* suspen* surviv[eo]* working running alive intact unfailed",
     "status": "status state event outcome result condition flag indicator delta f_s f_or_s s_f *zustand ereignis "
@@ -73,6 +76,9 @@ _NO_LENGTH = re.compile(
 )
 _IN_COMPOUND = re.compile(r"(?:stunden|tage|wochen|monate|jahre|kilometer|zyklen)(?=stand$|zahler$|$)")
 _ENGLISH_UNIT = re.compile(r"(hour|day|week|month|year)s|(?<![a-z])(mileage|distance|odometer)")
+_FILLERS = frozenset(
+    {"a", "at", "de", "der", "di", "en", "has", "im", "in", "is", "of", "or", "still", "the", "was", "y"}
+)
 _IN_SERVICE = {"dis": "day", "mis": "month"}
 
 
@@ -117,6 +123,18 @@ def ideas_in(column: str) -> frozenset[str]:
     if re.search("[$€£¥]", column):
         ideas.add("money")
     return frozenset(ideas)
+
+
+def unexplained_words(column: str) -> list[str]:
+    """The words of a name that express no idea: "cylinders" in "Number of cylinders"."""
+    text = " ".join(words_of(unbracketed(column) or column))
+    explained = {match.span() for pattern in _IDEAS.values() for match in pattern.finditer(text)}
+    return [
+        word[0]
+        for word in re.finditer(r"\S+", text)
+        if word[0] not in _FILLERS
+        and not any(start < word.end() and word.start() < end for start, end in explained)
+    ]
 
 
 @lru_cache(maxsize=1024)

@@ -14,7 +14,7 @@ def number_units(records: Records, *, within_groups: bool) -> Records:
     if "id" not in records:
         return records.with_columns(unit=places)
     caseless = records.frame.assign(id=records.frame["id"].str.casefold())
-    codes = caseless.groupby(["id", "group"] if within_groups else ["id"]).ngroup()
+    codes = caseless.groupby(["id", "kind"] if within_groups else ["id"]).ngroup()
     own_codes = -1 - places  # below 0, so that they meet no other
     units, _ = pd.factorize(np.where(codes.notna(), codes, own_codes))
     return records.with_columns(unit=units)

@@ -1,13 +1,16 @@
 """Shipments by returns (a Nevada chart): a row for each shipment, a column for each period's returns."""
 
+import re
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from secondhand.fielddata.records.column_names import Roles
-from secondhand.fielddata.records.events import FAILED, WORKING
+from secondhand.fielddata.records.event_codes import FAILED, WORKING
+from secondhand.fielddata.records.headers import ideas_in
+from secondhand.fielddata.records.options import RecordOptions
 from secondhand.fielddata.records.periods import (
     Labelling,
     ReturnPeriods,
@@ -18,7 +21,9 @@ from secondhand.fielddata.records.periods import (
     return_periods,
     shipment_periods,
 )
+from secondhand.fielddata.records.understanding import UnderstoodTable
 from secondhand.fielddata.tables import Table
+from secondhand.models.units import DAYS_IN
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, OptionError
 
@@ -26,53 +31,102 @@ _LONGEST_PAUSE = 5  # in months, between shipments without a year that count as 
 
 
 class NevadaRecords(NamedTuple):
-    """A record for each cell with returns, and for each shipment's survivors."""
+    """A record for each cell with returns and for each shipment's survivors, and the chart with all its roles."""
 
+    file: UnderstoodTable
     frame: pd.DataFrame
     time_unit: str  # empty if the periods are only numbered
-    columns: list[str]  # those that were used, beyond the roles
     notes: list[str]
 
 
-def read_chart(table: Table, roles: Roles, as_of: float | None) -> NevadaRecords:
-    """The records of a chart, up to the day `as_of`."""
-    taken = list(roles.values())
+def read_chart(file: UnderstoodTable, options: RecordOptions, time_unit: str) -> NevadaRecords:
+    """The records of a chart up to the cut-off, in `time_unit` or else in the chart's own."""
+    table = file.table
+    taken = list(file.roles.values())
     columns = [name for name in period_columns(table, table.reading.date_order) if name not in taken]
     if not columns:
         raise InputError("has no columns of returns; name them by their months, such as 2024-03")
     periods = return_periods(columns, table.reading.date_order)
-    shipments = shipment_periods(table, periods.date_order, taken=columns + taken)
-    shipped = table.numbers(roles["shipped"], whole=True)
-    table.require(shipped >= 0, roles["shipped"], "must be the number of units shipped")
+    sums = [name for name in file.unused if ideas_in(name) & {"total", "failure", "claim", "repair", "money"}]
+    shipments = shipment_periods(table, periods.date_order, taken=columns + taken + sums)
+    shipped = table.numbers(file.roles["shipped"], whole=True)
+    table.require(shipped >= 0, file.roles["shipped"], "must be the number of units shipped")
     cells = np.column_stack([table.numbers(name, whole=True) for name in periods.columns])
 
-    notes = []
-    if _columns_are_ages(cells, shipments, periods):
-        ages = np.where(_trailing_blanks(cells), np.nan, periods.numbers)
-        notes.append("the columns are ages, and empty cells at the end of a row are ages not yet reached")
-    else:
-        ages = _calendar_ages(shipments, periods)
-    observed = _observed_periods(cells, periods, as_of)
+    ages, notes = _ages(cells, shipments, periods)
+    observed = _observed_periods(cells, periods, options.as_of)
     if not observed.all():
         first_left_out = periods.columns[observed.argmin()]
         notes.append(f"returns from {first_left_out!r} on are left out: empty, or after the cut-off")
-
     returns = np.nan_to_num(cells)
     _check_returns(table, returns, ages, shipments, periods)
-    table.require(returns.sum(axis=1) <= shipped, roles["shipped"], "is less than the returns in this row")
+    table.require(
+        returns.sum(axis=1) <= shipped, file.roles["shipped"], "is less than the returns in this row"
+    )
+
     frame = _records(
         shipped,
         returns=np.where(observed, returns, 0),
-        ages=np.where(observed, np.nan_to_num(ages), 0).clip(min=0),
+        ages=np.where(observed, np.nan_to_num(ages, nan=-1), -1),
     )
-
-    only_numbered = periods.labelling is shipments.labelling is Labelling.NUMBER
-    time_unit = "" if only_numbered else "month"
+    frame, note = _with_intervals(frame, exact=options.exact_ages, spread=_has_period_of_sale(cells, ages))
+    own_unit = _unit_of(shipments, periods)
+    time_unit = time_unit or own_unit
+    if own_unit and own_unit != time_unit:
+        if time_unit not in DAYS_IN:
+            raise InputError(f"is in {own_unit}s, which cannot be turned into {time_unit}")
+        frame[frame.columns.intersection(["age", "last_working", "spread"])] *= (
+            DAYS_IN[own_unit] / DAYS_IN[time_unit]
+        )
     notes.append(
-        f"read as shipments ({shipments.column!r}) by returns ({periods.columns[0]!r} to {periods.columns[-1]!r}), "
-        f"at ages in whole {time_unit or 'period'}s; units not returned are taken as still working"
+        f"read as shipments by returns, in which {note}; units not returned are taken as still working"
     )
-    return NevadaRecords(frame, time_unit, [shipments.column, *periods.columns], notes)
+    file = file.with_roles(first_period=periods.columns[0], last_period=periods.columns[-1])
+    if shipments:
+        file = file.with_roles(shipment=shipments.column)
+    return NevadaRecords(replace(file, also_used=tuple(periods.columns)), frame, time_unit, notes)
+
+
+def _ages(cells: Array, shipments: ShipmentPeriods | None, periods: ReturnPeriods) -> tuple[Array, list[str]]:
+    """The number of periods from each shipment to each cell; NaN for an age that was not reached."""
+    before_the_first = _trailing_blanks(np.fliplr(cells)).sum(axis=1)
+    if shipments is None and before_the_first.any():
+        note = "the shipments have no dates, so each is taken to precede its first filled cell"
+        return np.arange(1.0, cells.shape[1] + 1) - before_the_first[:, np.newaxis], [note]
+    if shipments is None and periods.labelling is not Labelling.NUMBER:
+        raise InputError("needs a column that gives each shipment's month, such as 2024-03")
+    if shipments is None or _columns_are_ages(cells, shipments, periods):
+        note = "the columns are ages, and empty cells at the end of a row are ages not yet reached"
+        return np.where(_trailing_blanks(cells), np.nan, periods.numbers), [note]
+    return _calendar_ages(shipments, periods), []
+
+
+def _unit_of(shipments: ShipmentPeriods | None, periods: ReturnPeriods) -> str:
+    named = re.search("week|month", periods.columns[0].lower())
+    if named and periods.labelling is Labelling.NUMBER:
+        return named[0]
+    labellings = {periods.labelling, shipments.labelling if shipments else Labelling.NUMBER}
+    return "" if labellings == {Labelling.NUMBER} else "month"
+
+
+def _has_period_of_sale(cells: Array, ages: Array) -> bool:
+    """Whether returns are counted in the very period of the sale. Zeros there may only fill the chart."""
+    in_that_period = cells[ages == 0]
+    zeros_fill = not np.isnan(cells[ages < 0]).all() or not (ages < 0).any()
+    return bool((in_that_period > 0).any() or (not np.isnan(in_that_period).all() and not zeros_fill))
+
+
+def _with_intervals(frame: pd.DataFrame, *, exact: bool, spread: bool) -> tuple[pd.DataFrame, str]:
+    """The records with each return placed within its period, and words that say so."""
+    periods = frame["age"]
+    if exact:
+        return frame.assign(age=periods.clip(lower=0)), "a return in period k is at the exact age k"
+    shift = 0.5 if spread else 0.0
+    ages = (periods + shift).clip(lower=0)
+    frame = frame.assign(age=ages, last_working=(ages - 1).clip(lower=0).where(frame["event"] == FAILED))
+    if spread:
+        return frame.assign(spread=np.where(ages > 0, 1.0, 0.0)), "sales are spread evenly over their period"
+    return frame, "a return in period k is at an age from k − 1 to k (`exact_ages=True` takes it as k)"
 
 
 def _trailing_blanks(cells: Array) -> Array:
@@ -145,14 +199,14 @@ def _observed_periods(cells: Array, periods: ReturnPeriods, as_of: float | None)
 
 
 def _check_returns(
-    table: Table, returns: Array, ages: Array, shipments: ShipmentPeriods, periods: ReturnPeriods
+    table: Table, returns: Array, ages: Array, shipments: ShipmentPeriods | None, periods: ReturnPeriods
 ) -> None:
     for column, counts, column_ages in zip(periods.columns, returns.T, ages.T, strict=True):
         table.require(counts >= 0, column, "must be 0 or more")
         table.require((counts == 0) | (column_ages >= 0), column, "has returns before the shipment")
     misses_returns = ages[:, 0] > 1
     problem = "was shipped before the returns begin; add the earlier months' columns"
-    table.require(~misses_returns, shipments.column, problem)
+    table.require(~misses_returns, shipments.column if shipments else None, problem)
 
 
 def _records(shipped: Array, *, returns: Array, ages: Array) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from secondhand.fielddata.records.events import FAILED, WORKING
+from secondhand.fielddata.records.event_codes import FAILED, WORKING
 from secondhand.fielddata.records.identity import fill_within_units
 from secondhand.fielddata.records.options import RecordOptions
 from secondhand.fielddata.records.records import Records
@@ -36,11 +36,15 @@ def ages_from_dates(records: Records, options: RecordOptions, *, repeats: bool) 
             "every failure up to `as_of=` is taken as recorded; if claims stop with the warranty, give `warranty=`"
         )
 
+    # Dates are whole days, so a claim on the day in which the warranty ends is under it.
+    on_last_day = ~working & (claim > end) & (claim == np.ceil(end))
+    end = np.where(np.isin(records["unit"], records["unit"][on_last_day]), np.ceil(end), end)
+
     unsold = end < sold
     late = ~working & (claim > end)
-    records = records.with_note_on(unsold, "rows left out as sold after the cut-off")
-    records = records.with_note_on(
-        late & ~unsold, "claims after the cut-off, whose units count as working until then"
+    records = records.noting(unsold, "sold after the cut-off")
+    records = records.noting(
+        late & ~unsold, "a claim after the cut-off or the warranty; the unit counts until then"
     )
     event_day = np.where(working | late, end, claim)
     records = records.with_columns(
@@ -59,17 +63,28 @@ def _with_complete_dates(records: Records) -> Records:
     # The date of a working record is the last on which its unit was seen.
     records = records.with_columns(end=np.where(working, np.fmin(records["end"], claim), records["end"]))
     records = fill_within_units(records, "sold", role="sold")
+    _require_sales(records)
     records = fill_within_units(records, "end", role="end")
     records = _with_complete_entries(records)
 
     sold = records["sold"]
-    records.require(
-        ~np.isnan(sold), "sold", "has no sale date; add it, or name a column of ages with `time=`"
-    )
     problem = "is before the sale; mend the date, or remove a claim made before delivery"
     records.require(~(claim < sold), "claim", problem)
     records.require(~(records["end"] < sold), "end", "is before the sale; mend the date")
     return records
+
+
+def _require_sales(records: Records) -> None:
+    sold = records["sold"]
+    has_own_sale = np.array(["sold" in file.roles for file in records.files])[records["file"]]
+    records.require(
+        ~(np.isnan(sold) & has_own_sale),
+        "sold",
+        "has no sale date; add it, or name a column of ages with `time=`",
+    )
+    records.require(
+        ~np.isnan(sold), "id", "matches no sale of this unit in its group; mend the id or the group"
+    )
 
 
 def _with_complete_entries(records: Records) -> Records:
@@ -83,7 +98,7 @@ def ages_since_new(records: Records, options: RecordOptions) -> Records:
     records = _with_complete_entries(records)
     _require_ages(records)
     entry = records["entry"]
-    file_is_chart = np.array(["shipped" in roles for roles in records.roles])
+    file_is_chart = np.array(["shipped" in file.roles for file in records.files])
     from_chart = file_is_chart[records["file"]]
     origin = np.where(from_chart | options.since_entry, entry, 0.0)
 
@@ -123,9 +138,11 @@ def _censored_at(records: Records, warranty_end: Array) -> Records:
     if "last_working" in records:
         spans_end = late & (records["last_working"] < warranty_end)
         records.require(~spans_end, "upper", "spans the end of `warranty=`")
-    records = records.with_note_on(
-        late, "rows beyond `warranty=`, whose units count as working until its end"
+    records = records.noting(
+        late & (records["event"] != WORKING), "a failure after the warranty; the unit counts until then"
     )
+    if "spread" in records:
+        records = records.with_columns(spread=np.where(late, 0.0, records["spread"]))
     return records.with_columns(
         event=np.where(late, WORKING, records["event"]),
         age=np.minimum(records["age"], warranty_end),

@@ -1,21 +1,21 @@
 """What the user says about the claims files."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from secondhand.fielddata.records.choices import TableChoices
 from secondhand.fielddata.records.column_names import Roles
 from secondhand.models.units import DAYS_IN
 from secondhand.support import limits
 from secondhand.support.errors import OptionError, suggestion
 
-NO_COLUMN = "none"
-"""In place of a column's name, this says that no column plays the role."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class RecordOptions:
-    """The options of `fit` that bear on reading records. `chosen` holds the columns that the user named."""
+    """The options of `fit` that bear on reading records."""
 
-    chosen: Roles = field(default_factory=dict)
+    choices: TableChoices = field(default_factory=TableChoices)
+    codes: Mapping[str, int] = field(default_factory=dict)  # the event that the user gave for each word
     as_of: float | None = None  # in days from 1970
     time_unit: str | None = None
     entry_unit: str | None = None
@@ -23,13 +23,27 @@ class RecordOptions:
     warranty: float | None = None
     zero_within: float | None = None
     all_failed: bool = False
+    gaps: bool | None = None
+    exact_ages: bool = False
+    drop_repeats: bool = False
 
     def __post_init__(self) -> None:
-        _require_positive(self.warranty, "warranty")
-        _require_positive(self.zero_within, "zero_within")
+        require_positive(self.warranty, "warranty")
+        require_positive(self.zero_within, "zero_within")
+
+    @property
+    def chosen(self) -> Roles:
+        """The columns that the user named. Those to group by have the roles "by", "by 2" and so on."""
+        return self.choices.columns
+
+    @property
+    def by_roles(self) -> list[str]:
+        """The roles of the columns to group by."""
+        return [role for role in self.chosen if role.split()[0] == "by"]
 
 
-def _require_positive(value: float | None, keyword: str) -> None:
+def require_positive(value: float | None, keyword: str) -> None:
+    """Refuse an option that is given, and is no number above 0."""
     if value is not None and not 0 < value <= limits.MAGNITUDE:
         raise OptionError(f"must be a number above 0, not {value}", keyword)
 

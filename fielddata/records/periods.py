@@ -14,7 +14,7 @@ from secondhand.fielddata.tables.dates import ANY_ORDER, MONTHS, month_of, possi
 from secondhand.support.errors import InputError
 
 _WORDING = re.compile(
-    r"(?<![a-z])(returned|returns?|claims?|failures?|failed|in|month|week|period|mis|m)(?![a-z])"
+    r"(?<![a-z])(returned|returns?|claims?|failures?|failed|in|months?|weeks?|periods?|mis|m|monat|mois|mes)(?![a-z])"
 )
 
 
@@ -26,7 +26,9 @@ class Labelling(Enum):
     NUMBER = auto()
 
 
-class _Period(NamedTuple):
+class Period(NamedTuple):
+    """A period, and how it was written."""
+
     labelling: Labelling
     number: int  # goes up by one from each period to the next; 0 for a January without a year
 
@@ -87,12 +89,12 @@ def return_periods(columns: list[str], date_order: str | None) -> ReturnPeriods:
     )
 
 
-def shipment_periods(table: Table, date_order: str, *, taken: list[str]) -> ShipmentPeriods:
+def shipment_periods(table: Table, date_order: str, *, taken: list[str]) -> ShipmentPeriods | None:
     """The periods in the first column that holds any, and is not `taken`."""
     for column in table.columns:
         if column in taken:
             continue
-        periods = [_period(text, date_order) for text in table.texts(column)]
+        periods = periods_in(table, column, date_order)
         readable = [period for period in periods if period]
         if not readable:
             continue
@@ -100,25 +102,30 @@ def shipment_periods(table: Table, date_order: str, *, taken: list[str]) -> Ship
         alike = [period is not None and period.labelling is labelling for period in periods]
         table.require(np.array(alike), column, "is not a period like the others; write it as in 2024-03")
         return ShipmentPeriods(labelling, column, [period.number for period in readable])
-    raise InputError("needs a column that gives each shipment's month, such as 2024-03")
+    return None
+
+
+def periods_in(table: Table, column: str, date_order: str) -> list[Period | None]:
+    """The period in each cell of a column; None for a cell that is none."""
+    return [_period(text, date_order) for text in table.texts(column)]
 
 
 def _orders_to_try(date_order: str | None) -> list[str]:
     return [date_order] if date_order else ["dmy", "mdy"]
 
 
-def _period(label: str, date_order: str) -> _Period | None:
+def _period(label: str, date_order: str) -> Period | None:
     words = text_of(label).lower().replace("_", " ")
     text = _WORDING.sub("", words).strip(" :-")
     if key(text) in MONTHS:
-        return _Period(Labelling.MONTH_NAME, MONTHS[key(text)] - 1)
+        return Period(Labelling.MONTH_NAME, MONTHS[key(text)] - 1)
     if re.fullmatch(r"\d{1,3}", text, re.ASCII):
-        return _Period(Labelling.NUMBER, int(text))
+        return Period(Labelling.NUMBER, int(text))
     dates = possible_dates(text)
     day = month_of(text) or dates.get(ANY_ORDER) or dates.get(date_order)
     if day is None:
         return None
-    return _Period(Labelling.MONTH_AND_YEAR, month_number(day))
+    return Period(Labelling.MONTH_AND_YEAR, month_number(day))
 
 
 def _as_one_run(months: list[int]) -> list[int]:

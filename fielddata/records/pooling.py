@@ -1,166 +1,188 @@
 """Reading each claims file by its shape, and pooling them into one set of records."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from secondhand.fielddata.records.column_names import Roles, unit_in
-from secondhand.fielddata.records.events import WORKING, read_events
+from secondhand.fielddata.records import doubts
+from secondhand.fielddata.records.claim_lines import without_rejected, without_repeats
+from secondhand.fielddata.records.event_codes import WORKING
+from secondhand.fielddata.records.events import RowEvents, event_role, read_events
+from secondhand.fielddata.records.filters import question_filters, with_units_kept
+from secondhand.fielddata.records.fit_roles import has_ages, is_chart
+from secondhand.fielddata.records.histories import with_running_ages, with_spells_joined, with_unnamed_ids
+from secondhand.fielddata.records.lengths import WARRANTIES
+from secondhand.fielddata.records.matching import matched
 from secondhand.fielddata.records.nevada import read_chart
-from secondhand.fielddata.records.options import NO_COLUMN, RecordOptions
+from secondhand.fielddata.records.options import RecordOptions
+from secondhand.fielddata.records.questions import ask
 from secondhand.fielddata.records.records import Records
-from secondhand.fielddata.records.rows import read_entry_ages, read_rows, unit_factor
-from secondhand.fielddata.records.shapes import choose_columns
+from secondhand.fielddata.records.rows import read_entry_ages, read_life_table, read_rows, unit_of_ages
+from secondhand.fielddata.records.shapes import with_shapes
+from secondhand.fielddata.records.understanding import UnderstoodTable, understand
 from secondhand.fielddata.tables import Table
-from secondhand.fielddata.tables.cells import is_empty
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, naming
 
-_MENTIONS_AGE = re.compile("(?<![a-z])age(?![a-z])")
-
-
-class _ClaimsFile(NamedTuple):
-    table: Table
-    roles: Roles
-    only_survivors: bool
+COLUMNS_NOTE = "columns: "
+"""How the note begins that repeats what `Understood` says of a file's columns."""
 
 
 class _FileRecords(NamedTuple):
+    file: UnderstoodTable
     frame: pd.DataFrame
     time_unit: str
     notes: list[str]
 
 
-def read_records(tables: Sequence[Table], survivors: Sequence[Table], options: RecordOptions) -> Records:
-    """Pool `tables` with `survivors`, which hold only units that never failed."""
-    all_tables = [*tables, *survivors]
-    pooled = len(all_tables) > 1
-    files = [
-        _ClaimsFile(table, _roles(table, options, pooled=pooled), table in survivors) for table in all_tables
-    ]
-    roles = [file.roles for file in files]
-    _require_chosen_columns(all_tables, options.chosen)
-    _require_one_time_base(roles)
+def read_records(
+    tables: Sequence[Table],
+    options: RecordOptions,
+    *,
+    survivors: Sequence[Table] = (),
+    sales: Sequence[Table] = (),
+) -> Records:
+    """Pool `tables` with `survivors`, which hold only units that never failed, and `sales`, which hold all."""
+    files = understand([*tables, *survivors, *sales], replace(options.choices, roles=()))
+    files = [with_units_kept(file, options) for file in with_shapes(files, options)]
+    given_as = [""] * (len(files) - len(survivors) - len(sales))
+    given_as += ["survivors"] * len(survivors) + ["sales"] * len(sales)
+    time_unit = options.time_unit or _first_time_unit(files)
+    _question_warranty(files, options)
 
-    time_unit = options.time_unit or _first_time_unit(roles)
-    frames = []
-    notes = []
-    for index, file in enumerate(files):
-        other_files = [other.roles for other in files if other is not file and not other.only_survivors]
+    results = []
+    for file, given in zip(files, given_as, strict=True):
+        others = [
+            other
+            for other, how in zip(files, given_as, strict=True)
+            if other is not file and how != "survivors"
+        ]
         with naming(file.table.source):
-            read = _read_file(file, other_files, options, time_unit)
-        time_unit = read.time_unit
-        frames.append(read.frame.assign(file=index))
-        prefix = f"{file.table.source}: " if pooled else ""
-        notes += [prefix + note for note in read.notes]
+            results.append(_read_file(file, others, given, options, time_unit))
+        time_unit = results[-1].time_unit
 
-    frame = pd.concat(frames, ignore_index=True)
+    notes = []
+    for read in results:
+        prefix = f"{read.file.table.source}: " if len(files) > 1 else ""
+        notes += [prefix + note for note in read.notes]
+    frame = pd.concat(
+        [read.frame.assign(file=place) for place, read in enumerate(results)], ignore_index=True
+    )
     if "entry" not in frame:
         frame["entry"] = 0.0
-    return Records(frame, all_tables, roles, time_unit, tuple(notes))
+    records = Records(frame, [read.file for read in results], time_unit, tuple(notes))
+    question_filters(records, options)
+    return matched(records, given_as, options)
 
 
-def _roles(table: Table, options: RecordOptions, *, pooled: bool) -> Roles:
-    with naming(table.source):
-        if not len(table):
-            raise InputError("has a header but no rows")
-        return choose_columns(table, options, pooled=pooled)
-
-
-def _require_chosen_columns(tables: list[Table], chosen: Roles) -> None:
-    """Refuse a column that the user named, if no file has it."""
-    for name in chosen.values():
-        if name == NO_COLUMN or any(table.find([name]) for table in tables):
-            continue
-        for table in tables:
-            table.find([], name)  # raises, and suggests a column that it has
-
-
-def _require_one_time_base(files: list[Roles]) -> None:
-    gives_ages = ["time" in roles or "shipped" in roles for roles in files]
-    if any(gives_ages) and not all(gives_ages):
-        raise InputError(
-            "some files give ages and others dates; choose one with `time=`, or with `sold=` and `as_of=`"
-        )
-
-
-def _first_time_unit(files: list[Roles]) -> str:
-    """Days for dates, or the first unit that a column of ages names. A chart's is known only once it is read."""
-    for roles in files:
-        if "time" in roles:
-            if unit := unit_in(roles["time"]):
+def _first_time_unit(files: list[UnderstoodTable]) -> str:
+    """Days for dates, or the first unit that a file gives its ages. A chart's is known only once it is read."""
+    for file in files:
+        if has_ages(file):
+            if unit := unit_of_ages(file):
                 return unit
-        elif "shipped" not in roles:
+        elif not is_chart(file):
             return "day"
     return ""
 
 
+def _question_warranty(files: list[UnderstoodTable], options: RecordOptions) -> None:
+    is_dated = not has_ages(files[0]) and not is_chart(files[0])
+    if is_dated and options.warranty and not options.time_unit and options.warranty < WARRANTIES[0]:
+        answers = {f'`time_unit="{unit}"`': "" for unit in ("year", "month", "day")}
+        raise ask("", None, f"`warranty={options.warranty:g}` has no unit, and looks short for days", answers)
+
+
 def _read_file(
-    file: _ClaimsFile, other_files: list[Roles], options: RecordOptions, time_unit: str
+    file: UnderstoodTable,
+    others: list[UnderstoodTable],
+    given_as: str,
+    options: RecordOptions,
+    time_unit: str,
 ) -> _FileRecords:
-    table = file.table
-    roles = file.roles
-    used = list(roles.values())
-    if "shipped" in roles:
-        frame, chart_unit, chart_columns, notes = read_chart(table, roles, options.as_of)
-        time_unit = time_unit or chart_unit
-        frame["age"] *= unit_factor(chart_unit, time_unit, roles["shipped"])
-        used += chart_columns
-    elif file.only_survivors:
-        frame, notes = _read_survivors(table, roles, options, time_unit)
+    if given_as == "sales" and "sold" not in file.roles:
+        raise InputError("is given as `sales=`, but is not read by its sale dates; name them with `sold=`")
+    if is_chart(file):
+        file, frame, time_unit, notes = read_chart(file, options, time_unit)
+    elif file.roles.keys() & {"failures", "suspensions"}:
+        frame, notes = read_life_table(file, options, time_unit)
     else:
-        events = read_events(table, roles, other_files, all_failed=options.all_failed)
-        frame, row_notes = read_rows(table, roles, events.codes, options, time_unit)
-        notes = [events.note, *row_notes]
+        file, frame, notes = _read_list(file, others, given_as, options, time_unit)
 
     rows = frame["row"].to_numpy()
-    if "entry" in roles:
-        entries, entry_note = read_entry_ages(table, roles, options, time_unit)
+    if "entry" in file.roles:
+        entries, entry_note = read_entry_ages(file, options, time_unit)
         frame["entry"] = entries[rows]
         notes.append(entry_note)
-    if "id" in roles:
-        frame["id"] = _labels(table, roles["id"], rows)
-    if "by" in roles:
-        frame["group"] = _labels(table, roles["by"], rows)
-
-    unused = [column for column in table.columns if column not in used]
-    notes = [_columns_note(roles, unused), *table.notes, *notes, *_entry_hints(roles, unused)]
-    return _FileRecords(frame, time_unit, notes)
-
-
-def _read_survivors(
-    table: Table, roles: Roles, options: RecordOptions, time_unit: str
-) -> tuple[pd.DataFrame, list[str]]:
-    frame, notes = read_rows(table, roles, np.full(len(table), WORKING), options, time_unit)
-    if roles.keys() & {"event", "censored", "claim"}:
-        events = read_events(table, roles, [], all_failed=options.all_failed)
-        table.require(events.codes == WORKING, None, "is a failure, in a file given as `survivors=`")
-        notes.append(events.note)
-    return frame, notes
+    for role in ("id", *options.by_roles):
+        if role in file.roles:
+            frame[role] = _labels(file, file.roles[role], rows)
+    if not is_chart(file) and "failures" not in file.roles:
+        frame, spell_notes = with_spells_joined(file, frame)
+        frame, gap_notes = with_running_ages(file, frame, options)
+        notes += spell_notes + gap_notes
+    return _FileRecords(file, frame, time_unit, [_columns_note(file), *file.table.notes, *notes])
 
 
-def _labels(table: Table, column: str, rows: Array) -> "pd.Series[str]":
+def _read_list(
+    file: UnderstoodTable,
+    others: list[UnderstoodTable],
+    given_as: str,
+    options: RecordOptions,
+    time_unit: str,
+) -> tuple[UnderstoodTable, pd.DataFrame, list[str]]:
+    """A record for each row that counts, once the reading has been tested against the other columns."""
+    file = without_repeats(without_rejected(file, options), options)
+    if not len(file.table):
+        raise InputError("has no row left, as every one was rejected or cancelled")
+    file = doubts.with_true_count(file, options, units_are_single=_are_claims_on_single_units(file, others))
+    events = _events(file, others, given_as, options)
+    frame, notes = read_rows(file, events.codes, options, time_unit)
+    if not others:
+        file = with_unnamed_ids(file, frame, options)
+    doubts.question_unused_counts(file, frame["event"].to_numpy(), options)
+    if has_ages(file):
+        doubts.question_unused_ages(file, frame, options)
+        doubts.question_reversed_flags(file, frame, options)
+    elif not any("entry" in other.roles and "claim" not in other.roles for other in others):
+        doubts.question_unused_beside_dates(file, frame, options)
+    return file, frame, [events.note, *notes]
+
+
+def _are_claims_on_single_units(file: UnderstoodTable, others: list[UnderstoodTable]) -> bool:
+    """Whether the file lists claims by id, and the sales list those ids without any count."""
+    if has_ages(file) or not file.roles.keys() >= {"id", "claim"}:
+        return False
+    sales = [other for other in others if other.roles.keys() >= {"id", "sold"} and "claim" not in other.roles]
+    counts = [other.contents[other.roles["count"]].words for other in sales if "count" in other.roles]
+    return bool(sales) and all(words <= {"1"} for words in counts)
+
+
+def _events(
+    file: UnderstoodTable, others: list[UnderstoodTable], given_as: str, options: RecordOptions
+) -> RowEvents:
+    if not given_as:
+        return read_events(file, others, options)
+    if not event_role(file) and "claim" not in file.roles:
+        return RowEvents(np.full(len(file.table), WORKING), f"read as {given_as}")
+    events = read_events(file, [], options)
+    file.table.require(events.codes == WORKING, None, f"is a failure, in a file given as `{given_as}=`")
+    return events
+
+
+def _labels(file: UnderstoodTable, column: str, rows: Array) -> "pd.Series[str]":
     """The texts in `rows` of a column, with None for those that are empty."""
-    texts = table.texts(column)[rows]
-    return pd.Series([None if is_empty(text) else text for text in texts], dtype=object)
+    texts = file.table.texts(column)
+    texts[~file.filled(column)] = None
+    return pd.Series(texts[rows], dtype=object)
 
 
-def _columns_note(roles: Roles, unused: list[str]) -> str:
-    note = "columns: " + ", ".join(f"{role} = {column!r}" for role, column in roles.items())
-    if unused:
-        note += f"; not used: {', '.join(map(repr, unused)):.300}"
+def _columns_note(file: UnderstoodTable) -> str:
+    summary = file.summary()
+    note = COLUMNS_NOTE + ", ".join(f"{role} = {column!r}" for role, column in summary.columns.items())
+    if summary.unused:
+        note += f"; not used: {', '.join(map(repr, summary.unused)):.300}"
     return note
-
-
-def _entry_hints(roles: Roles, unused: list[str]) -> list[str]:
-    """A note for each unused column that may hold entry ages."""
-    if "entry" in roles:
-        return []
-    return [
-        f"every unit is taken as new at first; if {column!r} is its age then, give `entry=`"
-        for column in unused
-        if _MENTIONS_AGE.search(column.lower())
-    ]

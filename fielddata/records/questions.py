@@ -26,6 +26,11 @@ def as_role(role: str, column: str) -> str:
     return f"`columns={json.dumps({role: column}, ensure_ascii=False)}`"
 
 
+def as_code(value: str, meaning: str) -> str:
+    """The option that says what a code in the column of events means."""
+    return f"`codes={json.dumps({value: meaning}, ensure_ascii=False)}`"
+
+
 def as_filter(column: str, value: str) -> str:
     """The option that keeps the rows with this value, or with "!" before it the others."""
     return f"`where={json.dumps({column: value}, ensure_ascii=False)}`"

@@ -1,14 +1,12 @@
 """The rows of one or more claims files, whatever their shape, as one set of records."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from secondhand.fielddata.records.column_names import Roles
-from secondhand.fielddata.tables import Table
+from secondhand.fielddata.records.understanding import UnderstoodTable
 from secondhand.support.arrays import Array
 
 
@@ -18,20 +16,21 @@ class Records:
 
     Each step on the way to a sample returns new records. The columns of the frame are:
 
-    file, row         the place of the record in `tables`
+    file, row         the place of the record in `files`
     event, count      WORKING, FAILED or OVERHAULED, and to how many units
     entry             the age at which the unit came under observation (left truncation)
     age               the age at the event, in `time_unit`
     last_working      for a failure within an interval, the age at which that began
     sold, claim, end  in files of dates, as days from 1970
     observed_until    in files of dates, the age at which observation ends
-    id, group         if the files have them
+    spread            in a chart, the length of the period over which the units were sold
+    id, by, by 2 ...  if the files have them
+    kind, cause, group  the labels of the last, joined: of the kind of unit, of what failed, and of both
     unit              a number for each unit
     """
 
     frame: pd.DataFrame
-    tables: Sequence[Table]
-    roles: list[Roles]
+    files: list[UnderstoodTable]
     time_unit: str
     notes: tuple[str, ...] = ()
 
@@ -56,6 +55,20 @@ class Records:
             frame[name] = values
         return replace(self, frame=frame)
 
+    def without_column(self, name: str) -> Self:
+        """The records without this column, if they have it."""
+        return replace(self, frame=self.frame.drop(columns=name, errors="ignore"))
+
+    def noting(self, affected: Array, reason: str) -> Self:
+        """The records with the rows of those `affected` listed as left out, in the summaries of their files."""
+        if not affected.any():
+            return self
+        files = [
+            file.noting(self["row"][affected & (self["file"] == place)], reason)
+            for place, file in enumerate(self.files)
+        ]
+        return replace(self, files=files)
+
     def only(self, kept: Array) -> Self:
         """The records for which `kept` is True."""
         return replace(self, frame=self.frame[kept].reset_index(drop=True))
@@ -69,7 +82,7 @@ class Records:
         if not affected.any():
             return self
         first = affected.argmax()
-        table = self.tables[self["file"][first]]
+        table = self.files[self["file"][first]].table
         line = table.lines[self["row"][first]]
         return self.with_notes(f"{what}: {affected.sum()}, the first on line {line}")
 
@@ -78,9 +91,10 @@ class Records:
         if sound.all():
             return
         file = self["file"][sound.argmin()]
-        table = self.tables[file]
+        table = self.files[file].table
         unsound_rows = self["row"][~sound & (self["file"] == file)]
         sound_rows = np.ones(len(table), bool)
         sound_rows[unsound_rows] = False
-        column = self.roles[file].get(role) if role else None
+        roles = self.files[file].roles
+        column = roles.get(role or "") or (roles.get("lower") if role == "time" else None)
         table.require(sound_rows, column, problem)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from secondhand.fielddata.records.events import FAILED, OVERHAULED, WORKING
+from secondhand.fielddata.records.event_codes import FAILED, OVERHAULED, WORKING
 from secondhand.fielddata.records.identity import NOT_IDS, has_shared_units
 from secondhand.fielddata.records.records import Records
 
@@ -29,7 +29,7 @@ def detect_repeats(
     problem = f"must be 1 in a row that shares its id with another; {NOT_IDS}"
     records.require(~shares_id | (records["count"] == 1), "count", problem)
     claims = records.frame[records["event"] == FAILED]
-    claims_twice = claims.duplicated(["unit", "group"] if by_cause else ["unit"]).any()
+    claims_twice = claims.duplicated(["unit", "cause"] if by_cause else ["unit"]).any()
     if claims_twice or (records["event"] == OVERHAULED).any():
         return True, ['ids repeat, so these are repeat claims (`id="none"` if they are not)']
     return False, [
@@ -72,7 +72,7 @@ def require_histories(records: Records) -> None:
         ~working | (records["age"] == last_age),
         "time",
         "ends the observation of a unit that has later rows; "
-        f"give ages since new, not gaps between claims, or {NOT_IDS}",
+        f"if these are times between failures, give `gaps=True`; {NOT_IDS}",
     )
 
 

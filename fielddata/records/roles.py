@@ -7,7 +7,7 @@ import numpy as np
 
 from secondhand.fielddata.records.column_names import ALIASES, Roles
 from secondhand.fielddata.records.contents import Contents
-from secondhand.fielddata.records.headers import ideas_in
+from secondhand.fielddata.records.headers import ideas_in, unbracketed
 from secondhand.fielddata.records.questions import as_role, ask
 from secondhand.fielddata.tables import Table
 from secondhand.fielddata.tables.cells import key
@@ -133,21 +133,25 @@ def find_roles(
             if name in found:
                 continue
             free = {column: cells for column, cells in contents.items() if column not in found.values()}
-            candidates = search(table, role, free)
+            candidates = search(role, free)
             if column := _only_candidate(table, name, role, candidates):
                 found[name] = column
     return found
 
 
-def _by_name(table: Table, role: Role, free: Mapping[str, Contents]) -> list[str]:
-    for name in role.names:
-        column = table.find([name])
-        if column and column in free and role.suit(free[column]):
-            return [column]
+def _by_name(role: Role, free: Mapping[str, Contents]) -> list[str]:
+    keys = {column: (key(column), key(unbracketed(column))) for column in free}
+    known = {spelling for spellings in keys.values() for spelling in spellings}
+    for name in filter(known.__contains__, map(key, role.names)):
+        for form in (0, 1):  # the whole name before one without its brackets
+            if columns := [
+                column for column in free if keys[column][form] == name and role.suit(free[column])
+            ]:
+                return columns
     return []
 
 
-def _by_ideas(table: Table, role: Role, free: Mapping[str, Contents]) -> list[str]:
+def _by_ideas(role: Role, free: Mapping[str, Contents]) -> list[str]:
     strengths = {column: role.strength(column) for column in free}
     suited = {
         column: strength for column, strength in strengths.items() if strength and role.suit(free[column])

@@ -15,6 +15,9 @@ class Lifetimes:
 
     Each record is `count` units, seen working from age `entry` to age `low`, of which `failures` failed
     in (low, high]: at that very age if the two are equal. Under repair, a unit may fail twice at once.
+
+    Where only the period of the sale is known, a record's ages are those from the middle of it, and `spread`
+    is its length. It is 0 for other records, or None if there are no such.
     """
 
     entry: Array
@@ -22,6 +25,7 @@ class Lifetimes:
     high: Array
     count: Array
     failures: Array
+    spread: Array | None = None
 
     @cached_property
     def exact(self) -> Array:
@@ -39,13 +43,15 @@ class Lifetimes:
 
     def only(self, kept: Array) -> "Lifetimes":
         """The records for which `kept` is True."""
+        spread = None if self.spread is None else self.spread[kept]
         return Lifetimes(
-            self.entry[kept], self.low[kept], self.high[kept], self.count[kept], self.failures[kept]
+            self.entry[kept], self.low[kept], self.high[kept], self.count[kept], self.failures[kept], spread
         )
 
     def in_units_of(self, age: float) -> Self:
         """The same lives, with every age divided by `age`."""
-        return replace(self, entry=self.entry / age, low=self.low / age, high=self.high / age)
+        spread = None if self.spread is None else self.spread / age
+        return replace(self, entry=self.entry / age, low=self.low / age, high=self.high / age, spread=spread)
 
     def at_true_ages(self) -> Self:
         """These very lives: without repairs, a unit has no other age."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from secondhand.fielddata.records.events import FAILED, OVERHAULED, WORKING
-from secondhand.fielddata.records.grouping import group_frame, group_names, label_groups
+from secondhand.fielddata.records.event_codes import FAILED, OVERHAULED, WORKING
+from secondhand.fielddata.records.grouping import group_frame, groups_of, label_groups
 from secondhand.fielddata.records.identity import has_shared_units, number_units
 from secondhand.fielddata.records.observation import ages_from_dates, ages_since_new, resolve_zero_ages
 from secondhand.fielddata.records.options import RecordOptions
@@ -18,6 +18,7 @@ from secondhand.fielddata.records.repeats import (
     require_single_lives,
 )
 from secondhand.fielddata.records.samples import Histories, Lifetimes, Sample
+from secondhand.fielddata.records.summary import Understood
 from secondhand.support.errors import InputError
 
 
@@ -31,24 +32,23 @@ class GroupSample(NamedTuple):
 
 def samples_by_group(
     records: Records, options: RecordOptions, *, repeats_asked: bool
-) -> tuple[list[GroupSample], list[str]]:
-    """Each group's sample, and all the notes on how the records were read."""
-    by_cause = False
-    if "group" in records:
-        records, by_cause = label_groups(records, options.chosen["by"])
-    records = number_units(records, within_groups="group" in records and not by_cause)
+) -> tuple[list[GroupSample], Understood, list[str]]:
+    """Each group's sample, what was understood of the files, and all the notes on how they were read."""
+    records = label_groups(records, options)
+    records = number_units(records, within_groups="kind" in records)
     shares_units = has_shared_units(records)
+    ids_chosen = "id" in options.chosen or bool(options.gaps)
     repeats, notes = detect_repeats(
-        records, asked=repeats_asked, by_cause=by_cause, ids_chosen="id" in options.chosen
+        records, asked=repeats_asked, by_cause="cause" in records, ids_chosen=ids_chosen
     )
     records = records.with_notes(*notes)
-    names = group_names(records, by_cause=by_cause)
+    groups = groups_of(records)
 
     if records.are_dated:
         records = ages_from_dates(records, options, repeats=repeats)
     else:
         records = ages_since_new(records, options)
-    if not len(records) or not names:
+    if not len(records) or not groups:
         raise InputError("there is no failure up to the cut-off, so no life can be estimated")
     records = resolve_zero_ages(records, options.zero_within, repeats=repeats)
     if repeats:
@@ -58,15 +58,38 @@ def samples_by_group(
         require_single_lives(records)
 
     samples = []
-    for name in names:
-        frame = group_frame(records, name, by_cause=by_cause, repeats=repeats)
+    units_of_kind = {}
+    for group in groups:
+        frame = group_frame(records, group, repeats=repeats)
         if repeats:
-            samples.append(GroupSample(name, _histories(frame), _units_in_histories(frame)))
-            continue
-        if shares_units:
-            frame = _first_failures(frame)
-        samples.append(GroupSample(name, _lifetimes(frame), int(frame["count"].sum())))
-    return samples, list(records.notes)
+            samples.append(GroupSample(group.name, _histories(frame), _units_in_histories(frame)))
+        else:
+            frame = _first_failures(frame) if shares_units else frame
+            samples.append(GroupSample(group.name, _lifetimes(frame), int(frame["count"].sum())))
+        units_of_kind[group.kind] = samples[-1].units
+    units = sum(units_of_kind.values())
+    if "kind" in records and "cause" in records:
+        units += _units_in_histories(records.frame[~records.frame["kind"].isin(units_of_kind)])
+    return samples, _understood(records, samples, units, options), list(records.notes)
+
+
+def _understood(
+    records: Records, samples: list[GroupSample], units: int, options: RecordOptions
+) -> Understood:
+    period = None
+    if records.are_dated:
+        last = options.as_of or np.nanmax(records.frame[["sold", "claim", "end"]])
+        first_day, last_day = np.array([records["sold"].min(), last]).astype("datetime64[D]")
+        period = (str(first_day), str(last_day))
+    lives = [group.sample.at_true_ages() for group in samples]
+    return Understood(
+        units=units,
+        failures=int(sum(each.failures.sum() for each in lives)),
+        period=period,
+        ages=(float(records["entry"].min()), max(float(each.high.max(initial=0)) for each in lives)),
+        time_unit=records.time_unit,
+        tables=[file.summary() for file in records.files],
+    )
 
 
 def _first_failures(frame: pd.DataFrame) -> pd.DataFrame:
@@ -87,7 +110,8 @@ def _lifetimes(frame: pd.DataFrame) -> Lifetimes:
     if "last_working" in frame:
         low = np.where(failed, np.fmin(frame["last_working"].to_numpy(), age), age)
     entry = frame["entry"].to_numpy(float)
-    return Lifetimes(entry=entry, low=low, high=age, count=count, failures=count * failed)
+    spread = frame["spread"].fillna(0).to_numpy(float) if "spread" in frame else None
+    return Lifetimes(entry=entry, low=low, high=age, count=count, failures=count * failed, spread=spread)
 
 
 def _units_in_histories(frame: pd.DataFrame) -> int:

@@ -23,6 +23,7 @@ _SUMMARY = re.compile(
 _OTHER_UNIT = re.compile(r"k?[$€£¥₹]|%|USD|EUR|GBP|CHF|pcs")
 _EVERY_ROW = 2000  # in a longer table, only rows with gaps and those at either end are looked at
 _AT_AN_END = 6
+_NEARLY_NONE = 0.02
 _MOST_SUSPECTS = 5000
 _FEWEST_FOR_A_BARE_SUM = 5  # among fewer rows, one may well be the sum of the others by chance
 
@@ -71,6 +72,10 @@ def _is_value(text: str) -> bool:
     return is_quantity(text) or bool(possible_dates(text) or month_of(text))
 
 
+def _has_letters(text: str) -> bool:
+    return any(map(str.isalpha, text))
+
+
 def _form(text: str) -> tuple[bool, int]:
     """What the labels of a column tend to share: whether they have digits, and their number of words."""
     return any(map(str.isdigit, text)), min(len(text.split()), 3)
@@ -93,23 +98,30 @@ class _Screen:
         missing = pd.isna(cells)
         return np.asarray(missing | (cells == "") if cells.dtype.kind == "O" else missing)
 
+    @cached_property
+    def _gaps(self) -> Array:
+        """The number of cells that each row lacks, among those that are usually filled."""
+        none = np.zeros(len(self.table), np.int16)
+        return sum((self.blank[column] for column in self.usually_filled), none)
+
+    @cached_property
+    def _labelled(self) -> Array:
+        """The places of the rows with a word such as "total"."""
+        searched = np.flatnonzero((self._gaps > 0) | (len(self.table) <= _EVERY_ROW))
+        found = np.zeros(len(searched), bool)
+        for column in self.text_columns:
+            cells = self.table.stored(column)[searched]
+            if labels := [cell for cell in pd.unique(cells) if _is_summary_word(cell)]:
+                found |= pd.Series(cells).isin(labels).to_numpy()
+        return searched[found]
+
     def suspects(self) -> list[int]:
         """The rows that are worth a closer look, in order."""
-        size = len(self.table)
-        gaps = sum(
-            (self.blank[column].astype(np.int16) for column in self.usually_filled), np.zeros(size, np.int16)
-        )
-        suspect = (gaps > 0) & (2 * gaps >= len(self.usually_filled))
+        suspect = (self._gaps > 0) & (2 * self._gaps >= len(self.usually_filled))
         if suspect.sum() > _MOST_SUSPECTS:
             suspect[:] = False
         suspect[-_AT_AN_END:] = True
-        searched = np.flatnonzero((gaps > 0) | (size <= _EVERY_ROW))
-        for column in self.text_columns:
-            cells = self.table.stored(column)
-            labels = [cell for cell in pd.unique(cells[searched]) if _is_summary_word(cell)]
-            if labels:
-                labelled = searched[pd.Series(cells[searched]).isin(labels).to_numpy()]
-                suspect[labelled[-_MOST_SUSPECTS:]] = True
+        suspect[self._labelled[-_MOST_SUSPECTS:]] = True
         for column in self.text_columns[:1]:
             suspect |= self.table.stored(column) == column
         return np.flatnonzero(suspect).tolist()
@@ -123,9 +135,11 @@ class _Screen:
         if len(texts) > 1 and all(text == column for column, text in texts.items()):
             return "the header again"
         labels = {
-            column: text for column, text in texts.items() if not is_empty(text) and not _is_value(text)
+            column: text
+            for column, text in texts.items()
+            if _has_letters(text) and not is_empty(text) and not _is_value(text)
         }
-        lacking = [column for column in self.usually_filled if column not in texts]
+        lacking = [column for column in self._always_filled if column not in texts]
         is_last = row >= len(self.table) - _AT_AN_END
         odd = [column for column, text in labels.items() if self._stands_out(row, column, text)]
 
@@ -141,18 +155,20 @@ class _Screen:
             is_rare = leads and self._is_sole(column, row)
             if (is_rare or lacking) and self._sums_up(row, found, means=is_plain):
                 return TOTAL
-        lacks_a_label = any(
-            not self.contents[column].numbers and self._is_sole(column, row) for column in lacking
-        )
-        if (odd or lacks_a_label) and self._sums_up(row, found, means=row == len(self.table) - 1, fewest=3):
+        first = self.table.columns[0]
+        lacks_a_label = first in lacking and not self.contents[first].numbers and self._is_sole(first, row)
+        if (filled[0] in odd or lacks_a_label) and self._sums_up(
+            row, found, means=row == len(self.table) - 1, fewest=3
+        ):
             return TOTAL
-        if filled[0] in odd and self._is_remark(texts, lacking, is_last=is_last):
+        is_bare = len(texts) == 1 and len(lacking) > 1 and is_last and " " in labels.get(filled[0], "")
+        if is_bare or (filled[0] in odd and self._is_remark(texts, lacking, is_last=is_last)):
             return REMARK
         return None
 
     def _is_remark(self, texts: dict[str, str], lacking: list[str], *, is_last: bool) -> bool:
         column, text = next(iter(texts.items()))
-        is_phrase = len(re.findall(r"[^\W\d_]{2,}", text)) > 0 and (" " in text or text.endswith(":"))
+        is_phrase = _has_letters(text) and (" " in text or text.endswith(":"))
         if len(texts) == 1:
             among_labels = not self._holds_values(column)
             return (is_phrase and (is_last or bool(lacking))) or (among_labels and len(lacking) > 1)
@@ -163,6 +179,16 @@ class _Screen:
             or (self.contents[other].dates and _is_value(cell) and not is_phrase)
         ]
         return is_last and bool(lacking) and len(texts) <= len(lacking) + 1 and not in_place
+
+    @cached_property
+    def _always_filled(self) -> list[str]:
+        """The columns that nearly every row fills, but for sparse rows and those with a word such as "total"."""
+        ordinary = np.ones(len(self.table), bool)
+        ordinary[self._labelled] = False
+        if len(self.table.columns) > 2:
+            ordinary &= sum(~blank for blank in self.blank.values()) > 1
+        allowed = max(1, _NEARLY_NONE * len(self.table))
+        return [column for column in self.usually_filled if self.blank[column][ordinary].sum() <= allowed]
 
     def _holds_values(self, column: str) -> bool:
         return self.contents[column].numbers or self.contents[column].dates

@@ -36,11 +36,15 @@ class UnderstoodTable:
     roles: Roles
     contents: Mapping[str, Contents]
     left_out: tuple[LeftOut, ...] = ()
+    set_aside: tuple[LeftOut, ...] = ()  # rows that are still in the table, but do not count in full
+    also_used: tuple[str, ...] = ()  # columns that have a use, but no role
 
     @property
     def unused(self) -> list[str]:
         """The columns that have no role, and give no other column its unit."""
-        free = [column for column in self.table.columns if column not in self.roles.values()]
+        free = [
+            column for column in self.table.columns if column not in (*self.roles.values(), *self.also_used)
+        ]
         if not any(self.contents[column].units for column in free):
             return free
         beside = [unit_column(self.table, self.roles[role]) for role in _LENGTH_ROLES if role in self.roles]
@@ -51,6 +55,19 @@ class UnderstoodTable:
         return read_lengths(
             self.table, self.roles[role], role, nothing_is_zero=nothing_is_zero, endless=endless
         )
+
+    def filled(self, column: str) -> Array:
+        """Whether each cell of a column has a value."""
+        return self.contents[column].filled
+
+    def with_table(self, table: Table) -> Self:
+        """The same roles in a table that was derived from this one."""
+        return replace(self, table=table, contents=_contents(table))
+
+    def noting(self, rows: Array, reason: str) -> Self:
+        """The table with its summary listing `rows`, as flags or places, among those left out. They stay in it."""
+        lines = np.unique(self.table.lines[rows]).tolist()
+        return replace(self, set_aside=(*self.set_aside, LeftOut(reason, lines))) if lines else self
 
     def with_roles(self, **roles: str) -> Self:
         """The table with these roles added or replaced."""
@@ -75,7 +92,9 @@ class UnderstoodTable:
         rows = len(self.table) + sum(len(rows.lines) for rows in self.left_out)
         used = set(also_used)
         unused = [column for column in self.unused if column not in used]
-        return TableSummary(self.table.source, rows, dict(self.roles), unused, list(self.left_out))
+        return TableSummary(
+            self.table.source, rows, dict(self.roles), unused, [*self.left_out, *self.set_aside]
+        )
 
 
 def understand(
@@ -91,7 +110,7 @@ def understand(
     understood = []
     for each in screened:
         with naming(each.table.source):
-            understood.append(_with_roles(_filtered(each, choices), choices, roles))
+            understood.append(_with_roles(filtered(each, choices.where), choices, roles))
     return understood
 
 
@@ -152,8 +171,9 @@ def _require_named_columns(tables: list[Table], choices: TableChoices) -> None:
                 )
 
 
-def _filtered(understood: UnderstoodTable, choices: TableChoices) -> UnderstoodTable:
-    for name, values in choices.where.items():
+def filtered(understood: UnderstoodTable, where: Mapping[str, list[str]]) -> UnderstoodTable:
+    """The table with only the rows that `where` keeps."""
+    for name, values in where.items():
         column = _column_named(understood.table, name)
         if column is None:
             continue

@@ -16,6 +16,12 @@ _REMARKS = ("summary", "notes", "readme", "about", "cover", "legend", "instructi
 _ROWS_SEARCHED = 200  # for a table in a sheet
 
 
+class SeveralSheets(InputError):
+    """More than one of a workbook's `sheets` holds a table."""
+
+    sheets: list[str]
+
+
 def sheet_rows(data: bytes, wanted: str | None) -> tuple[list[FileRow], list[str]]:
     """The rows of the sheet `wanted`, or of the only sheet that holds a table; and notes on the choice."""
     try:
@@ -31,7 +37,9 @@ def sheet_rows(data: bytes, wanted: str | None) -> tuple[list[FileRow], list[str
     candidates = [name for name in filled if _holds_table(sheets[name])] or filled
     candidates = [name for name in candidates if key(name) not in _REMARKS] or candidates
     if len(candidates) > 1:
-        raise InputError(f"has several sheets ({', '.join(candidates)}); choose one with `sheet=`")
+        several = SeveralSheets(f"has several sheets ({', '.join(candidates)}); choose one with `sheet=`")
+        several.sheets = candidates
+        raise several
     chosen = candidates[0]
     notes = []
     if len(filled) > 1:

@@ -115,6 +115,6 @@ def test_another_components_claim_is_no_repair():
 
 def test_ids_that_are_not_units_are_questioned():
     frame = pd.DataFrame({"engine": "diesel", "age": [2, 3, 5, 8, 4], "failed": [1, 1, 1, 1, 0]})
-    with pytest.raises(InputError, match=r'row 5.*`id="none"`'):
+    with pytest.raises(InputError, match=r'line 5.*`id="none"`'):
         fit(frame)
     assert fit(frame, id="none", dist="weibull").best.model == "weibull"

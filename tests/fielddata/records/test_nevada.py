@@ -1,7 +1,9 @@
-"""Every layout of shipments by returns gives what the same units give as plain ages."""
+"""Every layout of shipments by returns gives what the same units give as plain intervals."""
 
+import numpy as np
 import pytest
 from pytest import approx
+from scipy import integrate, stats
 
 
 @pytest.mark.parametrize(
@@ -14,9 +16,38 @@ from pytest import approx
         "month,shipped,1,2,3 / 2023-11,50,1,2,4 / 2023-12,60,2,3, / 2024-01,70,1,,",
         "period,shipped,1,2,3 / 1,50,1,2,4 / 2,60,2,3, / 3,70,1,,",
         "Feb,Jan,Dec,shipped,month / 4,2,1,50,Nov / 3,2,,60,Dec / 1,,,70,Jan",
+        "shipped,Month1,Month2,Month3 / 50,1,2,4 / 60,,2,3 / 70,,,1",
+        "Los,Ausgeliefert,Dec,Jan,Feb,Total / Nov,50,1,2,4,7 / Dec,60,,2,3,5 / Jan,70,,,1,1 / Total,180,1,4,8,13",
         "period,shipped,2,3,4 / 1,50,1,2,4 / 2,60,,2,3 / 3,70,,,1",
     ],
 )
 def test_shipments_by_returns(saved, weibull, chart):
-    expected = weibull(saved("age,failed,n / 1,1,4 / 2,1,5 / 3,1,4 / 3,0,43 / 2,0,55 / 1,0,69"))
-    assert weibull(saved(chart)) == approx(expected, rel=1e-6)
+    within = weibull(saved("lower,upper,n / 0,1,4 / 1,2,5 / 2,3,4 / 3,,43 / 2,,55 / 1,,69"))
+    assert weibull(saved(chart)) == approx(within, rel=1e-6)
+    exact = weibull(saved("age,failed,n / 1,1,4 / 2,1,5 / 3,1,4 / 3,0,43 / 2,0,55 / 1,0,69"))
+    assert weibull(saved(chart), exact_ages=True) == approx(exact, rel=1e-6)
+
+
+def test_the_shipments_may_be_in_a_table_of_their_own(saved, weibull):
+    returns = saved("month,2023-12,2024-01,2024-02 / 2023-11,1,2,4 / 2023-12,,2,3 / 2024-01,,,1", "a.csv")
+    sales = saved("Period,Quantity In-Service / Nov 2023,50 / Dec 2023,60 / Jan 2024,70", "b.csv")
+    expected = weibull(saved("lower,upper,n / 0,1,4 / 1,2,5 / 2,3,4 / 3,,43 / 2,,55 / 1,,69"))
+    assert weibull([sales, returns]) == approx(expected, rel=1e-6)
+
+
+def test_a_constant_hazard_is_no_wear_out(saved, weibull):
+    returns = [100, 99, 99, 98, 98, 97]
+    rows = [f"2024-0{month + 1},20000,{','.join(map(str, returns[: 6 - month]))}" for month in range(6)]
+    chart = saved(" / ".join(["month,shipped,1,2,3,4,5,6", *rows]))
+    assert weibull(chart) == approx((0.99887, 200.83), rel=1e-4)
+
+
+@pytest.mark.parametrize("shape", [0.6, 1, 2.5])
+def test_sales_are_spread_over_a_month_that_has_returns(saved, weibull, shape):
+    life = stats.weibull_min(shape, scale=20)
+    failed_by = [0] + [integrate.quad(life.cdf, month, month + 1)[0] for month in range(5)]
+    returns = [f"{count:.0f}" for count in 1e7 * np.diff(failed_by)]
+    months = [f"2024-0{month}" for month in range(1, 6)]
+    rows = [[month, "10000000", *[""] * late, *returns[: 5 - late]] for late, month in enumerate(months)]
+    chart = saved(" / ".join(map(",".join, [["month", "shipped", *months], *rows])))
+    assert weibull(chart) == approx((shape, 20), rel=1e-3)
