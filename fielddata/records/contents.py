@@ -17,6 +17,7 @@ from secondhand.fielddata.tables.words import word_of
 from secondhand.support.arrays import Array
 
 _SAMPLED = 60
+_FIRST_DAY_NUMBER = 30_000
 _FIRST_ROWS = 1000  # if these differ enough, the others are not looked at
 _DATE_AS_NUMBER = re.compile(
     r"[34]\d{4}([.,]\d+)?|(19|20)\d{6}"
@@ -92,6 +93,8 @@ class Contents:
     @cached_property
     def day_numbers(self) -> bool:
         """Whether every cell is a number that may stand for a date. So it is in an empty column."""
+        if self._kind in "iub" and self._cells[0] < _FIRST_DAY_NUMBER:
+            return False
         return all(_DATE_AS_NUMBER.fullmatch(text) for text in self.sample)
 
     @cached_property

@@ -98,14 +98,15 @@ def ages_since_new(records: Records, options: RecordOptions) -> Records:
     records = _with_complete_entries(records)
     _require_ages(records)
     entry = records["entry"]
-    file_is_chart = np.array(["shipped" in file.roles for file in records.files])
-    from_chart = file_is_chart[records["file"]]
-    origin = np.where(from_chart | options.since_entry, entry, 0.0)
-
-    age = records["age"] + origin
+    is_chart = np.array(["shipped" in file.roles for file in records.files])
+    age = records["age"]
+    origin: Array | float = 0.0
+    if options.since_entry or is_chart.any():
+        origin = np.where(is_chart[records["file"]] | options.since_entry, entry, 0.0)
+        age = age + origin
+        records = records.with_columns(age=age)
     problem = "is below the entry age; if it counts from the entry and not from new, give `since_entry=True`"
     records.require(age >= entry, "time", problem)
-    records = records.with_columns(age=age)
     if "last_working" in records:
         last_working = records["last_working"] + origin
         outside = (last_working < 0) | (last_working > age)
@@ -114,7 +115,7 @@ def ages_since_new(records: Records, options: RecordOptions) -> Records:
 
     if options.warranty is not None:
         records = _censored_at(records, entry + options.warranty)
-    if options.as_of is not None and not from_chart.any():
+    if options.as_of is not None and not is_chart.any():
         records = records.with_notes("`as_of=` is not used, as the ages are read from the file")
     return records
 

@@ -52,7 +52,8 @@ def with_units_row(table: Table) -> Table | None:
 
 def rows_without_data(table: Table, *, ask_if_unsure: bool) -> dict[int, str]:
     """The place of each row that is no data, and what it is instead."""
-    if len(table) < 2:
+    has_text = any(table.stored(column).dtype.kind == "O" for column in table.columns)
+    if len(table) < 2 or (len(table) > _EVERY_ROW and not has_text):
         return {}
     screen = _Screen(table)
     found: dict[int, str] = {}

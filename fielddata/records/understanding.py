@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -52,9 +53,16 @@ class UnderstoodTable:
 
     def lengths(self, role: str, *, nothing_is_zero: bool = False, endless: bool = False) -> Lengths:
         """The lengths in the column of `role`. See `read_lengths`."""
-        return read_lengths(
-            self.table, self.roles[role], role, nothing_is_zero=nothing_is_zero, endless=endless
-        )
+        request = (self.roles[role], role, nothing_is_zero, endless)
+        if request not in self._lengths:
+            self._lengths[request] = read_lengths(
+                self.table, self.roles[role], role, nothing_is_zero=nothing_is_zero, endless=endless
+            )
+        return self._lengths[request]
+
+    @cached_property
+    def _lengths(self) -> dict[tuple[str, str, bool, bool], Lengths]:
+        return {}
 
     def filled(self, column: str) -> Array:
         """Whether each cell of a column has a value."""
