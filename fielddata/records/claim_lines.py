@@ -10,8 +10,9 @@ from secondhand.fielddata.records.events import event_role
 from secondhand.fielddata.records.fit_roles import has_ages
 from secondhand.fielddata.records.headers import ideas_in
 from secondhand.fielddata.records.options import RecordOptions
-from secondhand.fielddata.records.questions import as_filter, as_role, ask
+from secondhand.fielddata.records.questions import as_code, as_filter, as_role, ask
 from secondhand.fielddata.records.understanding import UnderstoodTable
+from secondhand.fielddata.tables.words import word_of
 from secondhand.support.arrays import Array
 
 _REJECTED = re.compile(
@@ -24,6 +25,9 @@ _ACCEPTED = re.compile(
 )
 _PENDING = re.compile(
     r"open|pending|submitted|new|inprogress|inreview|underreview|unpaid|offen|encours|pendiente"
+)
+_NO_FAILURE = re.compile(
+    r"prevent|planned|schedul|routine|(?:pm|pdi|service|maintenance|inspection|wartung)$|recall|campaign"
 )
 _MOST_STATES = 12
 _CHANCE_SHARE = 0.15  # more claims than this on the very day of another are no coincidence
@@ -38,6 +42,9 @@ def without_rejected(file: UnderstoodTable, options: RecordOptions) -> Understoo
         cells = file.contents[column]
         if column in filtered or cells.variety > _MOST_STATES or cells.dates:
             continue
+        if cells.numbers and not cells.words <= {"0", "1"} and "status" not in ideas_in(column):
+            continue
+        _question_other_work(file, column)
         if (
             "status" in file.roles
             or not ideas_in(column) & {"party", "part", "money", "length"}
@@ -48,7 +55,25 @@ def without_rejected(file: UnderstoodTable, options: RecordOptions) -> Understoo
 
 
 def _is_verdict(column: str) -> bool:
-    return bool(re.search("status|state|approv|accept|reject|denied|decision|valid|^paid", column.lower()))
+    return bool(
+        re.search(
+            "stat[uo]|claim ?state|estado|approv|accept|reject|denied|decision|valid|^paid", column.lower()
+        )
+    )
+
+
+def _question_other_work(file: UnderstoodTable, column: str) -> None:
+    """A list of jobs or of removals may hold some that were no failure."""
+    if "claim" not in file.roles or not ideas_in(column) & {"mode", "kind", "status"}:
+        return
+    for text in file.contents[column].sample:
+        if _NO_FAILURE.match(word_of(text)):
+            answers = {
+                as_filter(column, f"!{text}"): "if the unit went on running",
+                f"{as_role('event', column)} with {as_code(text, 'working')}": "if it was taken out of service",
+                as_role("status", NO_COLUMN): "to count it as one",
+            }
+            raise ask(file.table.source, column, f"holds {text!r:.60}, which may be no failure", answers)
 
 
 def _by_status(file: UnderstoodTable, column: str) -> UnderstoodTable:
@@ -60,8 +85,7 @@ def _by_status(file: UnderstoodTable, column: str) -> UnderstoodTable:
     rejected = {word for word in states if _REJECTED.match(word)}
     undecided = {word for word in states - rejected if not _ACCEPTED.match(word)}
     unknown = {word for word in undecided if word and not _PENDING.match(word)}
-    is_place = ideas_in(column) == {"status"} and column.lower() == "state" and len(unknown) > 3
-    in_code = has_claims and _is_verdict(column) and len(states) > 1 and unknown and not is_place
+    in_code = has_claims and (_is_verdict(column) or "status" in file.roles) and len(states) > 1 and unknown
     if in_code or (rejected and undecided and has_claims):
         texts = dict(zip(words[concerned], table.texts(column)[concerned], strict=True))
         listed = ", ".join(repr(text) for text in texts.values())
@@ -108,6 +132,10 @@ def without_repeats(file: UnderstoodTable, options: RecordOptions) -> Understood
         if numbered.any():
             same_unit = unit if "id" in roles else [*unit, *_moment(file)]
             further = _repeats(file, [roles["claim_id"], *same_unit]) & numbered
+            if not options.drop_repeats:
+                _question_reused_numbers(
+                    file, further & ~_repeats(file, [roles["claim_id"], *unit, *_moment(file)])
+                )
             return file.leaving_out(further, f"a further line of a claim with the same {roles['claim_id']!r}")
     if "id" not in roles:
         everything = list(file.table.columns)
@@ -136,6 +164,16 @@ def without_repeats(file: UnderstoodTable, options: RecordOptions) -> Understood
         }
         raise ask(file.table.source, roles["id"], doubt, answers)
     return file
+
+
+def _question_reused_numbers(file: UnderstoodTable, at_another_moment: Array) -> None:
+    if at_another_moment.any():
+        doubt = f"repeats on line {file.table.lines[at_another_moment.argmax()]}, for the same unit at another moment"
+        answers = {
+            "`drop_repeats=True`": "if the first such row is the claim",
+            as_role("claim_id", NO_COLUMN): "if each is a claim of its own",
+        }
+        raise ask(file.table.source, file.roles["claim_id"], doubt, answers)
 
 
 def _moment(file: UnderstoodTable) -> list[str]:

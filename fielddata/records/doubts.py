@@ -1,29 +1,26 @@
-"""Testing the reading of one file against its other columns: might one be a count, an id or an age?"""
+"""Testing the reading of one file against its other columns: might one be an age, a warranty or a date?"""
 
 import numpy as np
 import pandas as pd
 
 from secondhand.fielddata.records.choices import NO_COLUMN
-from secondhand.fielddata.records.column_names import ALIASES
-from secondhand.fielddata.records.event_codes import WORKING
-from secondhand.fielddata.records.events import event_role
-from secondhand.fielddata.records.fit_roles import HARMLESS, has_ages
-from secondhand.fielddata.records.headers import ideas_in, unexplained_words, unit_in
+from secondhand.fielddata.records.event_codes import WORKING, yes_or_no
+from secondhand.fielddata.records.fit_roles import HARMLESS
+from secondhand.fielddata.records.headers import ideas_in, unit_in
 from secondhand.fielddata.records.lengths import CALENDAR_UNITS
 from secondhand.fielddata.records.options import RecordOptions
 from secondhand.fielddata.records.questions import as_role, ask
 from secondhand.fielddata.records.understanding import UnderstoodTable
-from secondhand.fielddata.records.unnamed import is_row_number, unnamed_dates
+from secondhand.fielddata.records.unnamed import unnamed_dates
 from secondhand.fielddata.tables.cells import key
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError
 
 _BY_CHANCE = 0.05
 _IN_STEP = 0.98  # the correlation above which one column only restates another
-_FAR_MORE = 5
 
 
-def _numbers(file: UnderstoodTable, column: str) -> Array | None:
+def unused_numbers(file: UnderstoodTable, column: str) -> Array | None:
     """The numbers in an unused column. What is wrong with such a column is no error."""
     if not file.contents[column].numbers:
         return None
@@ -31,86 +28,6 @@ def _numbers(file: UnderstoodTable, column: str) -> Array | None:
         return file.with_roles(unused=column).lengths("unused", endless=True).values
     except InputError:
         return None
-
-
-def with_true_count(
-    file: UnderstoodTable, options: RecordOptions, *, units_are_single: bool
-) -> UnderstoodTable:
-    """Drop a count that is of something other than units, such as the parts of a claim, or ask.
-
-    `units_are_single` says that every id in the file is known to name one unit.
-    """
-    column = file.roles.get("count")
-    if column is None or "count" in options.chosen or file.contents[column].words <= {"1"}:
-        return file
-    is_plain = key(column) in map(key, ALIASES["count"])
-    ideas = ideas_in(column)
-    counts_claims = bool(ideas & {"failure", "claim", "repair"})
-    is_serial = "serial" in ideas_in(file.roles.get("id", ""))
-    if units_are_single:
-        if (
-            "claim_id" in file.roles
-            or key(column).startswith(("q", "menge", "pcs"))
-            or "claim" not in file.roles
-        ):
-            return file.without_roles("count")
-    elif is_plain or not (
-        unexplained_words(column) or (counts_claims and event_role(file)) or "past" in ideas
-    ):
-        return file
-    elif is_serial:
-        return file.without_roles("count")
-    raise _whether_count(file, column, "may be the number of units in each row, or count something else")
-
-
-def _whether_count(file: UnderstoodTable, column: str, doubt: str) -> InputError:
-    answers = {
-        as_role("count", column): "if it counts units",
-        as_role("count", NO_COLUMN): "if each row is one",
-    }
-    return ask(file.table.source, column, doubt, answers)
-
-
-def question_unused_counts(file: UnderstoodTable, events: Array, options: RecordOptions) -> None:
-    """Ask about whole numbers that may be the units in each row."""
-    if file.roles.keys() & {"count", "failures"} or "count" in options.chosen:
-        return
-    has_ids = "id" in file.roles and not is_row_number(file, file.roles["id"])
-    if "id" in file.roles and ("serial" in ideas_in(file.roles["id"]) or not has_ages(file)):
-        return
-    for column in file.unused:
-        ideas = ideas_in(column)
-        cells = file.contents[column]
-        if not cells.counts or cells.words <= {"0", "1"} or ideas & (HARMLESS | {"serial"}):
-            continue
-        values = _numbers(file, column)
-        if (
-            values is None
-            or np.isnan(values).any()
-            or ("id" in ideas and unexplained_words(column) == [] and key(column) not in ("number", "num"))
-        ):
-            continue
-        working = events == WORKING
-        hold_the_rest = (
-            working.any()
-            and not working.all()
-            and values[working].max() >= _FAR_MORE * max(values[~working].max(), 1)
-        )
-        if not hold_the_rest and "count" not in ideas:
-            is_a_measure = (
-                values.min() >= 10 and values.max() < 2 * values.min() and working.any() != working.all()
-            )
-            is_a_year = values.min() >= 1950 and values.max() <= 2100
-            is_a_label = cells.variety == len(values) and (is_row_number(file, column) or values.min() > 9999)
-            if has_ids or is_a_measure or is_a_year or is_a_label or _rows_repeat(file, column):
-                continue
-        raise _whether_count(file, column, "is not used, but may be the number of units in each row")
-
-
-def _rows_repeat(file: UnderstoodTable, count: str) -> bool:
-    """Whether many rows are alike, which a table with counts would have merged."""
-    others = {column: file.table.stored(column) for column in file.table.columns if column != count}
-    return bool(pd.DataFrame(others).duplicated().mean() > 0.5)
 
 
 def question_unused_ages(file: UnderstoodTable, frame: pd.DataFrame, options: RecordOptions) -> None:
@@ -127,7 +44,7 @@ def question_unused_ages(file: UnderstoodTable, frame: pd.DataFrame, options: Re
         ideas = ideas_in(column)
         if ideas & (HARMLESS - {"age", "time", "length", "meter"} | {"id", "serial"}):
             continue
-        values = _numbers(file, column)
+        values = unused_numbers(file, column)
         if values is None or not np.nanmax(values, initial=0) > 0 or np.array_equal(values, ages):
             continue
         is_alike = unit_in(column) in (None, own_unit)
@@ -195,13 +112,19 @@ def question_unused_beside_dates(file: UnderstoodTable, frame: pd.DataFrame, opt
     elapsed = frame["claim"].fillna(options.as_of or np.nanmax(sold, initial=0)).to_numpy() - sold
     for column in file.unused:
         ideas = ideas_in(column)
-        if ideas & {"money", "party", "failure", "claim", "repair", "report"} or not ideas & {
-            "age",
-            "length",
-        }:
+        is_a_term = key(column) in ("term", "warranty", "garantie", "cover", "plan")
+        if ideas & {"money", "party", "failure", "claim", "repair", "report"} or "stock" in column.lower():
             continue
-        values = _numbers(file, column)
-        if values is None or 2 * np.isnan(values).sum() > len(values) or not np.nanmax(values) > 0:
+        if is_a_term and not file.contents[column].numbers:
+            _question_named_warranties(file, column, options)
+        if not is_a_term and not ideas & {"age", "length"}:
+            continue
+        values = unused_numbers(file, column)
+        if (
+            values is None
+            or 2 * np.isnan(values).sum() > len(values)
+            or file.contents[column].words <= {"0", "1"}
+        ):
             continue
         in_calendar = unit_in(column) in CALENDAR_UNITS
         open_roles = []
@@ -209,14 +132,34 @@ def question_unused_beside_dates(file: UnderstoodTable, frame: pd.DataFrame, opt
             "age" in ideas or in_calendar or ideas & {"sale", "purchase", "past"}
         ):
             open_roles.append("entry")
-        like_a_term = "warranty" in ideas or (
-            in_calendar and "age" not in ideas and file.contents[column].variety <= 8
+        like_a_term = (
+            is_a_term
+            or "warranty" in ideas
+            or (in_calendar and "age" not in ideas and file.contents[column].variety <= 8)
         )
         if like_a_term and options.warranty is None and "end" not in file.roles:
             open_roles.append("warranty")
         open_roles = [role for role in open_roles if role not in file.roles and role not in options.chosen]
         if open_roles and not _in_step(values, elapsed) and not _in_step(values, -sold):
             raise _which_length(file, column, open_roles)
+
+
+def _question_named_warranties(file: UnderstoodTable, column: str, options: RecordOptions) -> None:
+    """Plans such as "Gold" end the claims at times that the file does not give."""
+    is_known = options.warranty or "warranty" in options.chosen or file.roles.keys() & {"warranty", "end"}
+    words = file.contents[column].words
+    if is_known or "warranty" not in ideas_in(column) or not words or yes_or_no(words):
+        return
+    answers = {
+        "`warranty=LENGTH`": "for one length",
+        as_role("warranty", NO_COLUMN): "if claims are recorded without end",
+    }
+    raise ask(
+        file.table.source,
+        column,
+        "names warranties, but not their lengths; write them as in 12 months",
+        answers,
+    )
 
 
 def _which_length(file: UnderstoodTable, column: str, roles: list[str]) -> InputError:

@@ -18,6 +18,7 @@ FAILED = 1
 OVERHAULED = 2
 FAILED_BEFORE = 3  # at some age up to the one given (left censoring)
 FAILED_WITHIN = 4  # between two ages (interval censoring)
+STARTED = 5  # the observation of a unit begins
 
 MEANINGS = {
     "failed": FAILED,
@@ -34,18 +35,19 @@ _CENSORING = (
 )
 _STATES = {
     WORKING: rf"{_CENSORING}|{'|'.join(WORKING_STATES)}|right|\+|surviv\w+|still\w+|unfailed|operati(?:ng|onal)|"
-    "active|inuse|good|intact|healthy|functioning|intakt|inbetrieb|lauft|aktiv|funktioniert|enservice|enmarche|"
+    "active|inuse|pass(?:ed)?|up|good|intact|healthy|functioning|intakt|inbetrieb|lauft|aktiv|funktioniert|enservice|enmarche|"
     "actif|activ[oa]|funciona(?:ndo)?|enservicio|operativ[oa]|funzionante|inbedrijf|正常",
     FAILED: rf"{'|'.join(FAILED_STATES)}|f|cm|exact\w*|uncensored|event|died|death|repair(?:ed)?|replace(?:d|ment)|"
-    r"fault|faulty|defe[ck]t\w*|breakdown|broke|ausfall|ausgefallen|kaputt|reparatur|(?:en)?panne|defaillan\w+|"
+    r"down|fault|faulty|defe[ck]t\w*|breakdown|broke|ausfall|ausgefallen|kaputt|reparatur|(?:en)?panne|defaillan\w+|"
     "fall[oa]|fallad[oa]|averia(?:d[oa])?|guast[oa]|falh(?:a|ou)|故障|失效",
+    STARTED: "start|begin|beginn|startofobservation",
     OVERHAULED: "overhaul(?:ed)?",
     FAILED_BEFORE: r"left(?:cens\w*)?",
     FAILED_WITHIN: r"interval(?:cens\w*)?",
 }
 _STATE_PATTERNS = {event: re.compile(words) for event, words in _STATES.items()}
 _NO_FAILURE_MODE = re.compile(
-    r"remov|scrap|retire|withdr|prevent|^pm$|sold|lost|stolen|planned|schedul|inspect|^start"
+    r"remov|scrap|retire|withdr|prevent|^pm$|sold|lost|stolen|planned|schedul|inspect"
 )
 
 _INITIALS = {"l": FAILED_BEFORE, "i": FAILED_WITHIN, "r": WORKING, "e": FAILED, "f": FAILED}
@@ -78,6 +80,11 @@ def is_censoring(word: str) -> bool:
     return bool(re.fullmatch(_CENSORING, word))
 
 
+def is_no_failure(word: str) -> bool:
+    """Whether a reason, such as "preventive" or "scrapped", may well be no failure."""
+    return bool(_NO_FAILURE_MODE.search(word))
+
+
 def yes_or_no(words: Collection[str]) -> dict[str, bool] | None:
     """Whether each word says yes, if all are answers. Beside nothing but ticks, an empty cell says no."""
     answers = dict.fromkeys([*YES, "✓", "✔", "*"], True) | dict.fromkeys(NO, False)
@@ -97,6 +104,8 @@ def states_in(words: Collection[str]) -> dict[str, int]:
     """The event of each word that explains itself."""
     if {"l", "i"} & set(words) and set(words) <= set(_INITIALS):
         return {word: _INITIALS[word] for word in words}
+    if set(words) == {"s", "f", "e"}:
+        return {"s": STARTED, "f": FAILED, "e": WORKING}
     return {word: event for word in words if (event := state_of(word)) is not None}
 
 
@@ -118,7 +127,7 @@ def meanings_in(file: UnderstoodTable, role: str, options: RecordOptions) -> dic
         unknown = set()
     if role == "mode" or _names_modes(column, meanings, unknown):
         meanings |= dict.fromkeys(words & {"", "0", "no"}, WORKING)
-        doubtful = {word for word in unknown if _NO_FAILURE_MODE.search(word)}
+        doubtful = {word for word in unknown if is_no_failure(word)}
         meanings = dict.fromkeys(unknown - doubtful, FAILED) | meanings
         unknown = doubtful
     if unknown:
@@ -170,6 +179,14 @@ def _numbered_codes(file: UnderstoodTable, role: str, words: set[str]) -> dict[s
 
 def _unknown_codes(file: UnderstoodTable, role: str, unknown: set[str]) -> InputError:
     column = file.roles[role]
+    if file.contents[column].counts and "failure" in ideas_in(column) and not unknown <= {"2"}:
+        answers = {
+            f"{as_role('failures', column)} with {as_role('suspensions', 'NAME')}": "beside the numbers taken off test",
+            f"{as_role('count', column)} with `all_failed=True`": "if every unit failed",
+        }
+        return ask(
+            file.table.source, column, "holds numbers of failures, and not a flag for each row", answers
+        )
     row = int(np.isin(file.table.words(column), list(unknown)).argmax())
     text = file.table.texts(column)[row]
     listed = ", ".join(sorted(file.table.vocabulary(column) - {""})[:8])

@@ -3,7 +3,13 @@
 import re
 
 from secondhand.fielddata.records.choices import NO_COLUMN
-from secondhand.fielddata.records.event_codes import WORKING, is_censoring, states_in, yes_or_no
+from secondhand.fielddata.records.event_codes import (
+    WORKING,
+    is_censoring,
+    is_no_failure,
+    states_in,
+    yes_or_no,
+)
 from secondhand.fielddata.records.fit_roles import HARMLESS
 from secondhand.fielddata.records.headers import ideas_in, unexplained_words, words_of
 from secondhand.fielddata.records.options import RecordOptions
@@ -98,7 +104,13 @@ def _role_by_modes(file: UnderstoodTable, column: str) -> str | None:
     if len(words) > 1 and any(map(is_censoring, words)):
         return "event"
     marks_working = words & {"", "0"} or WORKING in states_in(words).values()
-    return "mode" if "mode" in ideas_in(column) and marks_working else None
+    ideas = ideas_in(column)
+    says_what_failed = (
+        "failure" in ideas and ideas <= {"failure", "kind", "part"} and not file.contents[column].numbers
+    )
+    return (
+        "mode" if marks_working and ("mode" in ideas or says_what_failed) and not yes_or_no(words) else None
+    )
 
 
 def question_unnamed_event_column(file: UnderstoodTable, options: RecordOptions) -> None:
@@ -111,6 +123,8 @@ def question_unnamed_event_column(file: UnderstoodTable, options: RecordOptions)
         if not _holds_codes(file, column) or not _may_mark_events(file, column):
             continue
         words = file.table.vocabulary(column)
+        if options.gaps and "id" not in file.roles and not yes_or_no(words) and not states_in(words):
+            continue  # it may be the ids
         if yes_or_no(words):
             answers = {
                 as_role("event", column): "if yes or 1 is a failure",
@@ -119,6 +133,8 @@ def question_unnamed_event_column(file: UnderstoodTable, options: RecordOptions)
         else:
             code = as_code(file.contents[column].sample[0], "failed")
             answers = {f"{as_role('event', column)} with {code}": "or whichever code is a failure"}
+            if "id" not in file.roles and "" not in words:
+                answers[as_role("id", column)] = "if it names units that fail repeatedly"
         doubt = f"there is no known event column, but {column!r} looks like one"
         raise ask(
             file.table.source, column, doubt, answers | {"`all_failed=True`": "if every row is a failure"}
@@ -130,7 +146,11 @@ def _may_mark_events(file: UnderstoodTable, column: str) -> bool:
     ideas = ideas_in(column)
     if len(words) < 2:
         return False
-    if yes_or_no(words) or any(len(word) > 1 for word, event in states_in(words).items() if event == WORKING):
+    if yes_or_no(words) or any(len(word) > 2 or not ideas & HARMLESS for word in states_in(words)):
+        return True
+    if ideas & {"mode", "kind"} and any(map(is_no_failure, words)):
+        return True
+    if "" in words and ideas & {"failure", "claim", "repair"}:
         return True
     if ideas & {"status", "censored"} or key(column) in ("type", "code"):
         return True

@@ -11,6 +11,7 @@ from secondhand.fielddata.records.event_codes import (
     FAILED_BEFORE,
     FAILED_WITHIN,
     OVERHAULED,
+    STARTED,
     WORKING,
     meanings_in,
 )
@@ -25,6 +26,7 @@ _DESCRIPTIONS = {
     FAILED: "a failure",
     WORKING: "still working",
     OVERHAULED: "an overhaul (as new)",
+    STARTED: "the start of observation",
     FAILED_BEFORE: "a failure up to that age",
     FAILED_WITHIN: "a failure between the two ages",
 }

@@ -77,25 +77,10 @@ CHART_ROLES = {
 ROLE_NAMES = [*ROW_ROLES, "shipped", "mode", "status", "failures", "suspensions", "by"]
 """What `columns=` accepts. The last few are found by their contents, or only ever named by the user."""
 
-HARMLESS = frozenset(
-    [
-        "money",
-        "kind",
-        "party",
-        "part",
-        "date",
-        "mode",
-        "measure",
-        "warranty",
-        "made",
-        "report",
-        "settled",
-        "meter",
-        "length",
-        "time",
-        "age",
-    ]
+_EXPLAINED = (
+    "money kind party part date mode remark measure warranty made report settled meter length time age"
 )
+HARMLESS = frozenset(_EXPLAINED.split())
 """The ideas in a header that explain a column well enough for it to be left unused."""
 
 

@@ -42,12 +42,13 @@ _STEMS = {
     "thing": "unit item machine* vehicle* truck system asset engine equipment device stock aircraft specimen "
     "subject gerat* maschine* fahrzeug* anlage* appareil equipo maquina macchina",
     "part": "part parts component* spare* *teil *teile komponent* piece pieza* ricambi*",
-    "party": "customer* client* dealer* supplier* vendor technician operator owner kunde* handler*",
+    "party": "customer* client* dealer* supplier* vendor technician inspector user operator owner kunde* handler*",
     "kind": "model* modell* make brand product type typ category class group lot batch plant site region branch",
     "money": "cost* price* amount value paid charge* revenue eur usd gbp chf *preis *kosten *betrag prix cout* "
     "montant precio importe prezzo prijs *价* *金额*",
+    "remark": "note notes comment* remark* description text bemerkung* kommentar* observac*",
     "since": "since after seit nach depuis desde",
-    "measure": "temp temperat* volt* current load pressure speed rpm stress humid* size power capacity rating "
+    "measure": "temp temperat* volt* current load pressure speed rpm stress humid* power capacity rating "
     "score grade level floor line shift row index zip post* phone year month week quarter kg kw mm c",
     "total": "total* gesamt*",
     "censored": "cens* zensi* suspen* surviv[eo]* working running alive intact unfailed",

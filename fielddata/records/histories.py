@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from secondhand.fielddata.records.choices import NO_COLUMN
-from secondhand.fielddata.records.event_codes import WORKING
+from secondhand.fielddata.records.event_codes import STARTED, WORKING
 from secondhand.fielddata.records.events import event_role
 from secondhand.fielddata.records.fit_roles import HARMLESS, has_ages
 from secondhand.fielddata.records.headers import ideas_in
@@ -113,10 +113,11 @@ def with_running_ages(
             _question_falling_ages(file, frame)
         return frame, []
 
-    file.table.require(frame["age"].to_numpy() >= 0, column, "must be a time between failures, 0 or more")
+    file.table.require(file.lengths("time").values >= 0, column, "must be a time between failures, 0 or more")
     if "id" not in frame:
         frame = frame.assign(id=file.table.source)
-    file.table.require(frame["id"].notna().to_numpy(), file.roles.get("id"), "has no id; add it")
+    else:
+        file.table.require(file.filled(file.roles["id"]), file.roles["id"], "has no id; add it")
     ages = frame["age"].groupby(frame["id"].str.casefold()).cumsum()
     if "entry" in frame and not options.since_entry:
         ages += frame["entry"].groupby(frame["id"]).transform("first")
@@ -138,26 +139,40 @@ def _question_falling_ages(file: UnderstoodTable, frame: pd.DataFrame) -> None:
     closed_at_the_end = (
         working.any() and (frame["age"] == frame["age"].groupby(units).transform("max"))[working].all()
     )
-    if closed_at_the_end:
-        return
-    row = int((steps < 0).argmax())
+    in_blocks = np.count_nonzero(np.diff(units)) == units.max()
+    closes_its_rows = ~pd.Series(units).duplicated(keep="last").to_numpy()
+    if closed_at_the_end and not (in_blocks and closes_its_rows[working].all()):
+        return  # the rows are in no order at all
+    row = frame["row"].iloc[(steps < 0).argmax()]
     doubt = f"falls within one {file.roles['id']!r}, first on line {file.table.lines[row]}"
     answers = {
         "`gaps=True`": "if these are times between failures",
         "`gaps=False`": "if they are ages in no order",
         '`id="none"`': "if each row is a unit of its own",
     }
-    if working.any():
+    if working.any() and not closed_at_the_end:
         del answers["`gaps=False`"]
-        doubt += (
-            f", and line {file.table.lines[_early_end(frame, units)]} would end a unit that has later rows"
-        )
+        line = file.table.lines[frame["row"].iloc[_early_end(frame, units)]]
+        doubt += f", and line {line} would end a unit that has later rows"
     raise ask(file.table.source, file.roles["time"], doubt, answers)
 
 
-def _early_end(frame: pd.DataFrame, units: Array) -> np.intp:
+def _early_end(frame: pd.DataFrame, units: Array) -> int:
     early = (frame["event"] == WORKING) & (frame["age"] < frame["age"].groupby(units).transform("max"))
-    return early.to_numpy().argmax()
+    return int(early.argmax())
+
+
+def with_starts_as_entries(file: UnderstoodTable, frame: pd.DataFrame) -> pd.DataFrame:
+    """A row that starts the observation of a unit gives its entry age."""
+    starts = frame["event"] == STARTED
+    if not starts.any():
+        return frame
+    if "id" not in frame or "entry" in frame:
+        raise file.table.error(
+            int(starts.argmax()), None, "starts an observation, which needs ids and no entry ages"
+        )
+    entries = frame["age"].where(starts).groupby(frame["id"]).transform("min")
+    return frame.assign(entry=entries.fillna(0))[~starts]
 
 
 def with_spells_joined(file: UnderstoodTable, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

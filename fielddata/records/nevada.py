@@ -27,6 +27,7 @@ from secondhand.models.units import DAYS_IN
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, OptionError
 
+_FIRST_YEAR = 1900
 _LONGEST_PAUSE = 5  # in months, between shipments without a year that count as being in order
 
 
@@ -105,6 +106,8 @@ def _unit_of(shipments: ShipmentPeriods | None, periods: ReturnPeriods) -> str:
     named = re.search("week|month", periods.columns[0].lower())
     if named and periods.labelling is Labelling.NUMBER:
         return named[0]
+    if periods.labelling is Labelling.NUMBER and periods.numbers[0] >= _FIRST_YEAR:
+        return "year"
     labellings = {periods.labelling, shipments.labelling if shipments else Labelling.NUMBER}
     return "" if labellings == {Labelling.NUMBER} else "month"
 

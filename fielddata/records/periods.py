@@ -119,7 +119,7 @@ def _period(label: str, date_order: str) -> Period | None:
     text = _WORDING.sub("", words).strip(" :-")
     if key(text) in MONTHS:
         return Period(Labelling.MONTH_NAME, MONTHS[key(text)] - 1)
-    if re.fullmatch(r"\d{1,3}", text, re.ASCII):
+    if re.fullmatch(r"\d{1,3}|(19|20)\d\d", text, re.ASCII):
         return Period(Labelling.NUMBER, int(text))
     dates = possible_dates(text)
     day = month_of(text) or dates.get(ANY_ORDER) or dates.get(date_order)

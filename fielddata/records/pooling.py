@@ -9,11 +9,17 @@ import pandas as pd
 
 from secondhand.fielddata.records import doubts
 from secondhand.fielddata.records.claim_lines import without_rejected, without_repeats
+from secondhand.fielddata.records.counts import question_unused_counts, with_true_count
 from secondhand.fielddata.records.event_codes import WORKING
 from secondhand.fielddata.records.events import RowEvents, event_role, read_events
 from secondhand.fielddata.records.filters import question_filters, with_units_kept
 from secondhand.fielddata.records.fit_roles import has_ages, is_chart
-from secondhand.fielddata.records.histories import with_running_ages, with_spells_joined, with_unnamed_ids
+from secondhand.fielddata.records.histories import (
+    with_running_ages,
+    with_spells_joined,
+    with_starts_as_entries,
+    with_unnamed_ids,
+)
 from secondhand.fielddata.records.lengths import WARRANTIES
 from secondhand.fielddata.records.matching import matched
 from secondhand.fielddata.records.nevada import read_chart
@@ -123,6 +129,7 @@ def _read_file(
     if not is_chart(file) and "failures" not in file.roles:
         frame, spell_notes = with_spells_joined(file, frame)
         frame, gap_notes = with_running_ages(file, frame, options)
+        frame = with_starts_as_entries(file, frame)
         notes += spell_notes + gap_notes
     return _FileRecords(file, frame, time_unit, [_columns_note(file), *file.table.notes, *notes])
 
@@ -138,12 +145,12 @@ def _read_list(
     file = without_repeats(without_rejected(file, options), options)
     if not len(file.table):
         raise InputError("has no row left, as every one was rejected or cancelled")
-    file = doubts.with_true_count(file, options, units_are_single=_are_claims_on_single_units(file, others))
+    file = with_true_count(file, options, units_are_single=_are_claims_on_single_units(file, others))
     events = _events(file, others, given_as, options)
     frame, notes = read_rows(file, events.codes, options, time_unit)
     if not others:
         file = with_unnamed_ids(file, frame, options)
-    doubts.question_unused_counts(file, frame["event"].to_numpy(), options)
+    question_unused_counts(file, frame, options)
     if has_ages(file):
         doubts.question_unused_ages(file, frame, options)
         doubts.question_reversed_flags(file, frame, options)

@@ -41,8 +41,10 @@ def read_rows(
     else:
         times, notes = _dates(file, options)
     if events.max() >= FAILED_BEFORE:
-        file.table.require(has_ages(file) | (events < FAILED_BEFORE), None, "is censored, which needs ages")
-        events = np.where(events >= FAILED_BEFORE, FAILED, events)
+        file.table.require(
+            has_ages(file) | (events < FAILED_BEFORE), None, "has an event that needs ages, not dates"
+        )
+        events = np.where(np.isin(events, (FAILED_BEFORE, FAILED_WITHIN)), FAILED, events)
     columns = {"row": np.arange(len(file.table)), "event": events, "count": _counts(file)}
     return pd.DataFrame(columns | times, copy=False), notes
 

@@ -8,7 +8,7 @@ from secondhand.fielddata.records.event_codes import FAILED_WITHIN, states_in, y
 from secondhand.fielddata.records.event_column import with_event_column, with_life_table
 from secondhand.fielddata.records.events import event_role
 from secondhand.fielddata.records.fit_roles import ROW_ROLES, has_ages, is_chart, with_roles_from
-from secondhand.fielddata.records.headers import ideas_in, unbracketed
+from secondhand.fielddata.records.headers import ideas_in, unbracketed, unexplained_words
 from secondhand.fielddata.records.marked_ages import with_marked_ages
 from secondhand.fielddata.records.options import RecordOptions
 from secondhand.fielddata.records.periods import period_columns
@@ -154,6 +154,9 @@ def _marks_events(file: UnderstoodTable) -> bool:
 
 def _with_one_shape(file: UnderstoodTable, options: RecordOptions, *, are_matched: bool) -> UnderstoodTable:
     if not are_matched:
+        entry = file.roles.get("entry", "")
+        if "service" in ideas_in(entry) and not has_ages(file) and "sold" not in file.roles:
+            file = file.without_roles("entry").with_roles(time=entry)  # as in "Age in service"
         file = with_sole_ages(file)
         if has_ages(file) and not _dates_prevail(file, options):
             return file.without_roles("sold", "end", "warranty")
@@ -168,8 +171,24 @@ def _with_one_shape(file: UnderstoodTable, options: RecordOptions, *, are_matche
         # Beside the date of each claim, a status is more often that of the paperwork.
         words = file.table.vocabulary(file.roles[role]) - {""}
         explained = yes_or_no(words) or len(states_in(words)) == len(words) or "-1" in words
-        if not explained or "claim" not in file.roles:
-            return file.without_roles(role)
+        is_a_verdict = (
+            "sold" not in file.roles and yes_or_no(words) and "status" in ideas_in(file.roles[role])
+        )
+        if not explained or is_a_verdict or "claim" not in file.roles:
+            file = file.without_roles(role)
+    return _with_claim_numbers(file, options)
+
+
+def _with_claim_numbers(file: UnderstoodTable, options: RecordOptions) -> UnderstoodTable:
+    """A column called just "Claim" or "Ticket" holds claim numbers, if its labels mostly differ."""
+    if "claim" not in file.roles or "claim_id" in file.roles or "claim_id" in options.chosen:
+        return file
+    for column in file.unused:
+        cells = file.contents[column]
+        is_named_so = ideas_in(column) == {"claim"} and not unexplained_words(column)
+        if is_named_so and not cells.numbers and 3 * cells.variety > file.filled(file.roles["claim"]).sum():
+            has_numbers = all(any(map(str.isdigit, text)) for text in cells.sample)
+            return file.with_roles(claim_id=column) if has_numbers and not cells.dates else file
     return file
 
 

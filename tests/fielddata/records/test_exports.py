@@ -75,6 +75,13 @@ def test_parts_and_lines_are_no_claims(sales, claims):
     assert claim_rate(sales, lines.drop(columns="Claim No"), drop_repeats=True) == approx(9 / 12)
 
 
+def test_a_service_visit_is_not_taken_for_a_failure(sales, claims):
+    claims["Job type"] = ["Breakdown", "Breakdown", "Planned service"] * 3
+    with pytest.raises(Question, match="may be no failure"):
+        claim_rate(sales, claims)
+    assert claim_rate(sales, claims, where={"Job type": "!Planned service"}) == approx(6 / 12)
+
+
 def test_rejected_claims_do_not_count(sales, claims):
     claims["Status"] = ["Paid", "Paid", "Rejected"] * 3
     assert claim_rate(sales, claims) == approx(6 / 12)

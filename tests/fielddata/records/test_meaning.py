@@ -33,6 +33,7 @@ def marked(header, failure, working):
         marked("mode", "surge", "suspended"),
         marked("Failure cause", "seal", ""),
         marked("Failure mode", 3, 0),
+        marked("Failure type", "A", "none"),
         "hours / 1200 / 1900 / 2600+ / 3400 / 4000+",
         "serial,hours,failed / A,1200 h,YES / B,1900 h,Yes / C,2600 h,NO / D,3400 h,yes / E,4000 h,no",
         "serial,age,failed / ,(hours),(y/n) / A,1200,yes / B,1900,yes / C,2600,no / D,3400,yes / E,4000,no",
@@ -87,6 +88,11 @@ def test_ways_to_write_intervals(saved, weibull, text):
             {},
         ),
         (
+            "System ID,Event,Time to Event / A,S,0 / A,F,10 / A,F,25 / A,F,33 / A,E,40 / B,S,0 / B,F,18 / B,F,22 / "
+            "B,E,45 / C,S,0 / C,E,50",
+            {},
+        ),
+        (
             "id,days,failed / A,10,1 / A,15,1 / A,8,1 / A,7,0 / B,18,1 / B,4,1 / B,23,0 / C,50,0",
             {"gaps": True},
         ),
@@ -129,6 +135,9 @@ def test_modes_share_the_suspended_units(saved, weibull):
     [
         (COUNTED.format("qwx"), "qwx", {"count": "qwx"}, COUNTED.format("count")),
         (COUNTED.format("No. of cars"), "No. of cars", {"count": "No. of cars"}, COUNTED.format("count")),
+        (COUNTED.format("Lot size"), "Lot size", {"count": "Lot size"}, COUNTED.format("count")),
+        (COUNTED.format("#"), "#", {"count": "#"}, COUNTED.format("count")),
+        (marked("Reason", "Failure", "Preventive"), "Reason", {"codes": {"Preventive": "working"}}, PLAIN),
         (marked("Censor", 0, 1), "Censor", {"censored": "Censor"}, PLAIN),
         (marked("Not failed", "no", "yes"), "Not failed", {"censored": "Not failed"}, PLAIN),
         (marked("status", 2, 1), "status", {"codes": {2: "failed"}}, PLAIN),

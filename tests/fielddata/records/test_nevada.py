@@ -18,6 +18,7 @@ from scipy import integrate, stats
         "Feb,Jan,Dec,shipped,month / 4,2,1,50,Nov / 3,2,,60,Dec / 1,,,70,Jan",
         "shipped,Month1,Month2,Month3 / 50,1,2,4 / 60,,2,3 / 70,,,1",
         "Los,Ausgeliefert,Dec,Jan,Feb,Total / Nov,50,1,2,4,7 / Dec,60,,2,3,5 / Jan,70,,,1,1 / Total,180,1,4,8,13",
+        "year,shipped,2021,2022,2023 / 2020,50,1,2,4 / 2021,60,,2,3 / 2022,70,,,1",
         "period,shipped,2,3,4 / 1,50,1,2,4 / 2,60,,2,3 / 3,70,,,1",
     ],
 )
