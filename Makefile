@@ -6,7 +6,7 @@ INSTALL := -m pip install -q --config-settings editable_mode=strict
 SOURCE := api support models interface analytic simulator kinds fielddata experiments cli
 FOLDERS := $(shell find $(SOURCE) -type d -not -name __pycache__)
 
-.PHONY: run test lint bench scale calibrate mutate
+.PHONY: run test lint lowest bench scale calibrate mutate
 
 run: .venv/.run
 	$(BIN)/secondhand run mechatronic
@@ -21,11 +21,15 @@ lint: .venv/.dev
 	$(BIN)/pyright --pythonpath $(BIN)/python
 	$(BIN)/lint-imports
 
+# The tests, with every library at the lower bound that pyproject.toml states.
+lowest: .venv-lowest/.dev
+	.venv-lowest/bin/pytest -q -n auto
+
 # The peers have an environment of their own, so that their needs never shape ours.
 bench: .venv-bench/.peers
 	.venv-bench/bin/python benchmarks/speed.py
 
-scale: .venv/.run
+scale: .venv/.dev
 	$(BIN)/python benchmarks/scale.py
 
 calibrate: .venv/.run
@@ -48,4 +52,10 @@ $(BIN)/python:
 .venv-bench/.peers: pyproject.toml benchmarks/peers.txt $(FOLDERS)
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/python $(INSTALL) -r benchmarks/peers.txt -e .
+	touch $@
+
+.venv-lowest/.dev: pyproject.toml $(FOLDERS)
+	$(PYTHON) -m venv .venv-lowest
+	sed -n 's/.*"\([a-z][a-z0-9-]*\)>=\([0-9.]*\)".*/\1==\2/p' pyproject.toml > .venv-lowest/bounds.txt
+	.venv-lowest/bin/python $(INSTALL) -c .venv-lowest/bounds.txt -e ".[dev,cluster]"
 	touch $@

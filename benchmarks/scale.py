@@ -1,4 +1,4 @@
-"""Time at ten times the usual size, and peak memory at a thousand times the runs."""
+"""Time at ten times the usual size, peak memory at a thousand times the runs, two workers, and a cluster."""
 
 import resource
 import subprocess
@@ -86,7 +86,7 @@ JOBS: dict[str, Callable[[int], Any]] = {
     "events, 5 components": lambda factor: simulate_alone(
         with_more_parts(BEST, factor), 4000, engine="events"
     ),
-    "stock, 10 sockets": lambda factor: simulate_alone(plant(10 * factor), 4),
+    "stock, 10 sockets": lambda factor: simulate_alone(plant(10 * factor), 4, engine="events"),
     "fleet with stocks, 12 machines": lambda factor: simulate_alone(stocked_forklifts(12 * factor), 4),
     "fleet events, 2 parts": lambda factor: simulate_alone(forklifts(copies=factor), 500, engine="events"),
     "fleet events, 3 customers": lambda factor: simulate_alone(
@@ -130,6 +130,13 @@ if __name__ == "__main__":
     if len(sys.argv) > 1:
         print_own_peak(int(sys.argv[1]))
     else:
+        import cluster_load  # here, so that Dask does not count in the peak memory
+        import commands_on_two_workers
+
         print_table(("lifecycles", "peak memory"), map(memory_row, (10**6, 10**9)))
         print()
         print_table(("usual size", "time", "at ten times the size", "ratio"), map(time_row, JOBS))
+        print()
+        print_table(commands_on_two_workers.HEADER, commands_on_two_workers.rows())
+        print()
+        print_table(cluster_load.HEADER, cluster_load.rows())

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from building import unit
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 
 import secondhand as sh
 from secondhand.models.examples.lease import Lease
@@ -35,6 +36,22 @@ def usual(name):
 
 def rule(claim):
     return usual(claim.component) if shop_prices.price() < LIMIT else "nonsense"
+"""
+
+DOOM = """
+import os
+from distributed import SchedulerPlugin
+
+class Doom(SchedulerPlugin):
+    tasks = 0
+
+    def transition(self, key, start, finish, *_, **__):
+        self.tasks += finish == "memory"
+        if self.tasks > 4:
+            os._exit(1)
+
+def dask_setup(scheduler):
+    scheduler.add_plugin(Doom())
 """
 
 
@@ -162,22 +179,43 @@ def test_a_large_task_is_sent_once():
         assert list(in_order(lambda number: table[number], 300, None)) == list(table[:300])
 
 
-def test_a_lost_scheduler_gets_one_message_and_the_estimate_so_far(command):
-    with in_threads() as local:
-        threading.Thread(target=_close_once_busy, args=(local,), daemon=True).start()
-        found = command(
-            "simulate", "circuit-board", "--runs", 10**11, "--json", "--cluster", local.scheduler_address
-        )
+@pytest.fixture
+def doomed(tmp_path):
+    """The address of a scheduler with one worker. The scheduler is killed once it has had a few tasks."""
+    dask = [sys.executable, "-m", "dask"]
+    file = tmp_path / "scheduler.json"
+    options = [
+        "--scheduler-file",
+        file,
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+    ]
+    (tmp_path / "doom.py").write_text(DOOM)
+    words = [
+        ["scheduler", "--port", "0", "--preload", tmp_path / "doom.py"],
+        ["worker", "--no-nanny", "--nthreads", "1"],
+    ]
+    started = [subprocess.Popen([*dask, *own, *options], stderr=subprocess.DEVNULL) for own in words]
+    try:
+        with Client(scheduler_file=str(file), timeout=60) as client:
+            client.wait_for_workers(1, timeout=60)
+            address = client.scheduler.address
+        yield address
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+def test_a_lost_scheduler_gets_one_message_and_the_estimate_so_far(command, doomed):
+    found = command("simulate", "circuit-board", "--runs", 10**11, "--json", "--cluster", doomed)
     assert (found.status, found.json["partial"]) == (4, True)
     assert found.json["simulation"]["batch"]["metrics"]["cost"]["mean"] == pytest.approx(14.216, rel=0.01)
     assert found.err.splitlines()[-1].startswith("error: the Dask scheduler was lost")
     assert "Traceback" not in found.err
-
-
-def _close_once_busy(local):
-    while local.scheduler.n_tasks < 6:
-        threading.Event().wait(0.02)
-    local.sync(local.scheduler.close)
 
 
 def test_so_does_a_cluster_that_has_lost_all_its_workers(monkeypatch):
