@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,26 @@ _STEP = 1e-6
 _MOST_ITERATIONS = 40
 _RECENT = 3  # iterations,
 _HOPE = 3  # and how many times their change may still be gained
+
+
+class _StoppedAt(Exception):
+    """Carries the point at which a search is to end. Older SciPy's SLSQP does not heed `StopIteration`."""
+
+
+def _minimised(
+    function: Callable[[Array], float], start: Array, *, until: Callable[[Array], bool], **settings: Any
+) -> Array:
+    """Where SLSQP ends, or the first of its steps at which `until` is true."""
+    from scipy.optimize import minimize
+
+    def check(point: Array) -> None:
+        if until(point):
+            raise _StoppedAt(point.copy())
+
+    try:
+        return np.asarray(minimize(function, start, method="SLSQP", callback=check, **settings).x)
+    except _StoppedAt as stop:
+        return np.asarray(stop.args[0])
 
 
 def follow_gradient(
@@ -33,7 +54,6 @@ def follow_gradient(
     coordinates. The search ends when it gains less than the fraction `tolerance`, or when it trails the
     `rival` value by far more than it is still gaining.
     """
-    from scipy.optimize import minimize
 
     first = at(start)
     if not len(start) or not formula.has_value(first):
@@ -50,38 +70,26 @@ def follow_gradient(
     def shortfall(point: Array) -> float:
         return float(np.maximum(excesses(point) + _WELL_WITHIN, 0).sum()) / unit
 
-    def stop_if_within(point: Array) -> None:
-        if not formula.score(at(point)).violation:
-            raise StopIteration
+    def is_within(point: Array) -> bool:
+        return not formula.score(at(point)).violation
 
     visited: list[float] = []
 
-    def stop_if_lost(point: Array) -> None:
+    def is_lost(point: Array) -> bool:
         visited.append(formula.score(at(point)).value)
         recent = visited[-_RECENT:]
-        if len(recent) == _RECENT and min(recent) - _HOPE * (max(recent) - min(recent)) > rival:
-            raise StopIteration
+        return len(recent) == _RECENT and min(recent) - _HOPE * (max(recent) - min(recent)) > rival
 
     ends = [first]
     if formula.score(first).violation:
         # Under limits that cannot be met from here, SLSQP would use up all its iterations.
-        nearest = minimize(
-            shortfall, start, method="SLSQP", bounds=bounds, options=options, callback=stop_if_within
-        )
-        ends.append(at(nearest.x))
+        nearest = _minimised(shortfall, start, until=is_within, bounds=bounds, options=options)
+        ends.append(at(nearest))
         # Several limits may leave room, but less than was asked for.
         if formula.score(ends[-1]).violation > _WELL_WITHIN * (len(formula.aim.limits) - 1):
             return formula.best(ends)
 
     room = {"type": "ineq", "fun": lambda point: (-excesses(point) - _WITHIN_LIMIT) / unit}
     constraints = [room] if formula.aim.limits else []
-    found = minimize(
-        value,
-        start,
-        method="SLSQP",
-        bounds=bounds,
-        constraints=constraints,
-        options=options,
-        callback=stop_if_lost,
-    )
-    return formula.best([*ends, at(found.x)])
+    found = _minimised(value, start, until=is_lost, bounds=bounds, constraints=constraints, options=options)
+    return formula.best([*ends, at(found)])

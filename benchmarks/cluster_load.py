@@ -75,20 +75,28 @@ def measure(name: str, job: Callable[..., Any], cluster: OwnCluster) -> tuple[st
     return name, f"{max(memory) / 2**20:.0f} MB", f"{workers:.1f} s", *shares
 
 
+def idle_share(cluster: OwnCluster, seconds: float = 10) -> float:
+    """The share of a core that the scheduler takes with nothing to do."""
+    before = cpu_seconds([cluster.scheduler])
+    time.sleep(seconds)
+    return (cpu_seconds([cluster.scheduler]) - before) / seconds
+
+
 def rows() -> Iterator[tuple[str, ...]]:
     """Sweeps of two sizes, and the batch engine with and without its tails."""
     machine = sh.load("mechatronic")
     best = sh.solve(machine).scenario
     with own_cluster() as cluster, sh.cluster(cluster.address):
         sh.simulate(best, 10**7, seed=1)  # the workers' imports are not counted
+        yield "nothing", "", "", f"{idle_share(cluster):.1%} of a core", ""
         for points in (2000, 20_000):
             vary = {"past_age": np.linspace(500, 4000, points)}
             yield measure(
                 f"sweep, {points:,} points", lambda vary=vary, **on: sh.sweep(best, vary, **on), cluster
             )
-        yield measure("batch, 5·10⁸ lifecycles", lambda **on: sh.simulate(best, 5 * 10**8, 1, **on), cluster)
+        yield measure("batch, 3·10⁸ lifecycles", lambda **on: sh.simulate(best, 3 * 10**8, 1, **on), cluster)
         yield measure(
-            "the same with tails", lambda **on: sh.simulate(best, 5 * 10**8, 1, risk=True, **on), cluster
+            "the same with tails", lambda **on: sh.simulate(best, 3 * 10**8, 1, risk=True, **on), cluster
         )
 
 

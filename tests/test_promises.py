@@ -12,6 +12,7 @@ from pytest import approx
 
 import secondhand as sh
 from secondhand.analytic import solve
+from secondhand.experiments.verdict import judge
 from secondhand.models import Plan, load
 
 KEPT = Path(__file__).parent / "kept"
@@ -85,6 +86,22 @@ def test_a_kept_fit_and_plan_open_whole():
     life = load("washer", {"component.machine.life": str(KEPT / "fit.json")}).component[0].life
     assert (life.estimate.shape, life.parameters) == (approx(2.557558), ("shape", "scale"))
     assert Plan.from_csv(KEPT / "plan.csv") == solve(load("haul-truck")).decisions["plan"]
+
+
+def test_a_kept_checkpoint_resumes(command):
+    shutil.copy(KEPT / "checkpoint.json", ".")
+    stored = json.loads(Path("checkpoint.json").read_text())
+    done = []
+    result = sh.simulate(
+        sh.load(KEPT / "checkpoint.toml"),
+        stored["asked"]["runs"],
+        risk=True,
+        checkpoint="checkpoint.json",
+        progress=lambda label, runs, total: done.append(runs),
+    )
+    assert (result.seed, result.runs, result.spreads["cost"].runs) == (stored["seed"], 300_000, 300_000)
+    assert done[0] > stored["moments"]["count"]
+    assert judge(solve(result.scenario).metrics, [result]).agree
 
 
 def test_a_kept_sweep_resumes(command):

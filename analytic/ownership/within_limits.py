@@ -110,7 +110,10 @@ class _Programme:
     def _pure(self, chosen: Array) -> _PurePlan:
         from scipy.sparse.linalg import spsolve_triangular
 
-        probabilities = spsolve_triangular(self.balance[:, chosen], self.start)
+        balance = self.balance[:, chosen]
+        balance.indices = balance.indices.astype(np.intc)  # older SciPy takes no wider ones
+        balance.indptr = balance.indptr.astype(np.intc)
+        probabilities = spsolve_triangular(balance, self.start)
         metrics = {name: float(added[chosen] @ probabilities) for name, added in self.added.items()}
         value = self.aim.sign * self.aim.value(metrics)
         return _PurePlan(self.aim.violation(metrics), value, tuple(chosen.tolist()), metrics)

@@ -118,13 +118,15 @@ def fit(
     """Fit lifetimes to your own ages, sale and claim dates, or shipments by returns."""
     from secondhand import fielddata
     from secondhand.cli import terminal
-    from secondhand.support.outputs import require_writable
+    from secondhand.support.outputs import each_attempted, require_writable
+    from secondhand.support.plotting import require_figure_path
 
     survivors = survivors or []
     sales = sales or []
-    for output in (out, plot):
-        if output:
-            require_writable(output, files + survivors + sales)
+    if out:
+        require_writable(out, files + survivors + sales)
+    if plot:
+        require_figure_path(plot, files + survivors + sales)
     reading = fielddata.Reading(
         encoding=encoding,
         decimal=decimal,
@@ -170,16 +172,17 @@ def fit(
     )
     result = _naming_flags(result)
 
-    if plot:
-        result.plot(plot)
-    if out:
-        result.save(out)
-    if json:
-        for note in result.notes:
-            terminal.warn(note)
-        terminal.print_json(result.as_table())
-    else:
-        _show(result)
+    with each_attempted() as attempt:
+        if plot:
+            attempt(result.plot, plot)
+        if out:
+            attempt(result.save, out)
+        if json:
+            for note in result.notes:
+                terminal.warn(note)
+            terminal.print_json(result.as_table())
+        else:
+            _show(result)
 
 
 def _show(result: "FitResult") -> None:

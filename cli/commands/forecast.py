@@ -55,14 +55,14 @@ def forecast(
     """Forecast claims and cost by month for units already sold, and the reserve to hold."""
     from secondhand import experiments, fielddata, simulator
     from secondhand.cli import inputs, terminal
-    from secondhand.experiments.reporting.documents import FORMAT
     from secondhand.fielddata.tables import require_table_path
-    from secondhand.support.outputs import require_writable
+    from secondhand.support.outputs import each_attempted
+    from secondhand.support.plotting import require_figure_path
 
     if out:
         require_table_path(out, [source, sales])
     if plot:
-        require_writable(plot, [source, sales])
+        require_figure_path(plot, [source, sales])
     reading = fielddata.Reading(encoding, decimal, date_order, sheet, delimiter, header_line)
     level = inputs.share(confidence, "--confidence")
     with (
@@ -89,10 +89,18 @@ def forecast(
             reading=reading,
             progress=progress,
         )
-    if plot:
-        found.plot(plot)
-    if out:
-        fielddata.write_table(found.months, out)
+    with each_attempted() as attempt:
+        if plot:
+            attempt(found.plot, plot)
+        if out:
+            attempt(fielddata.write_table, found.months, out)
+        _print(found, as_json=as_json)
+
+
+def _print(found: "Forecast", *, as_json: bool) -> None:
+    from secondhand.cli import terminal
+    from secondhand.experiments.reporting.documents import FORMAT
+
     if as_json:
         understood = found.understood.as_table() if found.understood else None
         tables = {"months": terminal.records(found.months), "understood": understood}

@@ -1,11 +1,16 @@
 """`secondhand quote`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from secondhand.cli import options, table_options
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from secondhand.models.scenario import Scenario
 
 _ROWS_SHOWN = 12
 _COLUMNS_SHOWN = 10
@@ -38,8 +43,8 @@ def quote(
     """Give each unit in stock its best decisions, its expected cost and its break-even price."""
     from secondhand import experiments, fielddata, simulator
     from secondhand.cli import inputs, terminal
-    from secondhand.experiments.reporting.documents import heading
     from secondhand.fielddata.tables import require_table_path
+    from secondhand.support.outputs import each_attempted
 
     if out:
         require_table_path(out, [source, units])
@@ -60,8 +65,15 @@ def quote(
             reading=reading,
             progress=progress,
         )
-    if out:
-        fielddata.write_table(frame, out)
+    with each_attempted() as attempt:
+        is_saved = out is not None and attempt(fielddata.write_table, frame, out)
+        _print(scenario, frame, as_json=as_json, saved_as=out if is_saved else None)
+
+
+def _print(scenario: "Scenario", frame: "pd.DataFrame", *, as_json: bool, saved_as: Path | None) -> None:
+    from secondhand.cli import terminal
+    from secondhand.experiments.reporting.documents import heading
+
     notes = frame.attrs["notes"]
     if as_json:
         found = {"understood": frame.attrs["understood"], "units": terminal.records(frame), "notes": notes}
@@ -70,7 +82,7 @@ def quote(
         layout = frame.attrs["layout"]
         terminal.say("\n".join(layout["understood"]) + "\n")
         terminal.frame(frame, layout["first"][:_COLUMNS_SHOWN], scenario, most=_ROWS_SHOWN)
-        saved = f": {out}" if out else "; --out FILE saves the whole table."
+        saved = f": {saved_as}" if saved_as else "; --out FILE saves the whole table."
         terminal.say(f"\n{len(frame):,} units quoted{saved}")
     for note in notes:
         terminal.warn(note)

@@ -160,3 +160,11 @@ def test_a_fault_in_a_users_policy_is_not_taken_for_a_disagreement(command):
     Path("rules.py").write_text("def broken(check):\n    return 1 / 0\n")
     found = command("simulate", "haul-truck", "--policy", "rules.py:broken")
     assert (found.status, "ZeroDivisionError" in found.err) == (3, True)
+
+
+@pytest.mark.parametrize(
+    "words", [["run"], ["quote", "washer"], ["sweep", "washer", "--vary", "past_age=1,2"]]
+)
+def test_a_required_argument_is_enforced(command, words):
+    found = command(*words)
+    assert (found.status, "Missing" in found.err) == (2, True)

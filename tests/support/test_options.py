@@ -17,7 +17,7 @@ def test_keywords_become_flags():
 
 
 def test_one_message_in_both_forms(command):
-    pd.DataFrame({"when": ["2026-01-01"]}).to_csv("sales.csv", index=False)
+    pd.DataFrame({"owner": ["Ann", "Bo"], "colour": ["red", "blue"]}).to_csv("sales.csv", index=False)
     with pytest.raises(sh.InputError, match="name it with `sold=`"):
         sh.forecast(sh.load("washer"), "sales.csv")
     assert "name it with --sold" in command("forecast", "washer", "sales.csv").err

@@ -36,7 +36,7 @@ class Page(HTMLParser):
                 "stock={sockets=2, lead_time=1, horizon=30, warm_up=5}",
                 "inspection.count=0",
             ],
-            4,
+            5,
         ),
     ],
 )
