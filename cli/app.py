@@ -20,6 +20,7 @@ from secondhand.cli.commands.sweep import sweep
 from secondhand.support.errors import ExternalFault, InputError, OptionError, UserCodeError
 from secondhand.support.interrupts import interruptible
 from secondhand.support.options import flag
+from secondhand.support.users_code import blamed, first_cause, users_frames
 
 app = typer.Typer(
     help="Decisions about used products, by formula and by simulation that checks it.",
@@ -62,7 +63,10 @@ def _status_of_command() -> int | str | None:
         with interruptible():
             app(prog_name="secondhand")
     except SystemExit as end:
-        return end.code
+        if not users_frames(first_cause(end)):
+            return end.code
+        _tell(str(blamed(first_cause(end))), "error in your code")  # its status would pass for one of ours
+        return status.FAULT
     except KeyboardInterrupt:
         return status.INTERRUPTED
     except (InputError, ExternalFault) as error:

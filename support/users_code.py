@@ -5,7 +5,7 @@ import sys
 import sysconfig
 import traceback
 from collections.abc import Mapping
-from types import ModuleType
+from types import FrameType, ModuleType
 from typing import Any
 
 from secondhand.support.errors import UserCodeError
@@ -58,12 +58,16 @@ def settings_text(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{path} = {value}" for path, value in values.items())
 
 
+def users_frames(error: BaseException) -> list[tuple[FrameType, int]]:
+    """The frames and lines of the user's own code through which the error came."""
+    frames = traceback.walk_tb(error.__traceback__)
+    return [(frame, line) for frame, line in frames if not is_library(frame.f_globals.get("__name__", ""))]
+
+
 def blamed(error: BaseException, circumstances: str = "") -> UserCodeError:
     """An exception from the user's code as one message, which shows the innermost of their own lines."""
     lines = [f"{type(error).__name__}: {error}"]
-    frames = list(traceback.walk_tb(error.__traceback__))
-    own = [(frame, line) for frame, line in frames if not is_library(frame.f_globals.get("__name__", ""))]
-    if own:
+    if own := users_frames(error):
         lines += "".join(traceback.StackSummary.extract(own[-1:]).format()).splitlines()
     if circumstances:
         lines.append(f"  {circumstances}")

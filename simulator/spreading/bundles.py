@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from secondhand.support.errors import ExternalFault, InputError
+from secondhand.support.errors import ExternalFault, InputError, UserCodeError
 from secondhand.support.packing import packed, unpacked
+from secondhand.support.users_code import blamed, first_cause
 
 
 class Raised(NamedTuple):
@@ -56,7 +57,9 @@ def _task_in(parcel: bytes) -> Any:
 
 def _fit_to_send(error: BaseException) -> BaseException:
     """The error with the worker's traceback, which pickling drops; or its words, if it cannot be pickled."""
-    if not isinstance(error, InputError | ExternalFault):
+    if isinstance(error, SystemExit):  # which would end the client without a word
+        return blamed(first_cause(error))
+    if not isinstance(error, InputError | ExternalFault | UserCodeError):
         error.add_note("On a worker:\n" + "".join(traceback.format_tb(error.__traceback__)).rstrip())
     try:
         pickle.loads(cloudpickle.dumps(error))

@@ -160,6 +160,14 @@ def test_a_policy_that_holds_a_lock_and_a_cache_works_on_workers(command, on_wor
     assert command(*words, "--jobs", 2).json == command(*words, "--jobs", 1).json
 
 
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_policy_that_calls_exit_is_a_fault_in_it(command, on_workers, monkeypatch, jobs):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    Path("leaves.py").write_text("import sys\n\ndef rule(claim):\n    sys.exit(0)\n")
+    found = command("simulate", "circuit-board", "--policy", "leaves.py:rule", "--runs", 4000, "--jobs", jobs)
+    assert (found.status, "sys.exit(0)" in found.err) == (3, True)
+
+
 def test_ctrl_c_in_a_process_that_simpy_drops_still_stops_the_run():
     class Swallows(sh.Lifecycle):
         def process(self, sim):
