@@ -38,18 +38,15 @@ def without_rejected(file: UnderstoodTable, options: RecordOptions) -> Understoo
     if has_ages(file) or options.chosen.get("status") == NO_COLUMN:
         return file
     filtered = {file.table.find([name]) or name for name in options.choices.where}
-    for column in [file.roles["status"]] if "status" in file.roles else file.unused:
+    named = file.roles.get("status")
+    for column in [named] if named else file.unused:
         cells = file.contents[column]
         if column in filtered or cells.variety > _MOST_STATES or cells.dates:
             continue
         if cells.numbers and not cells.words <= {"0", "1"} and "status" not in ideas_in(column):
             continue
         _question_other_work(file, column)
-        if (
-            "status" in file.roles
-            or not ideas_in(column) & {"party", "part", "money", "length"}
-            or _is_verdict(column)
-        ):
+        if named or not ideas_in(column) & {"party", "part", "money", "length"} or _is_verdict(column):
             file = _by_status(file, column)
     return file
 
@@ -85,11 +82,16 @@ def _by_status(file: UnderstoodTable, column: str) -> UnderstoodTable:
     rejected = {word for word in states if _REJECTED.match(word)}
     undecided = {word for word in states - rejected if not _ACCEPTED.match(word)}
     unknown = {word for word in undecided if word and not _PENDING.match(word)}
-    in_code = has_claims and (_is_verdict(column) or "status" in file.roles) and len(states) > 1 and unknown
+    in_code = (
+        has_claims
+        and (_is_verdict(column) or file.roles.get("status") == column)
+        and len(states) > 1
+        and unknown
+    )
     if in_code or (rejected and undecided and has_claims):
         texts = dict(zip(words[concerned], table.texts(column)[concerned], strict=True))
         listed = ", ".join(repr(text) for text in texts.values())
-        kept = next((word for word in texts if word not in rejected | undecided), next(iter(texts)))
+        kept = min(texts, key=lambda word: (word in rejected, word in undecided))
         dropped = next(
             (word for word in texts if word in rejected), next(word for word in texts if word != kept)
         )

@@ -38,6 +38,11 @@ def is_quantity(text: str) -> bool:
     return bool(decimal_marks(text) or amounts_in(text))
 
 
+def is_value(text: str) -> bool:
+    """Whether a text is a number, a length or a date."""
+    return is_quantity(text) or bool(possible_dates(text) or month_of(text))
+
+
 def _is_date(text: str) -> bool:
     return not decimal_marks(text) and bool(possible_dates(text) or month_of(text))
 

@@ -8,7 +8,7 @@ from secondhand.fielddata.records.column_names import ALIASES
 from secondhand.fielddata.records.doubts import unused_numbers
 from secondhand.fielddata.records.event_codes import WORKING
 from secondhand.fielddata.records.events import event_role
-from secondhand.fielddata.records.fit_roles import HARMLESS, has_ages
+from secondhand.fielddata.records.fit_roles import HARMLESS, has_ages, was_named
 from secondhand.fielddata.records.headers import ideas_in, unexplained_words
 from secondhand.fielddata.records.options import RecordOptions
 from secondhand.fielddata.records.questions import as_role, ask
@@ -31,7 +31,7 @@ def with_true_count(
     `units_are_single` says that every id in the file is known to name one unit.
     """
     column = file.roles.get("count")
-    if column is None or "count" in options.chosen or file.contents[column].words <= {"1"}:
+    if column is None or was_named(file, "count", options) or file.contents[column].words <= {"1"}:
         return file
     is_plain = key(column) in map(key, ALIASES["count"])
     ideas = ideas_in(column)

@@ -90,6 +90,11 @@ def with_roles_from(file: UnderstoodTable, roles: dict[str, Role], options: Reco
     return replace(file, roles=find_roles(file.table, sought, file.contents, file.roles))
 
 
+def was_named(file: UnderstoodTable, role: str, options: RecordOptions) -> bool:
+    """Whether the user named the column that plays `role` in this file, and not only one in another file."""
+    return role in options.chosen and file.table.find([options.chosen[role]]) == file.roles.get(role, "")
+
+
 def has_ages(file: UnderstoodTable) -> bool:
     """Whether the file is read by a column of ages."""
     return "time" in file.roles or "upper" in file.roles

@@ -33,13 +33,12 @@ def with_unnamed_ids(file: UnderstoodTable, frame: pd.DataFrame, options: Record
         if not ideas_in(column) & _NO_IDS
         and 1 < file.contents[column].variety < len(frame)
         and not file.contents[column].dates
-        and (file.contents[column].counts or not file.contents[column].numbers)
         and file.filled(column).all()
     ]
     if options.gaps and len(repeating) == 1:
         return file.with_roles(id=repeating[0])
     for column in repeating:
-        units, _ = pd.factorize(file.table.stored(column))
+        units, _ = pd.factorize(file.table.texts(column))
         verdict = (
             _ids_among_ages(file, column, frame, units) if has_ages(file) else _ids_among_dates(frame, units)
         )

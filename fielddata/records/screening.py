@@ -1,4 +1,4 @@
-"""Finding the rows that are no data: a row of units, totals and means, remarks, and headers that come again."""
+"""Finding the rows that are no data: totals and means, remarks, and headers that come again."""
 
 import re
 from functools import cached_property
@@ -6,21 +6,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from secondhand.fielddata.records.contents import Contents, is_quantity
-from secondhand.fielddata.records.headers import bracketed, unit_named, words_of
+from secondhand.fielddata.records.contents import Contents, is_quantity, is_value
+from secondhand.fielddata.records.headers import words_of
 from secondhand.fielddata.records.questions import as_filter, ask
+from secondhand.fielddata.records.sums import columns_of_numbers, summarises
 from secondhand.fielddata.tables import Table
 from secondhand.fielddata.tables.cells import is_empty, text_of
-from secondhand.fielddata.tables.dates import month_of, possible_dates
 from secondhand.support.arrays import Array
-from secondhand.support.errors import InputError
 
 _SUMMARY = re.compile(
     r"\b(?:(?:sub|grand)? ?tota+l[es]?|totaux|\w*summe|sum|suma|somme|gesamt\w*|insgesamt|razem|average|avg|mean|"
     r"median|mittel(?:wert)?|durchschnitt|moyenne|promedio|media|gemiddelde?|min(?:imum)?|max(?:imum)?|std ?dev|"
     r"count)\b|[合总小]计|[合小]計|平均|итого|всего"
 )
-_OTHER_UNIT = re.compile(r"k?[$€£¥₹]|%|USD|EUR|GBP|CHF|pcs")
+_ALSO_NAMES = ("max", "min", "media", "count")
 _EVERY_ROW = 2000  # in a longer table, only rows with gaps and those at either end are looked at
 _AT_AN_END = 6
 _NEARLY_NONE = 0.02
@@ -29,25 +28,6 @@ _FEWEST_FOR_A_BARE_SUM = 5  # among fewer rows, one may well be the sum of the o
 
 TOTAL = "a total or mean of other rows"
 REMARK = "a remark, and no unit"
-
-
-def with_units_row(table: Table) -> Table | None:
-    """The table with a first row such as "(hours)" moved into its header; None if it has no such row."""
-    if len(table) < 2:
-        return None
-    first = {column: text_of(table.stored(column)[0]) for column in table.columns}
-    filled = {column: text for column, text in first.items() if not is_empty(text)}
-    if not filled or any(map(_is_value, filled.values())):
-        return None
-    over_numbers = [column for column in filled if is_quantity(text_of(table.stored(column)[1]))]
-    if not any(_is_unit(filled[column]) for column in over_numbers):
-        return None
-    columns = {}
-    for column in table.columns:
-        unit = bracketed(first[column]) or first[column]
-        is_unit = column in over_numbers or (unit_named(unit) and len(unit) > 1)
-        columns[f"{column} ({unit})" if is_unit else column] = table.stored(column)
-    return table.derived(columns, slice(1, None))
 
 
 def rows_without_data(table: Table, *, ask_if_unsure: bool) -> dict[int, str]:
@@ -63,14 +43,6 @@ def rows_without_data(table: Table, *, ask_if_unsure: bool) -> dict[int, str]:
     if ask_if_unsure and not found:
         screen.question_bare_sum()
     return found
-
-
-def _is_unit(text: str) -> bool:
-    return bool(unit_named(text) or text[0] in "([" or _OTHER_UNIT.fullmatch(text))
-
-
-def _is_value(text: str) -> bool:
-    return is_quantity(text) or bool(possible_dates(text) or month_of(text))
 
 
 def _has_letters(text: str) -> bool:
@@ -121,6 +93,7 @@ class _Screen:
         suspect = (self._gaps > 0) & (2 * self._gaps >= len(self.usually_filled))
         if suspect.sum() > _MOST_SUSPECTS:
             suspect[:] = False
+        suspect[0] = True
         suspect[-_AT_AN_END:] = True
         suspect[self._labelled[-_MOST_SUSPECTS:]] = True
         for column in self.text_columns[:1]:
@@ -131,41 +104,68 @@ class _Screen:
         """Why the row is no data, given those `found` above it."""
         filled = [column for column in self.table.columns if not self.blank[column][row]]
         texts = {column: text_of(self.table.stored(column)[row]) for column in filled}
-        if not texts:
+        if not texts or (len(self.table.columns) > 1 and all(map(is_empty, texts.values()))):
             return "empty"
         if len(texts) > 1 and all(text == column for column, text in texts.items()):
             return "the header again"
         labels = {
             column: text
             for column, text in texts.items()
-            if _has_letters(text) and not is_empty(text) and not _is_value(text)
+            if _has_letters(text) and not is_empty(text) and not is_value(text)
         }
         lacking = [column for column in self._always_filled if column not in texts]
         is_last = row >= len(self.table) - _AT_AN_END
-        odd = [column for column, text in labels.items() if self._stands_out(row, column, text)]
 
-        for column, text in labels.items():
-            if not _is_summary_word(text):
-                continue
-            leads = column == filled[0]
-            is_plain = bool(_SUMMARY.fullmatch(" ".join(words_of(text))))
-            if leads and (is_plain or column in odd) and lacking:
-                return TOTAL
-            if leads and is_plain and is_last and column in odd:
-                return TOTAL
-            is_rare = leads and self._is_sole(column, row)
-            if (is_rare or lacking) and self._sums_up(row, found, means=is_plain):
-                return TOTAL
-        first = self.table.columns[0]
-        lacks_a_label = first in lacking and not self.contents[first].numbers and self._is_sole(first, row)
-        if (filled[0] in odd or lacks_a_label) and self._sums_up(
-            row, found, means=row == len(self.table) - 1, fewest=3
-        ):
+        if self._is_total(row, texts, labels, lacking, found):
             return TOTAL
+        is_odd = filled[0] in labels and self._stands_out(filled[0], labels[filled[0]])
         is_bare = len(texts) == 1 and len(lacking) > 1 and is_last and " " in labels.get(filled[0], "")
-        if is_bare or (filled[0] in odd and self._is_remark(texts, lacking, is_last=is_last)):
+        if is_bare or (is_odd and self._is_remark(texts, lacking, is_last=is_last)):
             return REMARK
         return None
+
+    def _is_total(
+        self,
+        row: int,
+        texts: dict[str, str],
+        labels: dict[str, str],
+        lacking: list[str],
+        found: dict[int, str],
+    ) -> bool:
+        """A word such as "total" is not enough, as a customer may be called so. Gaps, its place or a sum confirm it."""
+        is_last = row >= len(self.table) - _AT_AN_END
+        is_the_last = row == len(self.table) - 1
+        leading = next(iter(texts))
+        for column, text in labels.items():
+            is_odd = self._stands_out(column, text) and (column == leading or not self._holds_values(column))
+            is_only_label = len(labels) == 1 and self._is_sole(column, row)
+            if not _is_summary_word(text):
+                if (
+                    is_odd
+                    and (column == leading or is_only_label)
+                    and self._sums_up(row, found, means=is_the_last, fewest=3)
+                ):
+                    return True
+                continue
+            is_plain = bool(_SUMMARY.fullmatch(" ".join(words_of(text))))
+            if column == leading and (
+                (lacking and (is_plain or is_odd)) or (is_plain and is_last and is_odd)
+            ):
+                return True
+            closes_the_table = is_last and text.lower() not in _ALSO_NAMES
+            if (
+                is_plain
+                and is_only_label
+                and not self._has_date(texts)
+                and (closes_the_table or row - 1 in found)
+            ):
+                return True
+            is_rare = is_only_label or (column == leading and self._is_sole(column, row))
+            if (is_rare or lacking) and self._sums_up(row, found, means=is_plain):
+                return True
+        first = self.table.columns[0]
+        lacks_its_label = first in lacking and not self.contents[first].numbers and self._is_sole(first, row)
+        return lacks_its_label and self._sums_up(row, found, means=is_the_last, fewest=3)
 
     def _is_remark(self, texts: dict[str, str], lacking: list[str], *, is_last: bool) -> bool:
         column, text = next(iter(texts.items()))
@@ -177,7 +177,7 @@ class _Screen:
             other
             for other, cell in texts.items()
             if (self.contents[other].numbers and is_quantity(cell))
-            or (self.contents[other].dates and _is_value(cell) and not is_phrase)
+            or (self.contents[other].dates and is_value(cell) and not is_phrase)
         ]
         return is_last and bool(lacking) and len(texts) <= len(lacking) + 1 and not in_place
 
@@ -191,6 +191,9 @@ class _Screen:
         allowed = max(1, _NEARLY_NONE * len(self.table))
         return [column for column in self.usually_filled if self.blank[column][ordinary].sum() <= allowed]
 
+    def _has_date(self, texts: dict[str, str]) -> bool:
+        return any(self.contents[column].dates and is_value(text) for column, text in texts.items())
+
     def _holds_values(self, column: str) -> bool:
         return self.contents[column].numbers or self.contents[column].dates
 
@@ -201,7 +204,7 @@ class _Screen:
         cells = self.table.stored(column)
         return bool((cells == cells[row]).sum() == 1)
 
-    def _stands_out(self, row: int, column: str, text: str) -> bool:
+    def _stands_out(self, column: str, text: str) -> bool:
         """Whether a label is unlike the other cells of its column."""
         if self._holds_values(column):
             return True
@@ -219,22 +222,7 @@ class _Screen:
 
     @cached_property
     def _numbers(self) -> list[Array]:
-        """The columns of numbers, with NaN for any cell that is none."""
-        columns = []
-        for column, cells in self.contents.items():
-            if not cells.numbers:
-                continue
-            stored = self.table.stored(column)
-            if stored.dtype.kind != "O":
-                columns.append(stored)
-                continue
-            places, texts = pd.factorize(self.table.texts(column))
-            is_number = np.array([text[-1:].isdigit() and is_quantity(text) for text in texts], bool)[places]
-            try:
-                columns.append(self.table.derived({column: np.where(is_number, stored, "")}).numbers(column))
-            except InputError:
-                continue  # whoever reads the column will say what is wrong with it
-        return columns
+        return columns_of_numbers(self.table, self.contents)
 
     def _sums_up(self, row: int, found: dict[int, str], *, means: bool, fewest: int = 2) -> bool:
         """Whether most numbers in the row are the sum, or the mean, of all the rows above or of their last block."""
@@ -246,7 +234,7 @@ class _Screen:
         for rows in (above, block):
             if len(rows) < fewest:
                 continue
-            matches = sum(_summarises(values[row], values[rows], means=means) for values in given)
+            matches = sum(summarises(values[row], values[rows], means=means) for values in given)
             if matches and 2 * matches >= len(given):
                 return True
         return False
@@ -258,7 +246,7 @@ class _Screen:
         if not all(cells.numbers for cells in self.contents.values()):
             return
         given = [values for values in self._numbers if not np.isnan(values[-1])]
-        if given and all(_summarises(values[-1], values[:-1], means=False) for values in given):
+        if given and all(summarises(values[-1], values[:-1], means=False) for values in given):
             column = next(column for column in self.table.columns if not self.blank[column][-1])
             value = text_of(self.table.stored(column)[-1])
             answers = {
@@ -267,14 +255,3 @@ class _Screen:
             }
             doubt = f"line {self.table.lines[-1]} is the sum of the rows above it"
             raise ask(self.table.source, column, doubt, answers)
-
-
-def _summarises(value: float, others: Array, *, means: bool) -> bool:
-    others = others[~np.isnan(others)]
-    if len(others) < 2 or np.count_nonzero(others) < 2:
-        return False
-    if abs(value - others.sum()) <= 1e-6 * abs(value):
-        return True
-    decimals = len(f"{value:.6f}".rstrip("0").partition(".")[2])
-    rounding = min(0.5 * 10.0**-decimals, 0.005 * abs(value))
-    return bool(means and np.ptp(others) > 0 and abs(value - others.mean()) <= rounding)

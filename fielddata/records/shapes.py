@@ -13,6 +13,7 @@ from secondhand.fielddata.records.marked_ages import with_marked_ages
 from secondhand.fielddata.records.options import RecordOptions
 from secondhand.fielddata.records.periods import period_columns
 from secondhand.fielddata.records.questions import as_role, ask
+from secondhand.fielddata.records.two_lists import with_own_dates
 from secondhand.fielddata.records.understanding import UnderstoodTable
 from secondhand.fielddata.records.unnamed import joined, possible_ages, with_dates_in_order, with_sole_ages
 from secondhand.fielddata.tables.cells import key
@@ -27,7 +28,9 @@ def with_shapes(files: list[UnderstoodTable], options: RecordOptions) -> list[Un
     files = with_shipments_joined(files, options)
     pooled = len(files) > 1
     files = joined([_with_roles(file, options, pooled=pooled) for file in files], options)
+    files = with_own_dates(files, options)
     are_matched = "time" not in options.chosen and _are_sales_and_claims(files)
+    _require_ids_of_sales(files, options)
     if _only_ages_are_whole(files, options):
         files = [file.without_roles("sold") for file in files]
     shaped = []
@@ -129,6 +132,14 @@ def _are_sales_and_claims(files: list[UnderstoodTable]) -> bool:
         for file in files
     )
     return has_claims and has_sales
+
+
+def _require_ids_of_sales(files: list[UnderstoodTable], options: RecordOptions) -> None:
+    needs_sales = any(file.roles.keys() >= {"id", "claim"} and "sold" not in file.roles for file in files)
+    for file in files:
+        if needs_sales and options.as_of and "sold" in file.roles and not file.roles.keys() & {"id", "time"}:
+            doubt = "has no column of ids by which to match the claims"
+            raise ask(file.table.source, None, doubt, {as_role("id", "NAME"): "if it has one"})
 
 
 def _only_ages_are_whole(files: list[UnderstoodTable], options: RecordOptions) -> bool:

@@ -14,7 +14,8 @@ from secondhand.fielddata.records.contents import Contents
 from secondhand.fielddata.records.headers import bracketed, unbracketed, unit_named
 from secondhand.fielddata.records.lengths import Lengths, read_lengths, unit_column
 from secondhand.fielddata.records.roles import ROLES, Role, find_roles
-from secondhand.fielddata.records.screening import rows_without_data, with_units_row
+from secondhand.fielddata.records.screening import rows_without_data
+from secondhand.fielddata.records.second_header import with_names_row, with_units_row
 from secondhand.fielddata.records.summary import LeftOut, TableSummary
 from secondhand.fielddata.tables import Table
 from secondhand.fielddata.tables.reader import open_table as open_table
@@ -128,9 +129,10 @@ def _contents(table: Table) -> dict[str, Contents]:
 
 def _screened(table: Table, choices: TableChoices) -> UnderstoodTable:
     left_out: tuple[LeftOut, ...] = ()
-    if headed := with_units_row(table):
-        left_out = (LeftOut("the units of the columns", table.lines[:1].tolist()),)
-        table = headed
+    for with_row, what in ((with_names_row, "names"), (with_units_row, "units")):
+        if headed := with_row(table):
+            left_out += (LeftOut(f"the {what} of the columns", table.lines[:1].tolist()),)
+            table = headed
     table = _with_stated_units(table, choices.columns.values())
     screened = UnderstoodTable(table, table, {}, _contents(table), left_out)
     if not choices.all_rows:

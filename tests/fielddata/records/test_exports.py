@@ -66,6 +66,16 @@ def test_the_clean_export_goes_straight_through(sales, claims):
     assert claim_rate(sales, claims, where={"Model": "E20"}) == approx(4 / 6)
 
 
+def test_each_list_gives_only_its_own_dates(sales, claims):
+    repaired = claims["Failure Date"] + pd.Timedelta(days=9)
+    claims = claims.assign(**{"Invoice Date": repaired, "End date": repaired})
+    assert claim_rate(sales, claims) == approx(9 / 12)
+    sales["Last repair"] = (sales["Invoice Date"] + pd.Timedelta(days=5)).where(sales["Model"] == "E20")
+    assert claim_rate(sales, claims) == approx(9 / 12)
+    with pytest.raises(Question, match="may also be in"):
+        claim_rate(sales.rename(columns={"Last repair": "First claim"}), claims)
+
+
 def test_parts_and_lines_are_no_claims(sales, claims):
     assert claim_rate(sales, claims.assign(Qty=3)) == approx(9 / 12)
     lines = pd.concat([claims.assign(Line="Parts"), claims.assign(Line="Labour")])

@@ -7,6 +7,7 @@ from pytest import approx
 
 from secondhand.fielddata import fit
 from secondhand.fielddata.records.questions import Question
+from secondhand.models import load
 from secondhand.support.errors import InputError
 
 PLAIN = "hours,failed / 1200,1 / 1900,1 / 2600,0 / 3400,1 / 4000,0"
@@ -213,3 +214,5 @@ def test_a_known_shape_without_failures_bounds_the_scale(command, saved):
     outcome = command("fit", data, "--shape", 2, "--plot", "fit.svg", "--out", "fit.json")
     assert outcome.out.startswith("Understood: 12 units, no failures")
     assert "no estimate" in outcome.out
+    life = load("washer", {"component.machine.life": "fit.json", "time_unit": "hour"}).component[0].life
+    assert life.scale == approx(best.life["scale"])

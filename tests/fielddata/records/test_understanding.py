@@ -67,6 +67,7 @@ def test_two_candidates_are_a_question_that_its_answer_settles(read):
         ("S1,5,100 / S2,3,120 / S3,4,80 / ,12,300", [5]),
         ("North depot / S1,5,100 / S2,3,120 / serial,past_age,price / S3,4,80", [2, 5]),
         (",(years),(EUR) / S1,5,100 / S2,3,120", [2]),
+        (",-,- / A,5,100 / B,3,120 / Mean,4,110 / Max,5,120 / Total,12,330", [2, 5, 6, 7]),
         ("S1,1,100 / S2,2,120 / S3,3,220 / S4,,", []),
         ("A,1,100 / B,2,120 / C,3,140 / D,2,120", []),
     ],
@@ -74,6 +75,17 @@ def test_two_candidates_are_a_question_that_its_answer_settles(read):
 def test_rows_that_are_no_data_are_left_out(read, rows, lines):
     found = read(f"serial,past_age,price / {rows}")
     assert sorted(line for rows in found.left_out for line in rows.lines) == lines
+
+
+def test_the_label_of_a_total_may_come_last(read):
+    assert len(read("hours,serial / 1200,A / 1900,B / 2600,C / 1900,Average").table) == 3
+
+
+def test_names_under_a_row_of_headings(read):
+    assert read("Details,Figures / serial,past_age / A,1 / B,3").roles == {
+        "id": "serial",
+        "entry": "past_age",
+    }
 
 
 def test_a_customer_may_be_called_total(read):
