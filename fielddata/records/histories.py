@@ -170,6 +170,11 @@ def with_starts_as_entries(file: UnderstoodTable, frame: pd.DataFrame) -> pd.Dat
         raise file.table.error(
             int(starts.argmax()), None, "starts an observation, which needs ids and no entry ages"
         )
+    alone = starts & ~frame["id"].isin(frame["id"][~starts])
+    if alone.any():
+        raise file.table.error(
+            int(frame["row"][alone].min()), None, "starts a unit that has no end; add that row"
+        )
     entries = frame["age"].where(starts).groupby(frame["id"]).transform("min")
     return frame.assign(entry=entries.fillna(0))[~starts]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from secondhand.fielddata.records.choices import TableChoices
+from secondhand.fielddata.records.choices import NO_COLUMN, TableChoices
 from secondhand.fielddata.records.column_names import Roles
 from secondhand.models.units import DAYS_IN
 from secondhand.support import limits
@@ -39,7 +39,9 @@ class RecordOptions:
     @property
     def by_roles(self) -> list[str]:
         """The roles of the columns to group by."""
-        return [role for role in self.chosen if role.split()[0] == "by"]
+        return [
+            role for role, column in self.chosen.items() if role.split()[0] == "by" and column != NO_COLUMN
+        ]
 
 
 def require_positive(value: float | None, keyword: str) -> None:
