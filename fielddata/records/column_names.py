@@ -1,7 +1,5 @@
 """The whole names that settle a role outright. Users' files rely on them; new wordings belong in headers.py."""
 
-from secondhand.fielddata.records.headers import bracketed as bracketed
-from secondhand.fielddata.records.headers import unit_in as unit_in
 from secondhand.models.units import DAYS_IN
 
 Roles = dict[str, str]

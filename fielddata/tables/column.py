@@ -39,7 +39,12 @@ class TableColumn:
         """The cells as trimmed text, in order of first appearance."""
         cells = self.cells
         if self.is_object_array:
-            cells = np.array([text_of(cell) for cell in cells], object)
+            # Cells of mixed types cannot be merged as they are, since 1 equals True.
+            rows = np.arange(len(cells))
+            if pd.api.types.infer_dtype(cells, skipna=False) == "string":
+                rows, cells = pd.factorize(cells)
+            places, trimmed = pd.factorize(np.array([text_of(cell) for cell in cells], object))
+            return DistinctTexts(trimmed.tolist(), places[rows])
         places, values = pd.factorize(cells, use_na_sentinel=False)
         texts = [text_of(value) for value in as_objects(np.asarray(values))]
         return DistinctTexts(texts, places)

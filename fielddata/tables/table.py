@@ -112,7 +112,8 @@ class Table:
 
     def texts(self, column: str) -> Array:
         """The values as trimmed text."""
-        return self._interpret(column, str, object)
+        distinct = self._columns[column].distinct
+        return np.asarray(np.array(distinct.texts, object)[distinct.places])
 
     def numbers(self, column: str, whole: bool = False, endless: bool = False) -> Array:
         """The values as floats, NaN where empty.
