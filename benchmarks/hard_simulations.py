@@ -11,7 +11,7 @@ from secondhand.models import Component, Resale, Weibull, load
 from secondhand.simulator import simulate
 from secondhand.simulator.statistics.estimators import Estimate
 
-WANTED_ERROR = 0.1
+PRECISION = 0.0002
 
 
 def with_kijima_repair() -> Resale:
@@ -23,11 +23,9 @@ def with_kijima_repair() -> Resale:
     )
 
 
-def cost_of(
-    scenario: Resale, seed: int, *, runs: int, engine: str = "batch", reduced: bool = False
-) -> Estimate:
+def cost_of(scenario: Resale, seed: int, *, runs: int, engine: str = "batch") -> Estimate:
     """The estimate from one worker."""
-    return simulate(scenario, runs, seed, engine, jobs=1, variance_reduction=reduced).objective
+    return simulate(scenario, runs, seed, engine, jobs=1).objective
 
 
 def require_agreement(job: str, first: Estimate, second: Estimate) -> None:
@@ -36,12 +34,19 @@ def require_agreement(job: str, first: Estimate, second: Estimate) -> None:
 
 
 def variance_reduction() -> Iterator[SpeedRatio]:
-    """The CPU time for a given standard error, which is the time of a run times its variance."""
-    cost = partial(cost_of, with_kijima_repair(), runs=500_000)
-    timed = race({"reduced": partial(cost, reduced=True), "plain": cost}, rounds=5)
-    job = f"mechatronic with Kijima II repair, to a standard error of {WANTED_ERROR}, with variance reduction"
+    """The CPU time until each has reached the same precision. Variance reduction overshoots it in its first chunk."""
+    scenario = with_kijima_repair()
+
+    def cost(seed: int, *, reduced: bool = False) -> Estimate:
+        return simulate(
+            scenario, seed=seed, jobs=1, precision=PRECISION, variance_reduction=reduced
+        ).objective
+
+    timed = race({"reduced": partial(cost, reduced=True), "plain": cost}, rounds=3)
+    job = f"mechatronic with Kijima II repair, to within {PRECISION:.2%}, with variance reduction"
     require_agreement(job, timed["reduced"].answer, timed["plain"].answer)
-    ours, theirs = (seconds * (estimate.se / WANTED_ERROR) ** 2 for seconds, estimate in timed.values())
+    ours = timed["reduced"].seconds
+    theirs = timed["plain"].seconds
     yield SpeedRatio(job, "plain batch", milliseconds(ours), milliseconds(theirs), theirs / ours, 8)
 
 
