@@ -52,8 +52,12 @@ class Source:
 
     `words` name one such event, as in "a failure of 'pump'". `sizes` are about the most that one adds to each
     column, and are empty if that is unknown. `most_expected` bounds the events of one run from above.
+    A source that no engine counts `shows_as` a value of at least this size in this column of a plain run.
+    One that `is_out_of_reach` is left to chance by variance reduction, and its `most_expected` is its chance.
     """
 
     words: str
     sizes: Mapping[str, float]
     most_expected: float = math.inf
+    shows_as: tuple[str, float] | None = None
+    is_out_of_reach: bool = False

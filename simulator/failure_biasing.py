@@ -5,6 +5,7 @@ That stretch of variates is widened, and the lifecycle is weighted by the likeli
 """
 
 import math
+from collections import Counter
 from functools import lru_cache
 from typing import Self
 
@@ -13,6 +14,7 @@ import numpy as np
 from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.rare_events import WEIGHT
 from secondhand.models.distributions import Distribution, Sampler
+from secondhand.simulator.amount_biasing import BiasedAmount
 from secondhand.support.arrays import Array, Values
 
 FORCED = 0.05
@@ -51,6 +53,7 @@ class FailureBiasing:
         """By which the present lifecycle's wear, and so every reach, is multiplied."""
         self.has_forced = False
         self._rare_draws = 0
+        self._amounts: Counter[BiasedAmount] = Counter()
 
     @classmethod
     def for_chunk(cls, chunk: Chunk) -> Self | None:
@@ -62,6 +65,7 @@ class FailureBiasing:
         self.weights.append(1.0)
         self.has_forced = False
         self._rare_draws = 0
+        self._amounts.clear()
 
     @property
     def raised(self) -> float:
@@ -81,6 +85,23 @@ class FailureBiasing:
             return moved
         self.weights[-1] *= math.exp(raised - hazard)
         return variate - raised + hazard
+
+    def happens(self, variate: float, probability: float) -> bool:
+        """Whether something of this probability happens. A rare outcome, either way, comes more often."""
+        if 0 < 1 - probability < self.raised:
+            hazard = -math.log(probability)
+            return self.variate(variate, hazard) >= hazard
+        if probability >= self.raised:
+            return math.exp(-variate) < probability
+        hazard = -math.log1p(-probability)
+        return self.variate(-math.log(-math.expm1(-variate)), hazard) < hazard
+
+    def amount(self, amount: BiasedAmount, variate: float) -> float:
+        """A draw of a biased amount. Each further one in a lifecycle is biased less, or the weights would scatter."""
+        self._amounts[amount] += 1
+        value, weight = amount.draw(variate, strength=1 / self._amounts[amount])
+        self.weights[-1] *= float(weight)
+        return float(value)
 
     def sampler(self, life: Distribution, plain: Sampler, *, reach: float) -> Sampler:
         """Stands in for the `plain` sampler of a life, whose failures matter within `reach`.

@@ -12,7 +12,9 @@ from secondhand.simulator.statistics.moments import Moments
 from secondhand.simulator.statistics.rare_sources import (
     RareEffects,
     RareSource,
+    never_shown,
     on_shortfalls,
+    out_of_reach,
     rare_among,
     with_jumps_left,
 )
@@ -57,7 +59,10 @@ class MetricReader:
 
     @cached_property
     def _rare(self) -> list[RareSource]:
-        return rare_among(self._sources, self._moments, prefix=self._prefix)
+        counted = rare_among(self._sources, self._moments, prefix=self._prefix)
+        if self.is_reduced:
+            return counted + out_of_reach(self._sources, self._moments.count)
+        return counted + never_shown(self._sources, self._moments, prefix=self._prefix)
 
     def _effects(self, metric: str) -> RareEffects:
         return RareEffects(self._rare, self.estimators[metric], self._moments, self._prefix)

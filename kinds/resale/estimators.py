@@ -5,6 +5,7 @@ import numpy as np
 from secondhand.interface import Estimator
 from secondhand.models.decisions import fixed
 from secondhand.models.distributions import Distribution, quantile_of
+from secondhand.models.distributions.strata import huge_values
 from secondhand.models.resale import Resale, upgrade_price
 
 _RARE = 1e-9
@@ -14,6 +15,11 @@ _TAIL_LEVELS = np.geomspace(_RARE, 0.5, 16)
 def large(*amounts: float | Distribution | None) -> float:
     """A high value of the largest of these amounts."""
     return max(quantile_of(amount or 0.0, 0.99) for amount in amounts)
+
+
+def largest(*amounts: float | Distribution | None) -> float:
+    """The same, unless rare values that are far larger make up some of a mean."""
+    return max([large(*amounts), *(huge.mean for huge in map(huge_values, amounts) if huge)])
 
 
 def _prices(scenario: Resale, level: float) -> dict[str, float]:
@@ -36,13 +42,13 @@ def _prices(scenario: Resale, level: float) -> dict[str, float]:
 
 def _of_claims(scenario: Resale) -> dict[str, float]:
     jumps = {
-        f"{block.path}.warranty_cost": large(block.lead.claim_cost, block.lead.replacement_cost)
+        f"{block.path}.warranty_cost": largest(block.lead.claim_cost, block.lead.replacement_cost)
         for block in scenario.blocks()
     }
     jumps["warranty_cost"] = max(jumps.values())
     jumps["claims"] = 1.0
     jumps["no_claim_share"] = 1.0
-    jumps["downtime"] = large(*(component.repair_time for component in scenario.component))
+    jumps["downtime"] = largest(*(component.repair_time for component in scenario.component))
     jumps["downtime_cost"] = jumps["downtime"] * scenario.warranty.downtime_cost
     return jumps
 

@@ -8,13 +8,16 @@ import numpy as np
 
 from secondhand.interface.streams import Streams
 from secondhand.models.distributions import Distribution
+from secondhand.simulator.amount_biasing import BiasedAmount, biased_by_size
+from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.simulator.policies import PolicyState
 
 
 class Draws:
     """One lifecycle's share of a chunk's common random numbers. Each name is a random stream of its own."""
 
-    def __init__(self, streams: Streams, lifecycle: int) -> None:
+    def __init__(self, streams: Streams, lifecycle: int, biasing: FailureBiasing | None = None) -> None:
+        self._biasing = biasing
         self.lifecycle = lifecycle
         self._streams = streams
         self._opened: dict[tuple[str, ...], Iterator[float]] = {}
@@ -43,11 +46,19 @@ class Draws:
         """The next variate from the named stream, as a uniform on (0, 1)."""
         return math.exp(-self.exponential(*name))
 
-    def amount(self, amount: float | Distribution, *name: str) -> float:
-        """A fixed amount as it is, or a draw of a random one."""
+    def amount(self, amount: float | Distribution, *name: str, biased: BiasedAmount | None = None) -> float:
+        """A fixed amount as it is, or a draw of a random one, which may be `biased`."""
         if isinstance(amount, float):
             return amount
+        if biased and self._biasing:
+            return self._biasing.amount(biased, self.exponential(*name))
         return float(amount.draw_fresh(self.exponential(*name)))
+
+    def loss(self, amount: float | Distribution, *name: str) -> float:
+        """The same for money or time that is lost, whose rare, large values variance reduction seeks out."""
+        if isinstance(amount, float):
+            return amount
+        return self.amount(amount, *name, biased=self._biasing and biased_by_size(amount))
 
     def happens(self, probability: float, *name: str) -> bool:
         """Whether something of this probability happens. A certain outcome takes no draw."""
@@ -55,4 +66,6 @@ class Draws:
             return False
         if probability >= 1:
             return True
+        if self._biasing:
+            return self._biasing.happens(self.exponential(*name), probability)
         return self.uniform(*name) < probability

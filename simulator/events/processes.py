@@ -37,7 +37,7 @@ def simulate_each(
             biasing.next_lifecycle()
         env = simpy.Environment()
         ledger = Ledger(env, lifecycle, zeros.copy(), chunk.log)
-        draws = Draws(chunk.streams, lifecycle)
+        draws = Draws(chunk.streams, lifecycle, biasing)
         env.run(env.process(story(env, ledger, draws)))
         totals.extend(ledger.totals.values())
     by_lifecycle = np.fromiter(totals, float, len(totals)).reshape(chunk.streams.size, -1)

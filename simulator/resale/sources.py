@@ -1,5 +1,13 @@
 """The names under which both engines count a component's rare events. Its claims go by its own path."""
 
+from secondhand.models.resale import Block, Resale
+
+
+def time_that_matters(scenario: Resale, block: Block) -> float:
+    """For how long after the sale a block's first failure can cost the dealer something."""
+    induced = [item for item in scenario.component if block.lead.induces.get(item.name)]
+    return max(scenario.length_of(item) for item in (block.lead, *induced))
+
 
 def beyond_repair(path: str) -> str:
     """The failures that only a new part puts right."""

@@ -19,6 +19,7 @@ NONE_SEEN = -math.log(0.025)
 _Z = 1.96
 _NEGLIGIBLE = 1e-6  # relative; the formulas' own accuracy
 _MOST_NAMED = 3
+_HARDLY = 0.3  # events expected
 
 
 class RareSource(NamedTuple):
@@ -46,6 +47,22 @@ def rare_among(sources: Mapping[str, Source], moments: Moments, *, prefix: str =
     return rare
 
 
+def never_shown(sources: Mapping[str, Source], moments: Moments, *, prefix: str = "") -> list[RareSource]:
+    """The sources that no engine counts, and that no plain run can have met."""
+    unmet = []
+    for source in sources.values():
+        column, least = source.shows_as or ("", 0.0)
+        if column and moments.most[moments.position(prefix + column)] < least:
+            unmet.append(RareSource(source, 0))
+    return unmet
+
+
+def out_of_reach(sources: Mapping[str, Source], runs: int) -> list[RareSource]:
+    """The sources that variance reduction leaves to chance, and that so few runs will hardly have met."""
+    left = (source for source in sources.values() if source.is_out_of_reach)
+    return [RareSource(source, 0) for source in left if source.most_expected * runs < _HARDLY]
+
+
 def with_jumps_left(
     estimators: Mapping[str, Estimator], sources: Mapping[str, Source], rare: Sequence[RareSource]
 ) -> dict[str, Estimator]:
@@ -54,7 +71,8 @@ def with_jumps_left(
     for name, estimator in estimators.items():
         declared = [abs(source.sizes.get(estimator.column, 0.0)) for source in sources.values()]
         if 0 < estimator.jump <= max(declared, default=0.0):
-            still_rare = [abs(source.sizes.get(estimator.column, 0.0)) for source, _ in rare]
+            left_to_chance = [source for source, _ in rare if not source.is_out_of_reach]
+            still_rare = [abs(source.sizes.get(estimator.column, 0.0)) for source in left_to_chance]
             estimator = replace(estimator, jump=max(still_rare, default=0.0), counts_failures=False)
         left[name] = estimator
     return left
@@ -93,7 +111,8 @@ class RareEffects:
         matters = size and abs(size) * source.most_expected > 0.1 * estimate.se + _NEGLIGIBLE * abs(
             estimate.mean
         )
-        return size / self.runs if matters else 0.0
+        chance = source.most_expected if source.is_out_of_reach else 1 / self.runs
+        return size * chance if matters else 0.0
 
     def widened(self, estimate: Estimate) -> Estimate:
         """The score interval, on the side to which more events would move the estimate."""

@@ -14,6 +14,7 @@ from secondhand.models.units import TIE
 from secondhand.simulator.batch.fleet.components import MachineComponents
 from secondhand.simulator.batch.fleet.parts import PartLanes
 from secondhand.simulator.batch.resale.dealer import draw_past_ages
+from secondhand.simulator.batch.resale.unit_draws import UnitDraws
 from secondhand.simulator.failure_biasing import weight_column
 from secondhand.support.arrays import Values
 from secondhand.support.errors import InputError
@@ -25,7 +26,7 @@ class StayLanes:
     def __init__(self, scenario: Fleet, streams: Streams, *, reduce_variance: bool) -> None:
         self.scenario = scenario
         self.streams = streams
-        self.past_ages = draw_past_ages(cast(Resale, scenario), streams, known={})
+        self.past_ages = draw_past_ages(cast(Resale, scenario), UnitDraws(streams), known={})
         self.components = MachineComponents(
             scenario, streams, self.past_ages.components, reduce_variance=reduce_variance
         )

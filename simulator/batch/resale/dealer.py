@@ -8,13 +8,14 @@ import numpy as np
 
 from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.rare_events import events_columns
-from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
 from secondhand.models.resale import Resale, upgrade_price
 from secondhand.simulator.batch.resale.screening import screen
 from secondhand.simulator.batch.resale.sold import SoldUnits
+from secondhand.simulator.batch.resale.unit_draws import UnitDraws
 from secondhand.simulator.batch.resale.warranty import maintenance_cost, serve_warranty
-from secondhand.simulator.failure_biasing import weight_column
+from secondhand.simulator.failure_biasing import FEWEST_LIFECYCLES, weight_column
+from secondhand.simulator.resale.rare_units import biased_amounts
 from secondhand.support.arrays import Array, Values
 
 
@@ -36,11 +37,13 @@ class UpgradedUnits(NamedTuple):
 def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
     """Simulate one unit sold in each lane."""
     streams = chunk.streams
-    past_ages = draw_past_ages(scenario, streams, known={})
+    biased = biased_amounts(scenario) if chunk.reduce_variance and chunk.size >= FEWEST_LIFECYCLES else {}
+    draws = UnitDraws(streams, biased)
+    past_ages = draw_past_ages(scenario, draws, known={})
     purchase_price = scenario.purchase_price(past_ages.unit, list(past_ages.components.values()))
     screened = screen(scenario, chunk, past_ages.components, purchase_price)
     upgraded = _upgrade(scenario, past_ages.components)
-    sold = SoldUnits(scenario, streams, upgraded.ages, reduce_variance=chunk.reduce_variance)
+    sold = SoldUnits(scenario, draws, upgraded.ages, reduce_variance=chunk.reduce_variance)
 
     columns: Columns = {
         "purchase_cost": purchase_price,
@@ -63,13 +66,13 @@ def simulate_chunk(scenario: Resale, chunk: Chunk) -> Columns:
     return columns
 
 
-def draw_past_ages(scenario: Resale, streams: Streams, *, known: Mapping[str, Array]) -> PastAges:
+def draw_past_ages(scenario: Resale, draws: UnitDraws, *, known: Mapping[str, Array]) -> PastAges:
     """Draw the past ages, but for those `known`, by path. A component with none of its own has its unit's."""
     unit_age: Values
     if "past_age" in known:
         unit_age = known["past_age"]
     else:
-        unit_age = streams.amount(scenario.past_age, streams.lanes, "past_age")
+        unit_age = draws.amount(scenario.past_age, "past_age")
 
     ages: dict[str, Values] = {}
     for component in scenario.component:
@@ -79,7 +82,7 @@ def draw_past_ages(scenario: Resale, streams: Streams, *, known: Mapping[str, Ar
         elif component.past_age is None:
             ages[component.name] = unit_age
         else:
-            ages[component.name] = streams.amount(component.past_age, streams.lanes, path)
+            ages[component.name] = draws.amount(component.past_age, path)
     return PastAges(unit_age, ages)
 
 

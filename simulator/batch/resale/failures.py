@@ -63,6 +63,7 @@ class FailingBlock:
         self.name = block.name
         self.lead = block.lead
         self.streams = streams
+        self.reduce_variance = reduce_variance
         self.state = ComponentLanes(block, streams, ages, pace)
         self.matters_until: Array | None = None
         self.renewed_for: Array | None = None
@@ -108,6 +109,8 @@ class FailingBlock:
         if self.matters_until is not None and self.renewed_for is not None:
             until = self.matters_until[lanes]
             self.matters_until[lanes] = np.where(time <= until, (time + self.renewed_for[lanes]) * TIE, until)
+        if self.reduce_variance and is_counted:
+            cost, _ = self._means  # which misses no rare price
         pause = streams.amount(lead.repair_time, lanes, self.name, "repair time")
         return Failures(self.name, lanes, time, cost, pause, float(is_counted), is_real=True)
 

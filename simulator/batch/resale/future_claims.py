@@ -13,6 +13,7 @@ from secondhand.models.fit_error import fitted_lives, plausible
 from secondhand.models.resale import Resale
 from secondhand.simulator.batch.resale.dealer import draw_past_ages
 from secondhand.simulator.batch.resale.sold import SoldUnits
+from secondhand.simulator.batch.resale.unit_draws import UnitDraws
 from secondhand.simulator.batch.resale.warranty import serve_warranty
 from secondhand.simulator.workers import Progress, in_order
 from secondhand.support.arrays import Array, Values, quiet
@@ -116,12 +117,12 @@ def _simulate_lanes(
 
     known = {path: values[unit_of_lane] for path, values in cohort.known.items()}
     ages = _ages_at_sale(cohort.scenario, streams, known)
-    serve_warranty(SoldUnits(cohort.scenario, streams, ages, on_claims=enter))
+    serve_warranty(SoldUnits(cohort.scenario, UnitDraws(streams), ages, on_claims=enter))
 
 
 def _ages_at_sale(scenario: Resale, streams: Streams, known: Mapping[str, Array]) -> dict[str, Values]:
     """The components' virtual ages, after screening and upgrades. What is `known` overrides the scenario."""
-    past_ages = draw_past_ages(scenario, streams, known=known).components
+    past_ages = draw_past_ages(scenario, UnitDraws(streams), known=known).components
     screening_time = known.get("screening.duration", scenario.screening_time)
     ages: dict[str, Values] = {}
     for component in scenario.component:

@@ -11,7 +11,7 @@ from secondhand.simulator.batch.resale.failures import FailingBlock, Failures
 from secondhand.simulator.batch.resale.running import RunningUnits
 from secondhand.simulator.batch.resale.sold import SoldUnits
 from secondhand.simulator.failure_biasing import FEWEST_LIFECYCLES, FORCED
-from secondhand.simulator.resale.sources import beyond_repair
+from secondhand.simulator.resale.sources import beyond_repair, time_that_matters
 from secondhand.support.arrays import Array, Values
 
 _STEPS_BETWEEN_CHECKS = 1024  # for a renewing warranty that will never end
@@ -47,7 +47,8 @@ class CoveredBlock:
         state = self.failing.state
         if sold.reduce_variance and self.failing.leaves_a_trace and sold.streams.size >= FEWEST_LIFECYCLES:
             raised = FORCED / len(sold.scenario.component)
-            weights = state.draw_biased_failure(sold.streams.lanes, within=self.cover_length, raised=raised)
+            reach = sold.cover(time_that_matters(sold.scenario, self.block))
+            weights = state.draw_biased_failure(sold.streams.lanes, within=reach, raised=raised)
             sold.weights = sold.weights * weights
         else:
             state.draw_next_failure(sold.streams.lanes)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from secondhand.interface.engine import Columns
-from secondhand.interface.streams import Streams
 from secondhand.models.resale import Resale
+from secondhand.simulator.batch.resale.unit_draws import UnitDraws
 from secondhand.support.arrays import Array, Values
 
 ClaimListener = Callable[[Array, Array, Values], None]
@@ -22,12 +22,13 @@ class SoldUnits:
     def __init__(
         self,
         scenario: Resale,
-        streams: Streams,
+        draws: UnitDraws,
         ages: Mapping[str, Values],
         *,
         on_claims: ClaimListener | None = None,
         reduce_variance: bool = False,
     ) -> None:
+        streams = draws.streams
         self.scenario = scenario
         self.streams = streams
         self.ages = ages
@@ -38,11 +39,11 @@ class SoldUnits:
         self.usage_rate: Values = 1.0
         self.pace: Values = 1.0
         if scenario.usage:
-            self.usage_rate = streams.amount(scenario.usage.rate, streams.lanes, "usage")
+            self.usage_rate = draws.amount(scenario.usage.rate, "usage")
             self.pace = scenario.usage.pace(self.usage_rate)
 
         self.reduce_variance = reduce_variance
-        self.weights: Values = 1.0
+        self.weights = draws.weights
         self.controls: Columns = {}
         self.events: dict[str, int] = {}
         """How often each source of cost that is left to chance was met, in all lanes together."""

@@ -63,9 +63,9 @@ class LeasedComponent(ComponentInService):
         component = design.component
         age = self.age_by(now)
         remedy = self._remedy()
-        pause = self.draws.amount(component.repair_time, "repair time", self.name)
+        pause = self.draws.loss(component.repair_time, "repair time", self.name)
         if design.cover and clock <= (handed_over_at + design.cover) * TIE:
-            price = self.draws.amount(component.cost_of(remedy), "cost", self.name)
+            price = self.draws.loss(component.cost_of(remedy), "cost", self.name)
             share = float(design.warranty.share(clock - handed_over_at, design.cover))
             self.ledger.record(event, age=age, cost=price * share, account="warranty_cost")
             self.ledger.count("claim")

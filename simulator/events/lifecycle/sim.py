@@ -204,11 +204,7 @@ class Sim:
         if probability == 0:
             return False
         biasing = self._shared.biasing
-        if biasing and probability < biasing.raised:
-            hazard = -math.log1p(-probability)
-            happens = biasing.variate(-math.log(-math.expm1(-variate)), hazard) < hazard
-        else:
-            happens = math.exp(-variate) < probability
+        happens = biasing.happens(variate, probability) if biasing else math.exp(-variate) < probability
         self._shared.happened[name] += happens
         return happens
 

@@ -19,7 +19,8 @@ from secondhand.simulator.events.resale.terms import WarrantyTerms
 from secondhand.simulator.events.resale.warranty import UnitInService
 from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.simulator.policies import ClaimPolicy
-from secondhand.simulator.resale.sources import beyond_repair, in_screening
+from secondhand.simulator.resale.rare_units import biased_amounts
+from secondhand.simulator.resale.sources import beyond_repair, in_screening, time_that_matters
 
 
 class UpgradeStep(NamedTuple):
@@ -57,7 +58,7 @@ class Dealer:
     def story(self, env: simpy.Environment, ledger: Ledger, draws: Draws) -> Steps[None]:
         """One unit, from its purchase to the end of its warranty."""
         scenario = self.scenario
-        age = draws.amount(scenario.past_age, "past age")
+        age = draws.amount(scenario.past_age, "past age", biased=self.terms.biased.get("past_age"))
         component_ages = self.draw_component_ages(draws, age)
         deal = self.deal_for(age, component_ages)
 
@@ -89,7 +90,8 @@ class Dealer:
         if self.has_own_ages:
             for index, component in enumerate(self.scenario.component):
                 if component.past_age is not None:
-                    ages[index] = draws.amount(component.past_age, component.name, "past age")
+                    biased = self.terms.biased.get(f"component.{component.name}.past_age")
+                    ages[index] = draws.amount(component.past_age, component.name, "past age", biased=biased)
         return tuple(ages)
 
     def work_out_deal(self, age: float, component_ages: tuple[float, ...]) -> Deal:
@@ -116,8 +118,9 @@ class Dealer:
     def bias_failures(self, biasing: FailureBiasing) -> None:
         """Make rare failures more likely, on the bench and under warranty."""
         self.terms.biasing = biasing
+        self.terms.biased = biased_amounts(self.scenario)
         for block in self.terms.blocks:
-            block.design.bias_failures(biasing, reach=block.length)
+            block.design.bias_failures(biasing, reach=time_that_matters(self.scenario, block.design.block))
         if self.bench:
             self.bench.bias_failures(biasing)
 

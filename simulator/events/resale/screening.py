@@ -83,7 +83,7 @@ class ScreeningBench:
             age += life
             time_left -= life
             self.failures_met[component.name] += 1
-            cost = draws.amount(component.claim_cost, component.name, "test cost")
+            cost = draws.loss(component.claim_cost, component.name, "test cost")
             ledger.record(
                 "repaired in screening", component.name, age=age, cost=cost, account="screening_cost"
             )

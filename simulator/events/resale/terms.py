@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 from secondhand.interface.streams import Streams
 from secondhand.models.decisions import fixed
 from secondhand.models.resale import Block, Remedy, Resale
+from secondhand.simulator.amount_biasing import BiasedAmount
 from secondhand.simulator.events.resale.components import BlockDesign
 from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.simulator.policies import ClaimPolicy
@@ -70,6 +71,8 @@ class WarrantyTerms:
     def __init__(self, scenario: Resale, streams: Streams, policy: ClaimPolicy | None) -> None:
         self.policy = policy
         self.biasing: FailureBiasing | None = None
+        self.biased: dict[str, BiasedAmount] = {}
+        """Past ages and the rate of usage, by path."""
         self.warranty = scenario.warranty
         self.usage = scenario.usage
         self.maintenance = scenario.maintenance

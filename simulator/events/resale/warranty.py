@@ -44,7 +44,7 @@ class UnitInService:
         self.time_to_usage_limit = math.inf
         pace = 1.0
         if terms.usage:
-            self.usage_rate = draws.amount(terms.usage.rate, "usage")
+            self.usage_rate = draws.amount(terms.usage.rate, "usage", biased=terms.biased.get("usage"))
             self.time_to_usage_limit = float(terms.warranty.cover(math.inf, self.usage_rate))
             pace = float(terms.usage.pace(self.usage_rate))
             if terms.biasing:
@@ -122,7 +122,7 @@ class UnitInService:
 
         if covered:
             if price is None:
-                price = block.fixed_prices.get(remedy) or self.draws.amount(
+                price = block.fixed_prices.get(remedy) or self.draws.loss(
                     block.prices[remedy], block.name, "cost"
                 )
             self.pay_claim(event, cover, remedy, price, component.age)
@@ -156,13 +156,13 @@ class UnitInService:
             usage_rate=self.usage_rate,
         )
         block = cover.block
-        quote = self.draws.amount(block.prices[block.usual_remedy], block.name, "cost")
+        quote = self.draws.loss(block.prices[block.usual_remedy], block.name, "cost")
         claim.quoted_cost = quote
         remedy = self.terms.policy(claim.within(self.policy_state))
         block.require_possible(remedy)
         if remedy == block.usual_remedy:
             return remedy, quote
-        return remedy, self.draws.amount(block.prices[remedy], block.name, "new part")
+        return remedy, self.draws.loss(block.prices[remedy], block.name, "new part")
 
     @cached_property
     def policy_state(self) -> PolicyState:
@@ -189,7 +189,7 @@ class UnitInService:
 
     def stop_for_repair(self, cause: ComponentInService, block: BlockTerms, *, covered: bool) -> None:
         """The whole unit stands still while `cause` is mended. Nothing in it ages, but the warranty runs on."""
-        pause = self.draws.amount(block.repair_time, block.name, "repair time")
+        pause = self.draws.loss(block.repair_time, block.name, "repair time")
         for component in self.components:
             component.stand_still(self.env.now, pause)
         if covered:

@@ -1,0 +1,106 @@
+"""Rare past ages and rates of usage that bring many of a component's failures, biased to be met."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from secondhand.models.distributions import Distribution, quantile_of
+from secondhand.models.distributions.strata import strata_of
+from secondhand.models.resale import Component, Resale
+from secondhand.simulator.amount_biasing import BiasedAmount
+from secondhand.support.arrays import Array, Values, quiet
+
+_VERY_RARE = 1e-5
+_LEAST_SHARE = 0.005
+
+
+def _failures(scenario: Resale, component: Component, *, age: Values | None, rate: Values | None) -> Array:
+    """About how many, on the bench and under warranty, at the median of what is not given.
+
+    Upgrades are left out, so that rival policies get the same units.
+    """
+    wear: Values = scenario.length_of(component)
+    if scenario.usage:
+        rate = quantile_of(scenario.usage.rate, 0.5) if rate is None else rate
+        wear = scenario.warranty.cover(scenario.length_of(component), rate) * scenario.usage.pace(rate)
+    age = quantile_of(scenario.age_of(component), 0.5) if age is None else age
+    hazard = component.life.hazard_gained(age, wear + scenario.screening_time)
+    if component.on_failure != "replace":
+        return hazard
+    of_new_parts = np.minimum(
+        component.life.cumulative_hazard(wear), wear / quantile_of(component.life, 0.5) + 1
+    )
+    return np.asarray(-np.expm1(-hazard) * (1 + of_new_parts))
+
+
+def _most_failures(scenario: Resale, amount: Distribution) -> float:
+    """Units with more are not sought out, as they would take too long, or never get to the end."""
+    if scenario.warranty.renewing or scenario.screening_time:
+        return 1.5
+    return 1000 if amount.has_atoms else 100
+
+
+class _Strained(NamedTuple):
+    """An amount, and about how often each of some components fails in each of its strata."""
+
+    amount: Distribution
+    components: Sequence[Component]
+    failures: Array
+    within_reach: Array
+
+
+class ExtremeUnits(NamedTuple):
+    """Units that are not sought out: their chance, and how often a component fails in one of them."""
+
+    component: Component
+    chance: float
+    failures: float
+
+
+def _strained(scenario: Resale) -> dict[str, _Strained]:
+    """For each past age and rate of usage that is random, by path."""
+    as_old_as_unit = [component for component in scenario.component if component.past_age is None]
+    amounts = {"past_age": (scenario.past_age, as_old_as_unit)}
+    for item in scenario.component:
+        amounts[f"component.{item.name}.past_age"] = (item.past_age or 0.0, [item])
+    if scenario.usage:
+        amounts["usage"] = (scenario.usage.rate, list(scenario.component))
+
+    found = {}
+    for path, (amount, components) in amounts.items():
+        if not isinstance(amount, Distribution) or not components:
+            continue
+        values = strata_of(amount).values
+        age, rate = (None, values) if path == "usage" else (values, None)
+        failures = np.zeros((len(components), len(values)))
+        for row, component in zip(failures, components, strict=True):
+            row[:] = _failures(scenario, component, age=age, rate=rate)
+        within_reach = (failures <= _most_failures(scenario, amount)).all(axis=0)
+        found[path] = _Strained(amount, components, failures, within_reach)
+    return found
+
+
+@quiet
+def biased_amounts(scenario: Resale) -> dict[str, BiasedAmount]:
+    """The past ages and the rate of usage that need it, by path."""
+    found = {}
+    for path, (amount, _, failures, within_reach) in _strained(scenario).items():
+        if biased := BiasedAmount.by_effects(amount, failures, allowed=within_reach):
+            found[path] = biased
+    return found
+
+
+@quiet
+def extreme_units(scenario: Resale) -> dict[str, ExtremeUnits]:
+    """Where very rare units that are not sought out bring some of a component's failures. By a name for each."""
+    found = {}
+    for path, (amount, components, failures, within_reach) in _strained(scenario).items():
+        chances = strata_of(amount).chances
+        is_missed = ~within_reach & (chances < _VERY_RARE)
+        chance = float(chances[is_missed].sum())
+        for component, parts in zip(components, failures * chances, strict=True):
+            missed = float(parts[is_missed].sum())
+            if missed > _LEAST_SHARE * parts.sum():
+                found[f"{path} of {component.name}"] = ExtremeUnits(component, chance, missed / chance)
+    return found
