@@ -11,6 +11,9 @@ from secondhand.models.fields import number, whole
 from secondhand.models.scenario import Metric, Scenario
 from secondhand.support.recorded_names import RecordedNames, recorded_names
 
+HUGE_DRAW = "sim.draw:huge"
+"""The source under which the rare, huge values of discrete and mixed amounts are counted."""
+
 TIME = "time"
 """The metric that every lifecycle has: its length."""
 

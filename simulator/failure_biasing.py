@@ -20,6 +20,9 @@ from secondhand.support.arrays import Array, Values
 FORCED = 0.05
 """About this share of lifecycles meets a forced failure. The others' variance grows by as much."""
 
+_FORCED_AGAIN = 0.1
+"""This share of those meets a second, as a safeguard that fails is costly only after another fault."""
+
 FEWEST_LIFECYCLES = 20
 """In a chunk, for the weights to be balanced against each other."""
 
@@ -45,13 +48,13 @@ def weight_column(weights: Values | list[float]) -> Columns:
 
 
 class FailureBiasing:
-    """The same, one draw at a time, for the lifecycles of a chunk in turn. Each meets one forced event at most."""
+    """The same, one draw at a time, for the lifecycles of a chunk in turn. Each meets two forced events at most."""
 
     def __init__(self) -> None:
         self.weights: list[float] = []
         self.pace = 1.0
         """By which the present lifecycle's wear, and so every reach, is multiplied."""
-        self.has_forced = False
+        self._forced = 0
         self._rare_draws = 0
         self._amounts: Counter[BiasedAmount] = Counter()
 
@@ -63,14 +66,19 @@ class FailureBiasing:
     def next_lifecycle(self) -> None:
         """Start a lifecycle, with a weight of 1."""
         self.weights.append(1.0)
-        self.has_forced = False
+        self._forced = 0
         self._rare_draws = 0
         self._amounts.clear()
 
     @property
+    def has_forced(self) -> bool:
+        """Whether the present lifecycle has met a forced event."""
+        return self._forced > 0
+
+    @property
     def raised(self) -> float:
         """What the next rare hazard is raised to. It falls, as the number of rare draws is not known beforehand."""
-        return 0.0 if self.has_forced else FORCED / (self._rare_draws + 1)
+        return (FORCED, _FORCED_AGAIN, 0.0)[self._forced] / (self._rare_draws + 1)
 
     def variate(self, variate: float, hazard: float) -> float:
         """A variate that falls below `hazard` more often, if that is rare."""
@@ -78,8 +86,9 @@ class FailureBiasing:
         if not 0 < hazard < raised:
             return variate
         self._rare_draws += 1
-        self.has_forced = variate < raised
-        if self.has_forced:
+        if variate < raised:
+            self._forced += 1
+            self._rare_draws = 0
             moved = variate * hazard / raised
             self.weights[-1] *= math.exp(variate - moved) * hazard / raised
             return moved
@@ -118,15 +127,16 @@ class FailureBiasing:
         def draw(age: float, variate: float) -> float:
             wear = reach * self.pace
             # The sampler tells a rare failure from a common one ten times as quickly as the hazard does.
-            if self.has_forced or (plain_inverts and plain(age, self.raised) <= wear):
+            raised = self.raised
+            if not raised or (plain_inverts and plain(age, raised) <= wear):
                 return plain(age, variate)
             hazard = hazard_within(age, wear)
-            if not 0 < hazard < self.raised:
+            if not 0 < hazard < raised:
                 return plain(age, variate)
             moved = self.variate(variate, hazard)
             if plain_inverts:
                 return plain(age, moved)
-            if self.has_forced:
+            if variate < raised:
                 return float(time_to_gain(life, age, moved))
             return wear + plain(age + wear, moved - hazard)
 

@@ -2,7 +2,7 @@
 
 from secondhand.interface import Estimator
 from secondhand.interface.engine import Columns
-from secondhand.kinds.resale.estimators import large
+from secondhand.kinds.resale.estimators import large, largest
 from secondhand.models.fleet import Fleet, Part
 from secondhand.models.inspection import MinorDefect
 
@@ -51,8 +51,8 @@ def _jumps(scenario: Fleet) -> dict[str, float]:
     jumps = dict.fromkeys(scenario.accounts(), 0.0)
     longest_stop = 0.0
     for component in scenario.component:
-        claim = large(component.claim_cost, component.replacement_cost)
-        stop = large(component.repair_time)
+        claim = largest(component.claim_cost, component.replacement_cost)
+        stop = largest(component.repair_time)
         downtime = stop * scenario.warranty.downtime_cost
         longest_stop = max(longest_stop, stop)
         jumps[f"component.{component.name}.cost"] = claim + downtime

@@ -4,6 +4,7 @@ import math
 
 from secondhand.interface.rare_events import Source
 from secondhand.kinds.resale.estimators import large
+from secondhand.kinds.resale.extremes import of_extreme_units, of_huge_values
 from secondhand.models.decisions import fixed
 from secondhand.models.distributions import Distribution, quantile_of
 from secondhand.models.fleet import Fleet, Part
@@ -54,4 +55,8 @@ def _of_part(scenario: Fleet, part: Part) -> Source:
 def sources(scenario: Fleet) -> dict[str, Source]:
     """By the names under which the engines count them."""
     found = {f"component.{item.name}": _of_component(scenario, item) for item in scenario.component}
+    for item in scenario.component:
+        path = f"component.{item.name}"
+        found |= of_huge_values(scenario, item, path, most=found[path].most_expected, account="cost")
+    found |= of_extreme_units(scenario)
     return found | {part.path: _of_part(scenario, part) for part in scenario.part}

@@ -7,8 +7,9 @@ from typing import Any
 from secondhand.interface import Engine, Estimator, Formulas, Kind
 from secondhand.interface.engine import Chunk, Columns
 from secondhand.interface.kind import Ranges
+from secondhand.interface.rare_events import Source
 from secondhand.kinds.lifecycle import columns
-from secondhand.models.lifecycle import TIME, Lifecycle
+from secondhand.models.lifecycle import HUGE_DRAW, TIME, Lifecycle
 from secondhand.support.errors import InputError, ModelError, NoFormula
 from secondhand.support.users_code import blamed, settings_text
 
@@ -84,6 +85,9 @@ class LifecycleKind(Kind[Lifecycle], scenario=Lifecycle):
 
     def estimators_for(self, ranges: Ranges) -> dict[str, Estimator]:
         return columns.estimators(self.scenario, ranges)
+
+    def sources(self) -> dict[str, Source]:
+        return {HUGE_DRAW: Source("the rare, huge values of a `sim.draw`", {}, is_out_of_reach=True)}
 
     def under_policy(self) -> dict[str, Any]:
         raise InputError("a model of your own takes none; make the rule one of its fields", "policy")

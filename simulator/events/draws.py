@@ -58,7 +58,7 @@ class Draws:
         """The same for money or time that is lost, whose rare, large values variance reduction seeks out."""
         if isinstance(amount, float):
             return amount
-        return self.amount(amount, *name, biased=self._biasing and biased_by_size(amount))
+        return self.amount(amount, *name, biased=biased_by_size(amount) if self._biasing else None)
 
     def happens(self, probability: float, *name: str) -> bool:
         """Whether something of this probability happens. A certain outcome takes no draw."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from secondhand.models.distributions import Distribution, quantile_of
 from secondhand.models.distributions.strata import strata_of
+from secondhand.models.fleet import Fleet
 from secondhand.models.resale import Component, Resale
 from secondhand.simulator.amount_biasing import BiasedAmount
 from secondhand.support.arrays import Array, Values, quiet
@@ -15,17 +16,28 @@ _VERY_RARE = 1e-5
 _LEAST_SHARE = 0.005
 
 
-def _failures(scenario: Resale, component: Component, *, age: Values | None, rate: Values | None) -> Array:
-    """About how many, on the bench and under warranty, at the median of what is not given.
-
-    Upgrades are left out, so that rival policies get the same units.
-    """
+def _wear(scenario: Resale | Fleet, component: Component, rate: Values | None) -> Values:
+    """The age that a component gains while its failures are paid for."""
+    if isinstance(scenario, Fleet):
+        return scenario.customer_count * scenario.term
     wear: Values = scenario.length_of(component)
     if scenario.usage:
         rate = quantile_of(scenario.usage.rate, 0.5) if rate is None else rate
         wear = scenario.warranty.cover(scenario.length_of(component), rate) * scenario.usage.pace(rate)
-    age = quantile_of(scenario.age_of(component), 0.5) if age is None else age
-    hazard = component.life.hazard_gained(age, wear + scenario.screening_time)
+    return wear + scenario.screening_time
+
+
+def _failures(
+    scenario: Resale | Fleet, component: Component, *, age: Values | None, rate: Values | None
+) -> Array:
+    """About how many, on the bench and under warranty, at the median of what is not given.
+
+    Upgrades are left out, so that rival policies get the same units.
+    """
+    wear = _wear(scenario, component, rate)
+    if age is None:
+        age = quantile_of(scenario.past_age if component.past_age is None else component.past_age, 0.5)
+    hazard = component.life.hazard_gained(age, wear)
     if component.on_failure != "replace":
         return hazard
     of_new_parts = np.minimum(
@@ -34,9 +46,9 @@ def _failures(scenario: Resale, component: Component, *, age: Values | None, rat
     return np.asarray(-np.expm1(-hazard) * (1 + of_new_parts))
 
 
-def _most_failures(scenario: Resale, amount: Distribution) -> float:
+def _most_failures(scenario: Resale | Fleet, amount: Distribution) -> float:
     """Units with more are not sought out, as they would take too long, or never get to the end."""
-    if scenario.warranty.renewing or scenario.screening_time:
+    if isinstance(scenario, Resale) and (scenario.warranty.renewing or scenario.screening_time):
         return 1.5
     return 1000 if amount.has_atoms else 100
 
@@ -58,13 +70,13 @@ class ExtremeUnits(NamedTuple):
     failures: float
 
 
-def _strained(scenario: Resale) -> dict[str, _Strained]:
+def _strained(scenario: Resale | Fleet) -> dict[str, _Strained]:
     """For each past age and rate of usage that is random, by path."""
     as_old_as_unit = [component for component in scenario.component if component.past_age is None]
     amounts = {"past_age": (scenario.past_age, as_old_as_unit)}
     for item in scenario.component:
         amounts[f"component.{item.name}.past_age"] = (item.past_age or 0.0, [item])
-    if scenario.usage:
+    if isinstance(scenario, Resale) and scenario.usage:
         amounts["usage"] = (scenario.usage.rate, list(scenario.component))
 
     found = {}
@@ -76,13 +88,13 @@ def _strained(scenario: Resale) -> dict[str, _Strained]:
         failures = np.zeros((len(components), len(values)))
         for row, component in zip(failures, components, strict=True):
             row[:] = _failures(scenario, component, age=age, rate=rate)
-        within_reach = (failures <= _most_failures(scenario, amount)).all(axis=0)
+        within_reach = np.asarray(failures.max(axis=0) <= _most_failures(scenario, amount))
         found[path] = _Strained(amount, components, failures, within_reach)
     return found
 
 
 @quiet
-def biased_amounts(scenario: Resale) -> dict[str, BiasedAmount]:
+def biased_amounts(scenario: Resale | Fleet) -> dict[str, BiasedAmount]:
     """The past ages and the rate of usage that need it, by path."""
     found = {}
     for path, (amount, _, failures, within_reach) in _strained(scenario).items():
@@ -92,7 +104,7 @@ def biased_amounts(scenario: Resale) -> dict[str, BiasedAmount]:
 
 
 @quiet
-def extreme_units(scenario: Resale) -> dict[str, ExtremeUnits]:
+def extreme_units(scenario: Resale | Fleet) -> dict[str, ExtremeUnits]:
     """Where very rare units that are not sought out bring some of a component's failures. By a name for each."""
     found = {}
     for path, (amount, components, failures, within_reach) in _strained(scenario).items():

@@ -34,6 +34,7 @@ class Shortfall(NamedTuple):
 
     words: str
     amount: float
+    is_out_of_reach: bool
 
 
 def rare_among(sources: Mapping[str, Source], moments: Moments, *, prefix: str = "") -> list[RareSource]:
@@ -52,7 +53,11 @@ def never_shown(sources: Mapping[str, Source], moments: Moments, *, prefix: str 
     unmet = []
     for source in sources.values():
         column, least = source.shows_as or ("", 0.0)
-        if column and moments.most[moments.position(prefix + column)] < least:
+        if (
+            column
+            and prefix + column in moments.names
+            and moments.most[moments.position(prefix + column)] < least
+        ):
             unmet.append(RareSource(source, 0))
     return unmet
 
@@ -130,7 +135,7 @@ class RareEffects:
         for source, events in self.rare:
             amount = NONE_SEEN * abs(self._step(source, estimate)) if source.sizes else math.inf
             if not events and amount > estimate.se:
-                found.append(Shortfall(source.words, amount))
+                found.append(Shortfall(source.words, amount, source.is_out_of_reach))
         return sorted(found, key=lambda shortfall: -shortfall.amount)
 
 
@@ -147,5 +152,6 @@ def on_shortfalls(shortfalls: Sequence[Shortfall], metric: str, *, is_reduced: b
     else:
         each = " each" if len(shortfalls) > 1 else ""
         effect = f"That could{each} move {metric} by up to {significant(largest, 2)}"
-    remedy = "More runs" if is_reduced else "Variance reduction, or more runs,"
+    needs_runs = is_reduced or all(shortfall.is_out_of_reach for shortfall in shortfalls)
+    remedy = "More runs" if needs_runs else "Variance reduction, or more runs,"
     return [f"No run met {' or '.join(names)}. {effect}. {remedy} would show it."]

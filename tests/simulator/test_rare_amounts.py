@@ -79,3 +79,35 @@ def test_weights_undo_the_biasing_of_a_heavy_tail(strength):
     values, weights = biased_by_size(sh.Lognormal(mu=0, sigma=4)).draw(variates, strength=strength)
     assert weights.mean() == approx(1, rel=1e-4)
     assert (values * weights).mean() == approx(math.exp(8), rel=0.01)
+
+
+@pytest.mark.parametrize("engine", ["batch", "events"])
+def test_a_fleet_counts_its_rare_old_machines(engine):
+    components = [motor(), battery(FROM_TEN)]
+    fleet = sh.Fleet(past_age=rarely(20, 4), warranty={"length": 1}, component=components)
+    found = sh.simulate(fleet, 3000, 1, engine, 1, variance_reduction=True).objective
+    assert found.mean == approx(60, abs=3.5 * found.se)
+    assert found.se < 2
+
+
+class Safeguard(sh.Lifecycle):
+    def process(self, sim):
+        if sim.happens("leak", 1e-4) and not sim.happens("valve shuts", 1 - 1e-4):
+            sim.record("fire", cost=1e9)
+
+
+def test_two_rare_events_together_are_counted():
+    found = sh.simulate(Safeguard(), 10_000, 1, jobs=1, variance_reduction=True).objective
+    assert found.mean == approx(10, abs=3.5 * found.se)
+    assert found.se < 2
+
+
+class Lawsuit(sh.Lifecycle):
+    claim: sh.Distribution = rarely(1e7, 50)
+
+    def process(self, sim):
+        sim.record("claimed", cost=sim.draw("claim", self.claim))
+
+
+def test_a_huge_draw_that_no_run_met_is_named():
+    assert any("huge values" in note for note in sh.simulate(Lawsuit(), 200, 1, jobs=1).notes)

@@ -15,7 +15,8 @@ from secondhand.simulator.batch.fleet.components import MachineComponents
 from secondhand.simulator.batch.fleet.parts import PartLanes
 from secondhand.simulator.batch.resale.dealer import draw_past_ages
 from secondhand.simulator.batch.resale.unit_draws import UnitDraws
-from secondhand.simulator.failure_biasing import weight_column
+from secondhand.simulator.failure_biasing import FEWEST_LIFECYCLES, weight_column
+from secondhand.simulator.resale.rare_units import biased_amounts
 from secondhand.support.arrays import Values
 from secondhand.support.errors import InputError
 
@@ -26,7 +27,9 @@ class StayLanes:
     def __init__(self, scenario: Fleet, streams: Streams, *, reduce_variance: bool) -> None:
         self.scenario = scenario
         self.streams = streams
-        self.past_ages = draw_past_ages(cast(Resale, scenario), UnitDraws(streams), known={})
+        is_biased = reduce_variance and streams.size >= FEWEST_LIFECYCLES
+        self.draws = UnitDraws(streams, biased_amounts(scenario) if is_biased else {})
+        self.past_ages = draw_past_ages(cast(Resale, scenario), self.draws, known={})
         self.components = MachineComponents(
             scenario, streams, self.past_ages.components, reduce_variance=reduce_variance
         )
@@ -112,7 +115,7 @@ def simulate_chunk(scenario: Fleet, chunk: Chunk) -> Columns:
 
 def _on_rare_events(machines: StayLanes) -> Columns:
     columns: Columns = {}
-    weights: Values = 1.0
+    weights = machines.draws.weights
     for leased in machines.components.by_name.values():
         columns |= leased.on_rare_events()
         weights = weights * leased.weights

@@ -9,10 +9,12 @@ import numpy as np
 from secondhand.models.decisions import fixed
 from secondhand.models.fleet import Fleet
 from secondhand.models.resale.structure import blocks_of
+from secondhand.simulator.amount_biasing import BiasedAmount
 from secondhand.simulator.events.fleet.components import ComponentDesign
 from secondhand.simulator.events.fleet.parts import PartDesign
 from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.simulator.fleet.policies import Handover, HandoverPolicy, Retire, Upgrade
+from secondhand.simulator.resale.rare_units import biased_amounts
 from secondhand.support import limits
 from secondhand.support.errors import InputError, suggestion
 
@@ -30,6 +32,8 @@ class Contract:
         self.visit_times = scenario.visit_times()
         self.customers = scenario.customer_count
         self.components = [ComponentDesign(block, scenario) for block in blocks_of(scenario.component, ())]
+        self.biased: dict[str, BiasedAmount] = {}
+        """Past ages, by path."""
         self.parts = [PartDesign(part) for part in scenario.part]
         self.degrees = {item.name: fixed(item.upgrade) for item in scenario.components_and_parts}
         self._components_by_name = {component.name: component for component in scenario.component}
@@ -41,6 +45,7 @@ class Contract:
 
     def bias_failures(self, biasing: FailureBiasing) -> None:
         """Make the failures that are rare within a whole stay more likely."""
+        self.biased = biased_amounts(self.scenario)
         stay = (
             self.customers * self.term * (2 if self.policy else 1)
         )  # a policy may keep a machine for longer

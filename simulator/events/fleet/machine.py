@@ -42,7 +42,9 @@ class Machine:
         self.ledger = ledger
         self.draws = draws
         self.name = name
-        self.past_age = draws.amount(self.scenario.past_age, "past age")
+        self.past_age = draws.amount(
+            self.scenario.past_age, "past age", biased=contract.biased.get("past_age")
+        )
         self.components: dict[str, LeasedComponent] = {}
         self.sockets: list[Socket] = []
         self.agenda = Agenda()
@@ -92,7 +94,8 @@ class Machine:
         """A component is as old as its machine, unless it has a past age of its own."""
         if component.past_age is None:
             return self.past_age
-        return self.draws.amount(component.past_age, "past age", component.name)
+        biased = self.contract.biased.get(f"component.{component.name}.past_age")
+        return self.draws.amount(component.past_age, "past age", component.name, biased=biased)
 
     def hand_over(self, degrees: Degrees) -> Steps[None]:
         """Make the machine ready for a customer."""

@@ -11,7 +11,8 @@ import numpy as np
 
 from secondhand.interface.streams import Streams
 from secondhand.models.distributions import Distribution, Sampler, distribution
-from secondhand.models.lifecycle import TIME
+from secondhand.models.distributions.strata import huge_values
+from secondhand.models.lifecycle import HUGE_DRAW, TIME
 from secondhand.simulator.failure_biasing import FailureBiasing
 from secondhand.support.errors import InputError, ModelError
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import simpy
 
 _MOST_SAMPLERS = 1000
+_NEARLY_SURE = 0.99
 
 LoggedEvent = tuple[float, str, dict[str, float]]
 """Its time, its name and its amounts."""
@@ -85,11 +87,25 @@ class SharedByChunk:
             checked = distribution(given)
         except InputError as error:
             raise ModelError(f"sim.draw needs a distribution: {error}", "process") from None
-        plain = _plain_sampler(checked)
+        plain = self._counting_huge_values(checked, _plain_sampler(checked))
         # A fresh amount of exactly 0 is no failure within any reach.
         if self.biasing and self.reach and not checked.cumulative_hazard(0.0):
             return self.biasing.sampler(checked, plain, reach=self.reach)
         return plain
+
+    def _counting_huge_values(self, checked: Distribution, plain: Sampler) -> Sampler:
+        # A smooth tail shows in the runs, and looking at every distribution would take too long.
+        is_lumpy = checked.has_atoms or len(checked.parts_by_weight()) > 1
+        huge = huge_values(checked) if is_lumpy else None
+        if huge is None:
+            return plain
+
+        def draw(age: float, variate: float) -> float:
+            value = plain(age, variate)
+            self.happened[HUGE_DRAW] += age + value >= huge.least
+            return value
+
+        return draw
 
     def note_amount(self, event: str, name: str, amount: Any) -> None:
         """Check an amount that is the largest of its name so far, or no number at all."""
@@ -206,6 +222,8 @@ class Sim:
         biasing = self._shared.biasing
         happens = biasing.happens(variate, probability) if biasing else math.exp(-variate) < probability
         self._shared.happened[name] += happens
+        if _NEARLY_SURE < probability < 1:
+            self._shared.happened[f"not {name}"] += not happens
         return happens
 
     def rng(self, name: str) -> np.random.Generator:
