@@ -21,8 +21,12 @@ def notes_of(answer: Answer, sales: int | None = None, *, confidence: float = 0.
     notes = list(answer.notes)
     if answer.estimate:
         notes += [f"best estimate: {note}" for note in answer.estimate.notes]
+    engines_of: dict[str, list[str]] = {}
     for engine, result in answer.simulation.items():
-        notes += [f"{engine} engine: {note}" for note in result.notes]
+        for note in result.notes:
+            engines_of.setdefault(note, []).append(engine)
+    for note, engines in engines_of.items():
+        notes.append(f"{engines[0]} engine: {note}" if len(engines) == 1 else f"both engines: {note}")
     return notes + answer.scenario.cautions() + risk_notes(answer, confidence, sales)
 
 

@@ -8,6 +8,7 @@ from building import exponential, part, unit
 from pytest import approx
 
 import secondhand as sh
+from secondhand.experiments.reporting.documents import notes_of
 from secondhand.simulator.amount_biasing import biased_by_size
 
 
@@ -64,6 +65,13 @@ def test_plain_sampling_says_what_it_missed(case):
 def test_a_price_that_no_run_met_is_no_disagreement():
     verdict = sh.validate(COSTING_SIXTY["price"], runs=4000, seed=1, jobs=1)
     assert verdict.agree
+
+
+def test_a_note_that_both_engines_give_is_told_once():
+    answer = sh.run(COSTING_SIXTY["price"], runs=2000, seed=1, jobs=1)
+    told = [note for note in notes_of(answer) if "No run met" in note]
+    assert [note.partition(":")[0] for note in told] == ["both engines"]
+    assert answer.agree
 
 
 def test_units_too_extreme_to_simulate_are_named():
