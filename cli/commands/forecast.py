@@ -9,7 +9,7 @@ import typer
 from secondhand.cli import options, table_options
 
 if TYPE_CHECKING:
-    from secondhand.experiments.dealer.forecasts import Forecast
+    from secondhand.experiments.dealer.forecast_result import Forecast
 
 Sales = Annotated[Path, typer.Argument(metavar="SALES", help="The units sold, with their dates of sale.")]
 AsOf = Annotated[

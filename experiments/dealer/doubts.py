@@ -3,12 +3,13 @@
 from collections.abc import Collection
 from difflib import get_close_matches
 
+import numpy as np
+
 from secondhand.experiments.dealer.unit_roles import (
     AGE,
     WARRANTY,
     UnitRoles,
     holds_answers,
-    holds_years,
     is_about_stock,
     mentions,
     says_only,
@@ -17,8 +18,11 @@ from secondhand.fielddata.records.choices import NO_COLUMN
 from secondhand.fielddata.records.contents import Contents
 from secondhand.fielddata.records.headers import ideas_in, unbracketed, unit_in
 from secondhand.fielddata.records.lengths import CALENDAR_UNITS, plural
+from secondhand.fielddata.records.likeness import like_years_of_age, unexplained_numbers, warranty_unit
 from secondhand.fielddata.records.questions import Question, as_role, ask
 from secondhand.fielddata.tables.cells import key
+from secondhand.models.distributions import mean_of
+from secondhand.support.arrays import Array
 
 USAGE_LIMIT = "warranty.usage_limit"
 
@@ -28,6 +32,11 @@ _OTHER_MONEY = (
     "transport|freight|tax|vat|insur.*|new|original|msrp|rrp|margin|discount|rent.*|fee|deposit|storage"
 )
 _FIRST_USE = r"regist.*|reg|.*zulassung|install.*|commission.*|service|inbetrieb.*|year|yr|jahr|vintage"
+_NEAR = 2.5  # as a factor
+
+
+def _are_near(values: Array, usual: float) -> bool:
+    return bool(usual / _NEAR < np.median(values) < usual * _NEAR)
 
 
 class Doubts:
@@ -46,6 +55,30 @@ class Doubts:
         for check in (self._misspelt, self._warranty, self._age, self._date_built, self._price):
             if question := check(cells):
                 return question
+        return None
+
+    def about_likeness(self, cells: Contents) -> Question | None:
+        """The question about numbers under an unknown header that look like those of a role still open."""
+        values = unexplained_numbers(cells)
+        if values is None or cells.years or self.roles.clock not in CALENDAR_UNITS:
+            return None
+        scenario = self.roles.scenario
+        unit = warranty_unit(values)
+        if unit and self._is_open(WARRANTY, "end"):
+            answers = {as_role(WARRANTY, f"{cells.name} ({unit}s)"): "if it is"}
+            return self._ask(cells, "is not used, but looks like the warranty", WARRANTY, answers)
+        if len(values) < 2:
+            return None
+        if self._lacks_ages() and like_years_of_age(values):
+            answers = {as_role(AGE, f"{cells.name} (years)"): "if it is"}
+            return self._ask(cells, "is not used, but looks like the unit's age", AGE, answers)
+        if self._lacks_ages() and _are_near(values, mean_of(scenario.past_age)):
+            answers = {as_role(AGE, f"{cells.name} ({plural(self.roles.clock)})"): "if it is"}
+            return self._ask(cells, "is not used, but looks like the unit's age", AGE, answers)
+        lacks_price = self.roles.needs_purchase and self._is_open("purchase")
+        if lacks_price and isinstance(scenario.purchase, float) and _are_near(values, scenario.purchase):
+            answers = {as_role("purchase", cells.name): "if you paid it"}
+            return self._ask(cells, "is not used, but looks like the price paid", "purchase", answers)
         return None
 
     def about_idle_table(self, unused: list[Contents]) -> Question | None:
@@ -146,7 +179,7 @@ class Doubts:
             cells.name, "interval|due|left|remaining"
         )
         is_length = cells.numbers and (is_long or (is_bare_length and ideas != {"meter", "thing"}))
-        if "age" not in ideas and (not is_length or (holds_years(cells) and is_long)):
+        if "age" not in ideas and (not is_length or (cells.years and is_long)):
             return None
         if not self.roles.fits_clock(cells.name):
             return self._other_clock(cells, AGE)
@@ -161,11 +194,7 @@ class Doubts:
 
     def _date_built(self, cells: Contents) -> Question | None:
         ideas = ideas_in(cells.name)
-        if (
-            not self._lacks_ages()
-            or AGE not in self.roles.by_dates()
-            or not (cells.dates or holds_years(cells))
-        ):
+        if not self._lacks_ages() or AGE not in self.roles.by_dates() or not (cells.dates or cells.years):
             return None
         if ideas & {"sale", "purchase", "invoice", "warranty", "failure", "claim", "repair", "money", "id"}:
             return None

@@ -13,11 +13,9 @@ from secondhand.experiments.dealer.unit_roles import (
     WARRANTY,
     UnitRoles,
     holds_answers,
-    holds_years,
     mentions,
     spellings,
 )
-from secondhand.fielddata.records.contents import Contents
 from secondhand.fielddata.records.headers import bracketed, unbracketed, unit_in
 from secondhand.fielddata.records.lengths import CALENDAR_UNITS, PAST_AGES, WARRANTIES, Lengths, plural
 from secondhand.fielddata.records.questions import as_filter, as_role, ask
@@ -192,20 +190,7 @@ class Overrides:
     def ages_since_built(self, days: Array) -> Array:
         """The ages on these days. A unit of which only the year is known is from the middle of it."""
         column = self.understood.roles["built"]
-        if holds_years(Contents(self.table, column)):
-            years = self.table.numbers(column, whole=True)
-            self.table.require(~((years < 1800) | (years > 2200)), column, "must be a year")
-            known = ~np.isnan(years)
-            first = (
-                (np.where(known, years, 1970) - 1970)
-                .astype(int)
-                .astype("datetime64[Y]")
-                .astype("datetime64[D]")
-            )
-            oldest = np.where(known, (days - first) / np.timedelta64(1, "D"), np.nan)
-            ages = (oldest + np.maximum(oldest - DAYS_IN["year"], 0)) / 2
-        else:
-            ages = (days - self.table.dates(column, months=True)) / np.timedelta64(1, "D")
+        ages = self.understood.days_since(column, days)
         when = "the unit's sale" if self.roles.sold else "the day of the quote, which `as_of=` sets"
         self.table.require(~(ages < 0), column, f"is after {when}")
         return self._from_days(ages, column)

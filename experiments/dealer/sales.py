@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from secondhand.experiments.dealer.unit_roles import holds_years, mentions, says_only
+from secondhand.experiments.dealer.unit_roles import mentions, says_only
 from secondhand.experiments.dealer.unit_table import UnitTable
 from secondhand.fielddata.records.headers import ideas_in
 from secondhand.fielddata.records.questions import as_filter, as_role, ask
 from secondhand.fielddata.tables.dates import month_of
+from secondhand.fielddata.tables.words import NO, YES
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError
 
@@ -20,6 +21,7 @@ MOST_UNITS = 5_000_000
 _UNDONE = re.compile(
     r"cancel+ed|void(ed)?|refunded|storn(o|iert)|annule|anulad[oa]|unsold|instock|credit(ed|note)"
 )
+_SCRAPPED = "scrap(ped|page)?|written|retired|disposed|disposal|decommissioned|verschrott.*"
 _MOST_COPIES = 0.2
 """If a greater share of the rows repeat an id, in a table without claims, it may be no id at all."""
 
@@ -82,7 +84,7 @@ def _require_no_hidden_count(sales: UnitTable) -> None:
         if (
             not cells.counts
             or cells.words <= {"0", "1"}
-            or holds_years(cells)
+            or cells.years
             or mentions(column, "zip|.*code|plz|.*phone|month|week|day|quarter")
         ):
             continue
@@ -149,6 +151,27 @@ def _without_copies(sales: UnitTable, days: Array) -> UnitTable:
     return replace(sales, understood=understood.leaving_out(repeated, reason))
 
 
+def _without_scrapped(sales: UnitTable, today: np.datetime64) -> UnitTable:
+    """A unit that was scrapped by today makes no more claims."""
+    for column, cells in sales.spare.items():
+        if not mentions(column, _SCRAPPED) or not says_only(column, "date thing", f"{_SCRAPPED}|off|am"):
+            continue
+        understood = sales.understood
+        if cells.dates:
+            gone = understood.table.dates(column, months=True) <= today
+        elif cells.words and cells.words <= {*YES, *NO}:
+            gone = np.isin(understood.table.words(column), list(YES))
+        else:
+            continue
+        if gone.all():
+            raise InputError("says that no unit is left", f"column {column!r}", understood.table.source)
+        understood = understood.with_roles(scrapped=column)
+        return replace(
+            sales, understood=understood.leaving_out(gone, f"out of use by {today}, as {column!r} says")
+        )
+    return sales
+
+
 def _spans(days: Array, monthly: Array, today: np.datetime64) -> Array:
     """A month that is under way has had its sales up to today."""
     next_month = (days.astype("datetime64[M]") + 1).astype("datetime64[D]")
@@ -172,11 +195,12 @@ def _sale_days(sales: UnitTable) -> Array:
 
 
 def read_sales(sales: UnitTable, today: np.datetime64, *, all_rows: bool) -> Sales:
-    """When each row was sold, and its units. With `all_rows`, none is suspected of being a copy or cancelled."""
+    """When each row was sold, and its units. With `all_rows`, none counts as a copy, cancelled or scrapped."""
     sales = _with_sale_dates(sales)
     if not all_rows:
         _require_no_undone_sales(sales)
         sales = _without_copies(sales, _sale_days(sales))
+        sales = _without_scrapped(sales, today)
     _require_no_hidden_count(sales)
     table = sales.understood.table
     days = _sale_days(sales)

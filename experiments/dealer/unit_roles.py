@@ -86,11 +86,6 @@ def holds_answers(cells: Contents) -> bool:
     return bool(cells.words - {"0", "1"}) and cells.words <= {*YES, *NO}
 
 
-def holds_years(cells: Contents) -> bool:
-    """Whether every cell is a year of the calendar."""
-    return bool(cells.words) and all(re.fullmatch(r"(19|20)\d\d", word) for word in cells.words)
-
-
 def is_about_stock(column: str) -> bool:
     """Whether a length is the time for which the dealer has had the unit."""
     return mentions(column, r"stock|inventory|yard|lot|shelf|listing|lager\w*|stand(zeit|tage)")
@@ -205,9 +200,7 @@ class UnitRoles:
             says_age = "age" in ideas_in(cells.name) or in_service or mentions(cells.name, _IN_USE)
             if not says_age and not self.counts_usage:
                 return False  # "Months" may as well be a warranty
-            is_length = any(map(is_quantity, cells.sample)) and not (
-                holds_years(cells) and not self.counts_usage
-            )
+            is_length = any(map(is_quantity, cells.sample)) and not (cells.years and not self.counts_usage)
             return is_plain and is_length and self.fits_clock(cells.name) and not is_about_stock(cells.name)
 
         cues = ["age sale", "age", "length"]
@@ -263,7 +256,7 @@ def _names_a_count(column: str) -> bool:
 
 
 def _is_price(cells: Contents, idea: str) -> bool:
-    may_be_dates = holds_years(cells) or cells.day_numbers
+    may_be_dates = cells.years or cells.day_numbers
     is_amount = cells.numbers and ("money" in ideas_in(cells.name) or not may_be_dates)
     return (
         is_amount and not _names_a_period(cells.name) and says_only(cells.name, f"{idea} money thing", _PRICE)
@@ -279,8 +272,8 @@ def _is_date_built(cells: Contents) -> bool:
     is_plain = says_only(cells.name, "made date thing", f"{_YEAR}|model") and not mentions(
         cells.name, "order.*"
     )
-    is_named = "made" in ideas_in(cells.name) or (mentions(cells.name, "model") and holds_years(cells))
-    return is_plain and is_named and (cells.dates or holds_years(cells))
+    is_named = "made" in ideas_in(cells.name) or (mentions(cells.name, "model") and cells.years)
+    return is_plain and is_named and (cells.dates or cells.years)
 
 
 _NO_PRICE = "id date length count age claim repair warranty"

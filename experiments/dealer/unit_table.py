@@ -158,6 +158,9 @@ class UnitTable:
                 raise question
         if not self.roles.sold and (question := doubts.about_idle_table(spare)):
             raise question
+        for cells in spare:
+            if question := doubts.about_likeness(cells):
+                raise question
 
     def values(self, days: Array) -> dict[str, Array]:
         """What each row sets each key to. `days` are those of the sales, or of the quote."""

@@ -82,9 +82,10 @@ def _by_status(file: UnderstoodTable, column: str) -> UnderstoodTable:
     rejected = {word for word in states if _REJECTED.match(word)}
     undecided = {word for word in states - rejected if not _ACCEPTED.match(word)}
     unknown = {word for word in undecided if word and not _PENDING.match(word)}
+    are_initials = not ideas_in(column) and {"r"} < states <= {"a", "p", "r"}  # approved, paid, rejected
     in_code = (
         has_claims
-        and (_is_verdict(column) or file.roles.get("status") == column)
+        and (_is_verdict(column) or are_initials or file.roles.get("status") == column)
         and len(states) > 1
         and unknown
     )

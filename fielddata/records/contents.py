@@ -115,6 +115,11 @@ class Contents:
         )
 
     @cached_property
+    def years(self) -> bool:
+        """Whether every cell is a year of the calendar."""
+        return bool(self.words) and all(re.fullmatch(r"(19|20)\d\d", word) for word in self.words)
+
+    @cached_property
     def units(self) -> bool:
         """Whether every cell names a unit of time or of use."""
         return self._kind == "O" and bool(self.sample) and all(map(unit_named, self.sample))

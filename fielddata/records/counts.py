@@ -10,6 +10,7 @@ from secondhand.fielddata.records.event_codes import WORKING
 from secondhand.fielddata.records.events import event_role
 from secondhand.fielddata.records.fit_roles import HARMLESS, has_ages, was_named
 from secondhand.fielddata.records.headers import ideas_in, unexplained_words
+from secondhand.fielddata.records.likeness import names_a_trait
 from secondhand.fielddata.records.options import RecordOptions
 from secondhand.fielddata.records.questions import as_role, ask
 from secondhand.fielddata.records.understanding import UnderstoodTable
@@ -94,7 +95,7 @@ def _may_count(file: UnderstoodTable, column: str, values: Array, frame: pd.Data
     is_explained = ideas & (HARMLESS | {"id"}) and "size" not in column.lower() and key(column) not in _VAGUE
     is_a_year = values.min() >= 1950 and values.max() <= 2100
     is_a_label = file.contents[column].variety == len(values) and values.min() > 9999
-    if is_explained or is_a_year or is_a_label or _rows_repeat(file, column):
+    if is_explained or names_a_trait(column) or is_a_year or is_a_label or _rows_repeat(file, column):
         return False
     if _is_grouped(frame):
         return True

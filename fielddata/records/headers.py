@@ -19,8 +19,8 @@ _STEMS = {
     "*zulassung* livr* en_service entreg* instala* consegna lever*",
     "ship": "ship* dispatch* despatch* versand* versendet expedi* envi[oa]* spedi*",
     "made": "produc[te][id]* produktion* manufact* built build yom mfg made herstell* baujahr fabrica* order*",
-    "start": "start* *beginn begin* debut inicio inizio from von desde",
-    "end": "end ends ended until expir* scrap* retire* last_seen *ende fin fine stop* to bis hasta ablauf*",
+    "start": "start* tstart *beginn begin* debut inicio inizio from von desde",
+    "end": "end ends ended until expir* scrap* retire* last_seen *ende fin fine stop* tstop to bis hasta ablauf*",
     "failure": "fail* fault* defe[ck]t* broke* breakdown* incident occur* *ausfall* *ausfalle ausgefallen schaden* "
     "panne* defaill* fall[oa] fall[oa]s averia* guast* falha* storing* awari* *故障*",
     "claim": "claim* re[ck]lam* sinistre* rma ticket case job work_order wo garantiefall* *索赔*",
@@ -29,8 +29,8 @@ _STEMS = {
     "settled": "paid pay* closed settle* approv* bezahlt updated modified export* printed",
     "warranty": "warrant* wty *garant* garanzia guarant* cover coverage gewahr* gwaranc* *保修*",
     "age": "age aged old alter *[^hs]alter edad eta idade leeftijd wiek antiguedad anciennete *龄*",
-    "time": "time* life* duration ttf tbf runtime uptime survival *zeit *dauer duree temps tiempo tempo vida "
-    "duracion durata *duur czas *时间* *寿命*",
+    "time": "time* tstart tstop life* duration ttf tbf runtime uptime survival *zeit *dauer duree temps tiempo tempo "
+    "vida duracion durata *duur czas *时间* *寿命*",
     "past": "entry entered past prior previous initial trunc* eintritt* entree entrada",
     "gap": "between gap gaps tbf inter_arrival interarrival since_last since_prev* zwischen* abstand entre",
     "meter": "*meter odo* smu smr operating running run engine usage *betriebs* *zahler* *stand compteur horometro",

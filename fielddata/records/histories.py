@@ -15,6 +15,7 @@ from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, OptionError
 
 _ENOUGH_UNITS = 5  # for a pattern that all of them share to be no accident
+_PLACES = {"party", "kind", "measure"}
 _NO_IDS = HARMLESS | {"count", "status", "censored", "failure", "claim", "invoice"}
 
 
@@ -45,14 +46,29 @@ def with_unnamed_ids(file: UnderstoodTable, frame: pd.DataFrame, options: Record
         if verdict:
             return file.with_roles(id=column)
         if verdict is None or options.gaps:
-            answers = {as_role("id", column): "if the rows of one value are the history of one unit"}
-            if has_ages(file) and not options.gaps:
-                answers["`gaps=True`"] = "if they are its times between failures"
-            answers[as_role("id", NO_COLUMN)] = "if each row is a unit of its own"
-            raise ask(
-                file.table.source, column, "is not used, but repeats as the id of a unit would", answers
-            )
+            raise _whether_ids(file, column, options)
+    for column in file.unused:
+        if has_ages(file) and ideas_in(column) & _PLACES and _each_closes_once(file, column, frame):
+            raise _whether_ids(file, column, options)
     return file
+
+
+def _whether_ids(file: UnderstoodTable, column: str, options: RecordOptions) -> InputError:
+    answers = {as_role("id", column): "if the rows of one value are the history of one unit"}
+    if has_ages(file) and not options.gaps and not ideas_in(column) & _NO_IDS:
+        answers["`gaps=True`"] = "if they are its times between failures"
+    answers[as_role("id", NO_COLUMN)] = "if each row is a unit of its own"
+    return ask(file.table.source, column, "is not used, but repeats as the id of a unit would", answers)
+
+
+def _each_closes_once(file: UnderstoodTable, column: str, frame: pd.DataFrame) -> bool:
+    """Whether each value has one working row, at its greatest age. A site or a customer may stand for its machine."""
+    if not 2 < file.contents[column].variety < len(frame) - 1:
+        return False
+    units, _ = pd.factorize(file.table.texts(column))
+    working = frame["event"].to_numpy() == WORKING
+    is_last = (frame["age"] == frame["age"].groupby(units).transform("max")).to_numpy()
+    return bool((np.bincount(units, working) == 1).all() and is_last[working].all())
 
 
 def _ids_among_ages(file: UnderstoodTable, column: str, frame: pd.DataFrame, units: Array) -> bool | None:

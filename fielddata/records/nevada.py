@@ -11,6 +11,7 @@ import pandas as pd
 from secondhand.fielddata.records.event_codes import FAILED, WORKING
 from secondhand.fielddata.records.headers import ideas_in
 from secondhand.fielddata.records.options import RecordOptions
+from secondhand.fielddata.records.padding import padding_in
 from secondhand.fielddata.records.periods import (
     Labelling,
     ReturnPeriods,
@@ -54,7 +55,11 @@ def read_chart(file: UnderstoodTable, options: RecordOptions, time_unit: str) ->
     table.require(shipped >= 0, file.roles["shipped"], "must be the number of units shipped")
     cells = np.column_stack([table.numbers(name, whole=True) for name in periods.columns])
 
+    padding = padding_in(cells, shipped, shipments, periods)
+    cells = np.where(padding, np.nan, cells)
     ages, notes = _ages(cells, shipments, periods)
+    if padding.any():
+        notes.append(f"{padding.sum():,} zeros, all after the period of the last return, are taken as empty")
     observed = _observed_periods(cells, periods, options.as_of)
     if not observed.all():
         first_left_out = periods.columns[observed.argmin()]
@@ -72,13 +77,15 @@ def read_chart(file: UnderstoodTable, options: RecordOptions, time_unit: str) ->
     )
     frame, note = _with_intervals(frame, exact=options.exact_ages, spread=_has_period_of_sale(cells, ages))
     own_unit = _unit_of(shipments, periods)
+    lengths = frame.columns.intersection(["age", "last_working", "spread"])
+    if own_unit == "quarter":
+        frame[lengths] *= 3
+        own_unit = "month"
     time_unit = time_unit or own_unit
     if own_unit and own_unit != time_unit:
         if time_unit not in DAYS_IN:
             raise InputError(f"is in {own_unit}s, which cannot be turned into {time_unit}")
-        frame[frame.columns.intersection(["age", "last_working", "spread"])] *= (
-            DAYS_IN[own_unit] / DAYS_IN[time_unit]
-        )
+        frame[lengths] *= DAYS_IN[own_unit] / DAYS_IN[time_unit]
     notes.append(
         f"read as shipments by returns, in which {note}; units not returned are taken as still working"
     )
@@ -103,12 +110,14 @@ def _ages(cells: Array, shipments: ShipmentPeriods | None, periods: ReturnPeriod
 
 
 def _unit_of(shipments: ShipmentPeriods | None, periods: ReturnPeriods) -> str:
-    named = re.search("week|month", periods.columns[0].lower())
+    named = re.search("week|month|quarter", periods.columns[0].lower())
     if named and periods.labelling is Labelling.NUMBER:
         return named[0]
     if periods.labelling is Labelling.NUMBER and periods.numbers[0] >= _FIRST_YEAR:
         return "year"
     labellings = {periods.labelling, shipments.labelling if shipments else Labelling.NUMBER}
+    if Labelling.QUARTER in labellings:
+        return "quarter"
     return "" if labellings == {Labelling.NUMBER} else "month"
 
 

@@ -14,7 +14,11 @@ from secondhand.fielddata.tables.dates import ANY_ORDER, MONTHS, month_of, possi
 from secondhand.support.errors import InputError
 
 _WORDING = re.compile(
-    r"(?<![a-z])(returned|returns?|claims?|failures?|failed|in|months?|weeks?|periods?|mis|m|monat|mois|mes)(?![a-z])"
+    r"(?<![a-z])(returned|returns?|claims?|failures?|failed|in|months?|weeks?|quarters?|periods?|mis|m|monat|mois|mes)(?![a-z])"
+)
+_QUARTERS = (
+    re.compile(r"(?P<year>(19|20)\d\d)[ /-]?q(?P<quarter>[1-4])"),
+    re.compile(r"q(?P<quarter>[1-4])[ /'-]+(?P<year>(19|20)?\d\d)"),
 )
 
 
@@ -23,6 +27,7 @@ class Labelling(Enum):
 
     MONTH_AND_YEAR = auto()
     MONTH_NAME = auto()
+    QUARTER = auto()
     NUMBER = auto()
 
 
@@ -85,7 +90,7 @@ def return_periods(columns: list[str], date_order: str | None) -> ReturnPeriods:
             column_of = dict(zip(numbers, columns, strict=True))
             return ReturnPeriods(labelling, [column_of[number] for number in rising], rising, order)
     raise InputError(
-        "the columns of returns must be consecutive months, or periods numbered 1, 2, 3, with none left out"
+        "the columns of returns must be consecutive months or quarters, or periods numbered 1, 2, 3, with none left out"
     )
 
 
@@ -121,6 +126,10 @@ def _period(label: str, date_order: str) -> Period | None:
         return Period(Labelling.MONTH_NAME, MONTHS[key(text)] - 1)
     if re.fullmatch(r"\d{1,3}|(19|20)\d\d", text, re.ASCII):
         return Period(Labelling.NUMBER, int(text))
+    for pattern in _QUARTERS:
+        if found := pattern.fullmatch(text):
+            year = int(found["year"]) + (2000 if len(found["year"]) == 2 else 0)
+            return Period(Labelling.QUARTER, 4 * year + int(found["quarter"]) - 1)
     dates = possible_dates(text)
     day = month_of(text) or dates.get(ANY_ORDER) or dates.get(date_order)
     if day is None:

@@ -14,6 +14,7 @@ from secondhand.fielddata.records.event_codes import WORKING
 from secondhand.fielddata.records.events import RowEvents, event_role, read_events
 from secondhand.fielddata.records.filters import question_filters, with_units_kept
 from secondhand.fielddata.records.fit_roles import has_ages, is_chart
+from secondhand.fielddata.records.hidden_lengths import question_hidden_lengths
 from secondhand.fielddata.records.histories import (
     with_running_ages,
     with_spells_joined,
@@ -156,6 +157,7 @@ def _read_list(
         doubts.question_reversed_flags(file, frame, options)
     elif not any("entry" in other.roles and "claim" not in other.roles for other in others):
         doubts.question_unused_beside_dates(file, frame, options)
+        question_hidden_lengths(file, frame, others, options)
     return file, frame, [events.note, *notes]
 
 

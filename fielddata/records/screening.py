@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from secondhand.fielddata.records.contents import Contents, is_quantity, is_value
-from secondhand.fielddata.records.headers import words_of
+from secondhand.fielddata.records.headers import ideas_in, words_of
 from secondhand.fielddata.records.questions import as_filter, ask
 from secondhand.fielddata.records.sums import columns_of_numbers, summarises
 from secondhand.fielddata.tables import Table
@@ -164,7 +164,11 @@ class _Screen:
             if (is_rare or lacking) and self._sums_up(row, found, means=is_plain):
                 return True
         first = self.table.columns[0]
-        lacks_its_label = first in lacking and not self.contents[first].numbers and self._is_sole(first, row)
+        lacks_its_label = any(
+            not self.contents[column].numbers and self._is_sole(column, row)
+            for column in lacking
+            if column == first or "serial" in ideas_in(column)
+        )
         return lacks_its_label and self._sums_up(row, found, means=is_the_last, fewest=3)
 
     def _is_remark(self, texts: dict[str, str], lacking: list[str], *, is_last: bool) -> bool:

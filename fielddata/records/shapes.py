@@ -9,6 +9,7 @@ from secondhand.fielddata.records.event_column import with_event_column, with_li
 from secondhand.fielddata.records.events import event_role
 from secondhand.fielddata.records.fit_roles import ROW_ROLES, has_ages, is_chart, with_roles_from
 from secondhand.fielddata.records.headers import ideas_in, unbracketed, unexplained_words
+from secondhand.fielddata.records.hidden_lengths import with_ages_since_built
 from secondhand.fielddata.records.marked_ages import with_marked_ages
 from secondhand.fielddata.records.options import RecordOptions
 from secondhand.fielddata.records.periods import period_columns
@@ -187,7 +188,7 @@ def _with_one_shape(file: UnderstoodTable, options: RecordOptions, *, are_matche
         )
         if not explained or is_a_verdict or "claim" not in file.roles:
             file = file.without_roles(role)
-    return _with_claim_numbers(file, options)
+    return _with_claim_numbers(with_ages_since_built(file, options), options)
 
 
 def _with_claim_numbers(file: UnderstoodTable, options: RecordOptions) -> UnderstoodTable:

@@ -20,6 +20,7 @@ from secondhand.fielddata.records.summary import LeftOut, TableSummary
 from secondhand.fielddata.tables import Table
 from secondhand.fielddata.tables.reader import open_table as open_table
 from secondhand.fielddata.tables.words import word_of
+from secondhand.models.units import DAYS_IN
 from secondhand.support.arrays import Array
 from secondhand.support.errors import InputError, OptionError, naming, suggestion
 
@@ -95,6 +96,17 @@ class UnderstoodTable:
         table = self.table.derived({name: self.table.stored(name) for name in self.table.columns}, ~rows)
         left_out = (*self.left_out, LeftOut(reason, self.table.lines[rows].tolist()))
         return replace(self, table=table, contents=_contents(table), left_out=left_out)
+
+    def days_since(self, column: str, days: Array) -> Array:
+        """The time from each date in a column to these `days`. A bare year counts from its middle."""
+        if not self.contents[column].years:
+            return np.asarray((days - self.table.dates(column, months=True)) / np.timedelta64(1, "D"))
+        years = self.table.numbers(column, whole=True)
+        self.table.require(~((years < 1800) | (years > 2200)), column, "must be a year")
+        known = ~np.isnan(years)
+        first = (np.where(known, years, 1970) - 1970).astype(int).astype("datetime64[Y]")
+        oldest = np.where(known, (days - first.astype("datetime64[D]")) / np.timedelta64(1, "D"), np.nan)
+        return np.asarray((oldest + np.maximum(oldest - DAYS_IN["year"], 0)) / 2)
 
     def summary(self, also_used: Iterable[str] = ()) -> TableSummary:
         """The table's entry in `Understood`. The columns `also_used` have a use that is no role."""

@@ -89,6 +89,9 @@ def test_no_warranty_is_none_and_not_the_scenarios(command, cells, lengths):
             [price(5, 200), price(5, 80)],
         ),
         ("id,Vek / a,3 / b,4", "Vek", [price(3), price(4)]),
+        ("id,Paid,Vek / a,90,3 / b,90,4", "Vek", [price(3), price(4)]),
+        ("id,past_age,Takuu / a,3,6 / b,3,12", "Takuu", [price(3, 90, 0.5), price(3, 90, 1)]),
+        ("id,past_age,Outlay / a,3,100 / b,3,80", "Outlay", [price(3, 100), price(3, 80)]),
         ("id,past_age,waranty.length / a,3,1 / b,3,1", "waranty.length", [price(3, 90, 1)] * 2),
         (
             "id,past_age,Buy price net,Buy price gross / a,3,50,60 / b,3,50,60",
@@ -254,3 +257,15 @@ def test_a_workbook_of_months_has_the_reserve(command):
     found = command("forecast", "washer", path, *FIX, *words).json
     assert (len(sh.read_table("months.xlsx")), found["understood"]["units"]) == (2, 20)
     assert summary_of("months.xlsx")["Reserve, at 95% confidence ($)"] == found["reserve"]
+
+
+@pytest.mark.parametrize(
+    ("header", "gone", "kept"), [("Scrapped on", "2026-03-01", ""), ("Written off", "yes", "no")]
+)
+def test_a_scrapped_unit_makes_no_more_claims(command, header, gone, kept):
+    path = saved(f"Serial,Sold,{header} / a,2026-01-05,{gone} / b,2026-02-05,{kept}")
+    found = sh.forecast(WASHER, path, "2026-06-30", 50, 1, 1)
+    assert sh.forecast(WASHER, path, "2026-06-30", 50, 1, 1, all_rows=True).units == 2
+    assert (
+        found.total == sh.forecast(WASHER, saved("Serial,Sold / b,2026-02-05"), "2026-06-30", 50, 1, 1).total
+    )
