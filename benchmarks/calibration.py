@@ -83,6 +83,9 @@ CASES = [
     CalibrationCase("own model, recorded by 1 in 200", Fire(probability=0.005), "events", 1000),
     CalibrationCase("resale, claimed by 1 in 20", rare_claims(0.05), "batch", 1000),
     CalibrationCase("resale, claimed by 1 in 200", rare_claims(0.005), "batch", 1000),
+    CalibrationCase("stock in batches (a rate)", load("cone-crusher", STOCK), "batch", 200),
+    CalibrationCase("reduced: stock (a rate)", load("cone-crusher", STOCK), "batch", 200, reduced=True),
+    CalibrationCase("reduced: inspection (a rate)", load("cone-crusher"), "batch", 5000, reduced=True),
     CalibrationCase("reduced: resale", load("mechatronic"), "batch", 5000, reduced=True),
     CalibrationCase("reduced: resale", load("mechatronic"), "events", 500, reduced=True),
     CalibrationCase(
