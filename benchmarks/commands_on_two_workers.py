@@ -14,12 +14,12 @@ COMMANDS = {
     "simulate, batch": "simulate mechatronic --runs 50000000 --seed 1",
     "simulate, SimPy": "simulate mechatronic --engine events --runs 100000 --seed 1",
     "simulate to a precision": "simulate mechatronic --precision 0.005% --seed 1",
-    "run, with a search by simulation": "run mechatronic --set component.tool.repair_time=8 --runs 20000 --seed 1",
+    "run, with a search by simulation": "run mechatronic --set component.tool.repair_time=8 --seed 1",
     "run, with a fit's error": "run washer --set component.machine.life=fit.json --runs 100000 --seed 1",
-    "compare": "compare appliance --vary maintenance.count=0,3 --runs 6000000 --seed 1",
+    "compare": "compare appliance --vary maintenance.count=0,3 --runs 9000000 --seed 1",
     "sweep": "sweep mechatronic --vary past_age=500:4000:400 --out sweep{jobs}",
     "quote, 2,000 units with their own claim costs": "quote mechatronic yard.csv",
-    "forecast": "forecast washer washer-claims.csv --as-of 2026-06-30 --runs 100000 --seed 1",
+    "forecast": "forecast washer washer-claims.csv --as-of 2026-06-30 --runs 20000 --seed 1",
     "reproduce": "reproduce wang --seed 1 --out studies{jobs}",
 }
 

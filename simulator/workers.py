@@ -37,7 +37,7 @@ class Execution(NamedTuple):
 class WorkerPool:
     """Whether to use worker processes. Starting them takes a while, but they stay for later jobs."""
 
-    START_SECONDS = 1.5
+    START_SECONDS = 2.2
 
     def __init__(self) -> None:
         self._unshared_seconds = 0.0
@@ -45,7 +45,7 @@ class WorkerPool:
     def pays(self, seconds_each: float, tasks: int) -> bool:
         """Whether these tasks are worth sending. The more work was done without workers, the less it takes."""
         # Two workers save half the time, so it takes twice their start to repay it.
-        threshold = max(2 * self.START_SECONDS - self._unshared_seconds / 4, self.START_SECONDS / 10)
+        threshold = max(2 * self.START_SECONDS - self._unshared_seconds / 4, self.START_SECONDS / 15)
         return tasks > 1 and seconds_each * tasks > threshold
 
     def note_unshared(self, seconds: float) -> None:

@@ -14,7 +14,7 @@ from secondhand.simulator.common_random_numbers import simulate_together
 from secondhand.simulator.setup import Setup
 from secondhand.simulator.simulators import Simulator
 from secondhand.simulator.workers import Execution, in_order
-from secondhand.support.errors import InputError, ModelError, require_probability
+from secondhand.support.errors import ExternalFault, InputError, ModelError, require_probability
 from secondhand.support.local_search import FINE, LocalSearch, Point
 
 SHARP = 0.015  # the relative error of differences above which a search counts as not converged
@@ -25,6 +25,9 @@ _STARTS = 3
 _FINALISTS = 4
 _FEWEST_FINAL_RUNS = 24
 _FINAL_TO_FIRST_RUNS = 6
+_FINAL_TO_PILOT_RUNS = 12
+_FEWEST_PILOT_RUNS = 1000
+_MOST_RUNS_SPARED = 10.0
 _FINAL_TO_ABRIDGED_RUNS = 3
 _CONFIRMING_TO_FINAL_RUNS = 5
 
@@ -122,6 +125,8 @@ class SimulatedSearch:
         self.chunk_size = typical.chunk_size
         overhead = 4 if typical.effort > 1 else 2
         affordable = 2 * typical.usual_runs // (overhead + decisions)
+        if not runs:
+            affordable = int(affordable / self._runs_spared(typical, affordable // _FINAL_TO_PILOT_RUNS))
         asked_for = (confirming_runs or 0) // _CONFIRMING_TO_FINAL_RUNS
         self.final_runs = runs or max(affordable, asked_for, _FEWEST_FINAL_RUNS)
 
@@ -139,6 +144,25 @@ class SimulatedSearch:
         if refusals := [scored.refusal for scored in self.scores.values() if scored.refusal]:
             return InputError(f"{problem}; in one of them, {refusals[-1].problem}", refusals[-1].key)
         return InputError(f"{problem}; narrow the bounds")
+
+    def _runs_spared(self, typical: Simulator, pilot_runs: int) -> float:
+        """By what factor fewer runs will do, as variance reduction makes each one both dearer and worth more."""
+        if not typical.reduces_variance or typical.has_long_lanes or pilot_runs < _FEWEST_PILOT_RUNS:
+            return 1.0
+        quietly = self.execution.silent()
+        try:
+            plain, reduced = (
+                simulate_together([item], pilot_runs, quietly) for item in (typical.plain(), typical)
+            )
+        except (ModelError, ExternalFault):
+            raise
+        except InputError:  # this one candidate has no finite cost
+            return 1.0
+        if plain.rests_on_rare_events(0) or reduced.rests_on_rare_events(0) or typical.scenario.aim().limits:
+            return 1.0
+        gain = (plain.value(0).se / max(reduced.value(0).se, 1e-300)) if plain.value(0).se else 1.0
+        # Differences may gain less than levels do, so only the square root of the gain in variance is taken.
+        return min(max(gain, 1.0), _MOST_RUNS_SPARED)
 
     def _explore(self, samples: Sequence[Point]) -> list[Point]:
         self.runs = max(self.final_runs // _FINAL_TO_FIRST_RUNS, 2)
