@@ -19,8 +19,8 @@ COMMANDS = {
     "compare": "compare appliance --vary maintenance.count=0,3 --runs 9000000 --seed 1",
     "sweep": "sweep mechatronic --vary past_age=500:4000:400 --out sweep{jobs}",
     "quote, 2,000 units with their own claim costs": "quote mechatronic yard.csv",
-    "forecast": "forecast washer washer-claims.csv --as-of 2026-06-30 --runs 20000 --seed 1",
-    "reproduce": "reproduce wang --seed 1 --out studies{jobs}",
+    "forecast": "forecast washer washer-claims.csv --as-of 2026-06-30 --runs 100000 --seed 1",
+    "reproduce": "reproduce santos_1 --seed 1 --out studies{jobs}",
 }
 
 
