@@ -188,6 +188,13 @@ def test_ctrl_c_in_a_process_that_simpy_drops_still_stops_the_run():
         signal.signal(signal.SIGINT, previous)
 
 
+def _is_worker(child):
+    try:
+        return any("LokyProcess" in word for word in child.cmdline())
+    except psutil.Error:  # another child, which has ended meanwhile
+        return False
+
+
 def _workers_of(process, *, cpu_seconds):
     """Its two workers, once both have had this much time."""
     deadline = time.monotonic() + 120
@@ -195,7 +202,7 @@ def _workers_of(process, *, cpu_seconds):
         assert process.poll() is None
         assert time.monotonic() < deadline
         children = psutil.Process(process.pid).children()
-        workers = [child for child in children if any("LokyProcess" in word for word in child.cmdline())]
+        workers = list(filter(_is_worker, children))
         if sum(worker.cpu_times().user >= cpu_seconds for worker in workers) == 2:
             return workers
         time.sleep(0.01)
