@@ -186,3 +186,9 @@ def test_stock_outs_that_are_too_rare_to_judge_are_named():
     choice = optimize(scenario, runs=60, seed=1)
     assert not choice.converged
     assert "such as a stock-out, were too rare to judge" in " ".join(choice.notes)
+
+
+def test_a_part_that_a_full_workshop_refuses_earns_no_credit_on_either_engine():
+    scenario = SEALS.with_values({"stock.benches": 1, "stock.queue_limit": 0})
+    results = [simulate(scenario, 300, 1, "batch"), simulate(scenario, 12, 1, "events")]
+    assert judge(None, results).disagreements == []
