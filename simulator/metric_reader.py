@@ -13,7 +13,7 @@ from secondhand.simulator.statistics.rare_sources import (
     RareEffects,
     RareSource,
     never_shown,
-    on_shortfalls,
+    on_missed_costs,
     out_of_reach,
     rare_among,
     with_jumps_left,
@@ -51,7 +51,9 @@ class MetricReader:
 
     def on_unmet(self, metric: str, estimate: Estimate) -> list[str]:
         """A note if no run met a source that could matter to this metric."""
-        return on_shortfalls(self._effects(metric).shortfalls(estimate), metric, is_reduced=self.is_reduced)
+        return on_missed_costs(
+            self._effects(metric).missed_costs(estimate), metric, is_reduced=self.is_reduced
+        )
 
     @cached_property
     def _sources(self) -> dict[str, Source]:

@@ -13,6 +13,9 @@ from secondhand.interface.streams import RandomStream
 from secondhand.models.distributions import Distribution
 from secondhand.support.arrays import Array, Values
 
+MOST_HAZARD = 50.0
+"""That one life can gain. No variate is this large, so more comes of rounding at the end of a bounded life."""
+
 Rounds = Iterator[tuple[Array, Array]]
 """Each lane's first event, then each one's second, and so on. A round is the lanes that have one, and its times."""
 

@@ -29,7 +29,7 @@ class RareSource(NamedTuple):
     events: int
 
 
-class Shortfall(NamedTuple):
+class MissedCost(NamedTuple):
     """The most that a source which no run met may add to a metric; infinite if its size is unknown."""
 
     words: str
@@ -42,8 +42,10 @@ def rare_among(sources: Mapping[str, Source], moments: Moments, *, prefix: str =
     rare = []
     for column, mean in zip(moments.names, moments.mean, strict=True):
         name = source_counted_by(column.removeprefix(prefix)) if column.startswith(prefix) else None
-        events = round(mean * moments.count) if name is not None else math.inf
-        if name is not None and events < FEWEST_EVENTS:
+        if name is None:
+            continue
+        events = round(mean * moments.count)
+        if events < FEWEST_EVENTS:
             rare.append(RareSource(sources.get(name, Source(repr(name), {})), int(events)))
     return rare
 
@@ -129,29 +131,29 @@ class RareEffects:
             low = estimate.mean - fall - math.hypot(fall, estimate.mean - low)
         return estimate._replace(low=low, high=high)
 
-    def shortfalls(self, estimate: Estimate) -> list[Shortfall]:
+    def missed_costs(self, estimate: Estimate) -> list[MissedCost]:
         """For the sources that were never met and could matter, the largest first."""
         found = []
         for source, events in self.rare:
             amount = NONE_SEEN * abs(self._step(source, estimate)) if source.sizes else math.inf
             if not events and amount > estimate.se:
-                found.append(Shortfall(source.words, amount, source.is_out_of_reach))
-        return sorted(found, key=lambda shortfall: -shortfall.amount)
+                found.append(MissedCost(source.words, amount, source.is_out_of_reach))
+        return sorted(found, key=lambda missed: -missed.amount)
 
 
-def on_shortfalls(shortfalls: Sequence[Shortfall], metric: str, *, is_reduced: bool) -> list[str]:
+def on_missed_costs(missed_costs: Sequence[MissedCost], metric: str, *, is_reduced: bool) -> list[str]:
     """A note on the sources that no run met, if there are any."""
-    if not shortfalls:
+    if not missed_costs:
         return []
-    names = [shortfall.words for shortfall in shortfalls[:_MOST_NAMED]]
-    if others := len(shortfalls) - len(names):
+    names = [missed.words for missed in missed_costs[:_MOST_NAMED]]
+    if others := len(missed_costs) - len(names):
         names.append(f"{others} more such events")
-    largest = shortfalls[0].amount
+    largest = missed_costs[0].amount
     if math.isinf(largest):
         effect = f"What follows from that is missing from {metric}, and its size is unknown"
     else:
-        each = " each" if len(shortfalls) > 1 else ""
+        each = " each" if len(missed_costs) > 1 else ""
         effect = f"That could{each} move {metric} by up to {significant(largest, 2)}"
-    needs_runs = is_reduced or all(shortfall.is_out_of_reach for shortfall in shortfalls)
+    needs_runs = is_reduced or all(missed.is_out_of_reach for missed in missed_costs)
     remedy = "More runs" if needs_runs else "Variance reduction, or more runs,"
     return [f"No run met {' or '.join(names)}. {effect}. {remedy} would show it."]

@@ -3,10 +3,8 @@
 import numpy as np
 
 from secondhand.models.fleet import Part
-from secondhand.simulator.batch.lanes import pick
+from secondhand.simulator.batch.lanes import MOST_HAZARD, pick
 from secondhand.support.arrays import Array, Values
-
-_MOST_HAZARD = 50.0  # no variate is this large, so more comes of rounding at the end of a bounded stage
 
 
 class LastStageHazard:
@@ -37,4 +35,4 @@ class LastStageHazard:
             own = lanes[places]
             start = self._at_risk_from[own]
             gained = duration.hazard_gained(start - self._stage_start[own], pick(clock, places) - start)
-            self.hazard[own] += np.minimum(gained, _MOST_HAZARD)
+            self.hazard[own] += np.minimum(gained, MOST_HAZARD)

@@ -16,10 +16,10 @@ from secondhand.interface.streams import Streams
 from secondhand.models.distributions import mean_of
 from secondhand.models.resale import Block
 from secondhand.models.units import TIE
+from secondhand.simulator.batch.lanes import MOST_HAZARD
 from secondhand.simulator.batch.resale.components import ComponentLanes
 from secondhand.support.arrays import Array, Values
 
-_MOST_HAZARD = 50.0  # no variate is this large, so more comes of rounding at the end of a bounded life
 _MANY_FAILURES = 1.5
 """In a lane, on average. With fewer, Sobol points leave so little error that controls would add to it."""
 
@@ -129,7 +129,7 @@ class FailingBlock:
         if self.matters_until is not None:
             end = np.maximum(np.minimum(end, self.matters_until[lanes]), start)
         hazard = self.state.hazard_between(lanes, start, end)
-        hazard = np.where(end > start, np.minimum(hazard, _MOST_HAZARD), 0.0)
+        hazard = np.where(end > start, np.minimum(hazard, MOST_HAZARD), 0.0)
         self._all_hazard += float(hazard.sum())
         # Failures less their hazard have a mean of 0, and so they have if weighted by the hazard so far.
         self._surprises[0][lanes] += failed - hazard
